@@ -1,0 +1,6 @@
+"""Data-limited fish stock assessment. The names in ``__all__`` are the public interface."""
+
+import lazy_loader
+
+# The public names are listed in __init__.pyi and imported on first use, so that `--help` starts at once.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

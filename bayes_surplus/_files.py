@@ -1,0 +1,78 @@
+"""Writing files safely: whole or not at all, under names and with cells that cannot do harm."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+from uuid import uuid4
+
+from bayes_surplus.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike = str | os.PathLike[str]
+
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
+_MAX_STEM_BYTES = 120
+
+
+@contextmanager
+def atomic_path(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path beside `path`, and move it into place only if the block finishes."""
+    target = Path(path)
+    scratch = target.with_name(f".{uuid4().hex[:12]}.partial")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{target}: cannot be written ({error.strerror or error}). "
+            "Close it if it is open in another program, or choose another place."
+        ) from None
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_csv(path: PathLike, table: "pd.DataFrame") -> None:
+    """Write a table without its row labels. Text that a spreadsheet would run gets a leading apostrophe."""
+    inert = table.map(_inert).rename(columns=_inert)
+    write_text(path, inert.to_csv(index=False, lineterminator="\n"))
+
+
+def _inert(cell: object) -> object:
+    if isinstance(cell, str) and cell.lstrip()[:1] in ("=", "+", "-", "@"):
+        return f"'{cell}"
+    return cell
+
+
+def file_stems(names: Iterable[str]) -> dict[str, str]:
+    """A file stem for each name that stays in its folder and is distinct on any file system."""
+    stems: dict[str, str] = {}
+    taken: set[str] = set()
+    for name in names:
+        stem = base = _plain_stem(name)
+        count = 1
+        while stem.casefold() in taken:
+            count += 1
+            stem = f"{base}_{count}"
+        taken.add(stem.casefold())
+        stems[name] = stem
+    return stems
+
+
+def _plain_stem(name: str) -> str:
+    letters = unicodedata.normalize("NFC", name)
+    kept = "".join(c if unicodedata.category(c)[0] in "LMN" or c in "-. " else "_" for c in letters)
+    stem = kept.encode()[:_MAX_STEM_BYTES].decode(errors="ignore").strip("-._ ") or "unnamed"
+    return f"_{stem}" if _WINDOWS_DEVICES.fullmatch(stem.split(".")[0]) else stem

@@ -1,0 +1,43 @@
+"""Numba compilation with a disk cache, and the threads that kernels run on."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+def cached(compiler: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
+    """Compile with a disk cache, or without one where Numba finds no folder that it may write to."""
+    try:
+        return compiler(cache=True, error_model="numpy", **options)(function)
+    except RuntimeError:
+        return compiler(cache=False, error_model="numpy", **options)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use. It releases the GIL, so `in_threads` runs it in parallel.
+
+    Numba notices a change only in a kernel's own file. After editing a kernel that another file's
+    kernel calls, delete the ``__pycache__`` folders.
+    """
+    return cached(numba.njit, function, nogil=True)
+
+
+def thread_count() -> int:
+    """The cores that this process may use; ``NUMBA_NUM_THREADS`` lowers it."""
+    return int(os.environ.get("NUMBA_NUM_THREADS") or numba.config.NUMBA_DEFAULT_NUM_THREADS)
+
+
+def in_threads(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+    """`work` on each item, in order. Plain threads, unlike Numba's own pool, are safe to nest and to fork."""
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,30 @@
+"""Numbers and lists as the papers print them."""
+
+import math
+from collections.abc import Iterable
+
+
+def number(value: float, digits: int = 3) -> str:
+    """`value` to `digits` significant figures with thousands separated: 145,000, 0.595, 2.1e-06."""
+    if not math.isfinite(value):
+        return "n/a"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e15 else f"{rounded:g}"
+
+
+def ratio(value: float) -> str:
+    """A ratio or rate to two decimals, or to two figures where that would show nothing."""
+    return f"{value:.2f}" if 0.095 <= abs(value) < 1000 or value == 0 else number(value, 2)
+
+
+def percent(share: float) -> str:
+    """A probability, never rounded to certainty."""
+    if 0 < share < 0.005:
+        return "<1%"
+    return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def listing(items: Iterable[object], last: str = "and") -> str:
+    """``a, b and c``."""
+    words = [str(item) for item in items]
+    return f" {last} ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)

@@ -1,0 +1,59 @@
+"""The command line. Each command's module imports the scientific stack only when it runs."""
+
+import io
+import os
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from bayes_surplus.errors import FitError, InputError
+
+BAD_INPUT, INCOMPLETE = 2, 3
+
+app = typer.Typer(
+    help="Data-limited fish stock assessment.",
+    epilog="Exit status: 0 done; 2 bad input; 3 results written, but a scenario failed or did not converge.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from bayes_surplus._version import __version__
+
+        typer.echo(f"bayes-surplus {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+for _name in ("run", "check", "init", "example", "report", "batch"):
+    try:
+        app.command(_name)(getattr(import_module(f"bayes_surplus.cli.{_name}"), _name))
+    except ModuleNotFoundError:  # TEMPORARY
+        pass
+
+
+def main() -> None:
+    os.environ.setdefault("MPLBACKEND", "Agg")
+    for stream in (sys.stdout, sys.stderr):
+        # A console with a narrow code page must not stop a run over a stock's name.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="bayes-surplus")
+    except (InputError, FitError) as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else INCOMPLETE)

@@ -1,0 +1,1 @@
+"""What a fit holds, its summaries, and its file."""

@@ -1,0 +1,202 @@
+"""The result of every biomass method: draws of r, K, shape and yearly B/K, and what follows from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, cast
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayes_surplus import production
+from bayes_surplus._text import number, percent, ratio
+from bayes_surplus.errors import InputError
+from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.production import QUADRANTS, Array
+from bayes_surplus.results.result import QUANTILES, SAMPLE, STATISTICS, Result
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+    from bayes_surplus.plots.accessor import FitPlots
+
+PARAMETERS = ("r", "K", "MSY", "Bmsy", "Fmsy")
+STATUS = ("B_K", "B_Bmsy", "F_Fmsy")
+LABELS = {"B_K": "B/K", "B_Bmsy": "B/Bmsy", "F_Fmsy": "F/Fmsy"}
+
+
+def biomass_draws(
+    stock: Stock,
+    r: Array,
+    K: Array,
+    depletion: Array,
+    *,
+    shape: Array | float = production.SCHAEFER,
+    catch: Array | None = None,
+    fmsy_limit: float = 0.0,
+) -> xr.Dataset:
+    """The posterior that every biomass method returns.
+
+    `r`, `K` and `shape` are by chain and draw; `depletion` and an estimated `catch` also by year.
+    Fmsy in F/Fmsy is reduced in proportion where B/K is below `fmsy_limit`.
+    """
+    shapes = np.broadcast_to(shape, r.shape).astype(float)
+    points = production.reference_points(r, K, shapes)
+    harvest = (stock.catch.to_numpy(float) if catch is None else catch) / (depletion * K[..., None])
+    yearly = {
+        "B_K": depletion,
+        "B_Bmsy": depletion * (K / points["Bmsy"])[..., None],
+        "F_Fmsy": harvest / (points["Fmsy"][..., None] * production.recruitment(depletion, fmsy_limit)),
+    }
+    variables: dict[str, Any] = {name: (SAMPLE, draws) for name, draws in {"r": r, "K": K, **points}.items()}
+    # A constant among the draws would give ArviZ's plots and R-hat nothing to work on.
+    fixed_shape = np.ptp(shapes) == 0
+    if not fixed_shape:
+        variables["shape"] = (SAMPLE, shapes)
+    variables |= {name: ((*SAMPLE, "year"), draws) for name, draws in yearly.items()}
+    coords = {"chain": np.arange(r.shape[0]), "draw": np.arange(r.shape[1]), "year": stock.years}
+    return xr.Dataset(variables, coords, {"fixed_shape": shapes.flat[0]} if fixed_shape else {})
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit(Result):
+    """The result of a biomass method: `cmsy`, `ocom`, `sra`, `bsm`, `jabba` or `state_space`."""
+
+    _KIND: ClassVar[str] = "biomass"
+
+    @property
+    def stock(self) -> Stock:
+        return cast(Stock, self.data)
+
+    @property
+    def catch_only(self) -> bool:
+        """Whether no index informed this fit, so that its status follows from the priors and the catch."""
+        return "log_likelihood" not in self._groups
+
+    def draws(self, quantity: str, year: int | None = None) -> Array:
+        """All draws of a quantity as one vector: of a yearly one, those in `year` (by default the last)."""
+        if quantity == "shape" and quantity not in self.posterior:
+            return np.full(self.posterior["r"].size, self.posterior.attrs["fixed_shape"])
+        if quantity in self.posterior and "year" in self.posterior[quantity].dims:
+            return self.posterior[quantity].sel(year=self._year(year)).values.ravel()
+        return super()._draws_for_prior(quantity)
+
+    def summary(self) -> pd.DataFrame:
+        """Estimate and 95% interval of each quantity; status is that of the last catch year."""
+        last = self.posterior.isel(year=-1)
+        own = [str(name) for name, draws in self.posterior.data_vars.items() if draws.dims == SAMPLE]
+        names = dict.fromkeys([*PARAMETERS, *STATUS, *own])
+        rows = {name: self._interval(name, last[name]) for name in names}
+        rows |= {f"p_{quadrant}": (share, np.nan, np.nan) for quadrant, share in self.kobe().items()}
+        table = pd.DataFrame.from_dict(rows, orient="index", columns=STATISTICS).rename_axis("quantity")
+        return self._marked(table)
+
+    def trajectories(self) -> pd.DataFrame:
+        """Median and 95% interval by quantity and year: biomass, harvest rate F, and the three ratios."""
+        return self._marked(self._trajectories.copy())
+
+    def kobe(self, year: int | None = None) -> pd.Series:
+        """The probability of each Kobe quadrant in `year`, by default the last."""
+        return self._marked(self.kobe_by_year().loc[self._year(year)].rename(self.label))
+
+    def kobe_by_year(self) -> pd.DataFrame:
+        """The probability of each Kobe quadrant in every year, counted draw by draw."""
+        inside = production.quadrants(self.posterior["B_Bmsy"].values, self.posterior["F_Fmsy"].values)
+        shares = {quadrant: inside[quadrant].mean(axis=(0, 1)) for quadrant in QUADRANTS}
+        return self._marked(pd.DataFrame(shares, index=pd.Index(self.stock.years, name="year")))
+
+    def status(self) -> str:
+        estimate = self.summary()["estimate"]
+        biomass, fishing, kobe = estimate["B_Bmsy"], estimate["F_Fmsy"], self.kobe()
+        return (
+            f"In {self.stock.years[-1]} the stock is {'not ' * int(biomass >= 1)}overfished "
+            f"(B/Bmsy {_off_one(biomass)}) and is {'not ' * int(fishing <= 1)}subject to overfishing "
+            f"(F/Fmsy {_off_one(fishing)}). The most probable Kobe quadrant is {kobe.idxmax()} "
+            f"({percent(kobe.max())})."
+            + (" This is a catch-only result: no index informs it." if self.catch_only else "")
+        )
+
+    def management_table(self) -> pd.DataFrame:
+        summary, catch = self.summary(), self.stock.catch
+        last, recent = catch.index[-1], catch.iloc[-5:]
+        unit = f" ({self.stock.unit})" if self.stock.unit else ""
+        digits = 6 if catch.max() >= 1000 else 4
+
+        def interval(quantity: str) -> str:
+            style = number if quantity in ("K", "MSY", "Bmsy") else ratio
+            return "{} ({}–{})".format(*map(style, summary.loc[quantity]))
+
+        rows = {
+            f"Catch in {last}{unit}": number(catch.iloc[-1], digits),
+            f"Mean catch {recent.index[0]}–{last}{unit}": number(recent.mean(), digits),
+            f"MSY{unit}": interval("MSY"),
+            "Fmsy": interval("Fmsy"),
+            f"Bmsy{unit}": interval("Bmsy"),
+            **{f"{LABELS[name]} in {last}": interval(name) for name in ("F_Fmsy", "B_Bmsy", "B_K")},
+            "r": interval("r"),
+            f"K{unit}": interval("K"),
+            **{f"P({quadrant})": percent(share) for quadrant, share in self.kobe().items()},
+        }
+        return pd.DataFrame({self.label: rows})
+
+    @property
+    def plot(self) -> "FitPlots":
+        """Figures, such as ``fit.plot.kobe()``."""
+        from bayes_surplus.plots.accessor import FitPlots
+
+        return FitPlots(self)
+
+    @cached_property
+    def model(self) -> "pm.Model":
+        """The PyMC model of a state-space fit, to inspect or extend."""
+        from bayes_surplus.statespace.inspection import pymc_model
+
+        return pymc_model(self)
+
+    @property
+    def _recruitment_limit(self) -> float:
+        """B/K below which this fit's production is reduced; 0 for none."""
+        return self._details.get("recruitment_limit", 0.0)
+
+    @property
+    def _fmsy_limit(self) -> float:
+        """B/K below which this fit's Fmsy is reduced in F/Fmsy; 0 for none."""
+        return self._details.get("fmsy_limit", 0.0)
+
+    @cached_property
+    def _trajectories(self) -> pd.DataFrame:
+        draws = self.posterior
+        biomass = draws["B_K"] * draws["K"]
+        catch = draws["catch"] if "catch" in draws else self.stock.catch.to_numpy(float)
+        yearly = {"B": biomass, "F": catch / biomass, **{name: draws[name] for name in STATUS}}
+        years = pd.Index(self.stock.years, name="year")
+        tables = {
+            name: pd.DataFrame(np.quantile(values.values, QUANTILES, axis=(0, 1)).T, years, STATISTICS)
+            for name, values in yearly.items()
+        }
+        return pd.concat(tables, names=["quantity"])
+
+    def _year(self, year: int | None) -> int:
+        years = self.stock.years
+        if year is not None and year not in years:
+            raise InputError(
+                f"year: {year} is outside the catch years. Give one from {years[0]} to {years[-1]}."
+            )
+        return int(years[-1]) if year is None else year
+
+    def _draws_for_prior(self, quantity: str) -> Array:
+        if quantity in ("initial_depletion", "final_depletion"):
+            return self.draws("B_K", self.stock.years[0 if quantity == "initial_depletion" else -1])
+        return super()._draws_for_prior(quantity)
+
+    def _marked(self, table: Any) -> Any:
+        """Name a table after the fit where it has not converged, so that printing it says so."""
+        if not self.converged and isinstance(table, pd.DataFrame):
+            table.columns.name = "NOT CONVERGED"
+        table.attrs["caveats"] = self.caveats
+        return table
+
+
+def _off_one(value: float) -> str:
+    """A ratio with enough decimals to show on which side of 1 it lies."""
+    return f"{value:.3f}" if ratio(value) == "1.00" else ratio(value)

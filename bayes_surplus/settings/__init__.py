@@ -1,0 +1,1 @@
+"""The keys that each method takes, and their validation."""

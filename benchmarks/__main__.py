@@ -1,0 +1,33 @@
+"""Run the named benchmarks, or all of them, and print one Markdown table for each."""
+
+import argparse
+from importlib import import_module
+
+from benchmarks.measure import SHARED
+from benchmarks.peers import Peers
+
+# Each is a module with run(peers) -> list[Row].
+SPEED = ["state_space", "catch_only", "lengths", "reading", "review", "batch"]
+STATISTICAL = ["convergence", "calibration"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SPEED + STATISTICAL))
+    parser.add_argument("--recorded", action="store_true", help="do not run JABBA; use its recorded figures")
+    options = parser.parse_args()
+    if unknown := set(options.names) - {*SPEED, *STATISTICAL}:
+        parser.error(f"there is no benchmark {unknown.pop()}; choose from {', '.join(SPEED + STATISTICAL)}")
+    if not SHARED.is_dir() and options.names != ["calibration"]:
+        parser.error(f"the public data sets are not in {SHARED}; name their folder in BAYES_SURPLUS_SHARED")
+    peers = Peers(live=not options.recorded)
+    print(peers.method)
+    for name in options.names or SPEED + STATISTICAL:
+        print(f"\n## {name}\n\n| Measure | Result | Target | Met |\n| --- | --- | --- | --- |")
+        for row in import_module(f"benchmarks.{name}").run(peers):
+            met = "" if row.met is None else "yes" if row.met else "NO"
+            print(f"| {row.measure} | {row.result} | {row.target} | {met} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,42 @@
+"""Fixtures that several test modules share. Each fit is made once per test process."""
+
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+from support import DATA
+
+import bayes_surplus as bs
+
+matplotlib.use("Agg")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+KAWAKAWA_PRIORS = {"r": bs.Range(0.6, 1.5), "initial_depletion": bs.Range(0.5, 0.9)}
+
+
+@pytest.fixture(scope="session")
+def kawakawa():
+    return bs.read_stock(
+        DATA / "kawakawa_2018_catch.csv",
+        index=DATA / "kawakawa_illustrative_index.csv",
+        name="Indian Ocean kawakawa",
+        unit="t",
+        note="The index is illustrative.",
+    )
+
+
+@pytest.fixture(scope="session")
+def screen(kawakawa):
+    return bs.cmsy(kawakawa, **KAWAKAWA_PRIORS, final_depletion=bs.Range(0.2, 0.6))
+
+
+@pytest.fixture(scope="session")
+def m1(kawakawa):
+    return bs.bsm(kawakawa, **KAWAKAWA_PRIORS, final_depletion=bs.Range(0.2, 0.6))
+
+
+@pytest.fixture(scope="session")
+def m2(kawakawa):
+    return bs.bsm(kawakawa, **KAWAKAWA_PRIORS, final_depletion=bs.Range(0.4, 0.8))
