@@ -1,0 +1,1 @@
+"""Projections, the strategy matrix and ensembles."""

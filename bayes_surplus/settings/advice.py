@@ -1,0 +1,205 @@
+"""The ``[advice]`` table of an assessment file, whose keys `project` and `strategy_matrix` share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
+from typing_extensions import TypedDict
+
+from bayes_surplus.errors import InputError, located
+from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.settings.keys import NonNegative, Number, Positive, Share, Whole, closed
+from bayes_surplus.settings.methods import METHODS
+from bayes_surplus.settings.review import Scenarios, check_biomass_scenarios
+from bayes_surplus.settings.state_space import Names
+
+DEFAULT_CATCH_PERCENT = (60, 70, 80, 90, 100, 110, 120, 130, 140)
+DEFAULT_HORIZONS = (3, 10)
+DEFAULT_PROBABILITY = 0.6
+MAX_YEARS = 100
+MAX_STRATEGIES = 50
+
+
+def _as_list(value: Any) -> Any:
+    """One item stands for a list of one."""
+    if isinstance(value, Mapping | str) or not np.iterable(value):
+        return [value]
+    return list(value)
+
+
+def _amount(value: Any, what: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float | np.number) or not 0 <= value < np.inf:
+        raise InputError(f"{value!r} is not a {what}. Give a number, zero or more.")
+    return float(value)
+
+
+def _catches(value: Any) -> list[float] | dict[int, float]:
+    """Catches in successive years, as a list or as a table by year."""
+    if hasattr(value, "items"):
+        if not all(str(year).isdecimal() for year, _ in value.items()):
+            raise InputError("the table's keys must be years. Write { 2019 = 150000, 2020 = 140000 }.")
+        catches: Any = dict(sorted((int(year), _amount(catch, "catch")) for year, catch in value.items()))
+    else:
+        catches = [_amount(catch, "catch") for catch in _as_list(value)]
+    if not 1 <= len(catches) <= MAX_YEARS:
+        raise InputError(f"there are {len(catches)} catches. Give from 1 to {MAX_YEARS}.")
+    return catches
+
+
+def _weights(value: Any) -> dict[str, float]:
+    """Weights by scenario; a list of names has equal ones."""
+    if isinstance(value, list | tuple) and all(isinstance(name, str) for name in value):
+        if len(set(value)) < len(value):
+            raise InputError("a scenario is named twice. Give weights instead: { M1 = 2, M2 = 1 }.")
+        value = dict.fromkeys(value, 1.0)
+    if not isinstance(value, Mapping) or len(value) < 2:
+        raise InputError('an ensemble pools two scenarios or more. Write ["M1", "M2"] or { M1 = 2, M2 = 1 }.')
+    return check_weights(value)
+
+
+def check_weights(weights: Mapping[str, Any]) -> dict[str, float]:
+    checked = {str(name): _amount(weight, "weight") for name, weight in weights.items()}
+    if not any(checked.values()):
+        raise InputError("every weight is zero. Give at least one above zero.")
+    return checked
+
+
+def _percentages(levels: Sequence[float]) -> Sequence[float]:
+    if 0 < max(levels) <= 2:
+        raise InputError(f"{list(levels)} look like multiples. Give percentages: 80, not 0.8.")
+    return levels
+
+
+@closed
+class ReferencePoints(TypedDict, total=False):
+    """A level of biomass to stay at or above, and one of fishing to stay at or below."""
+
+    B_Bmsy: Annotated[Positive, Field(le=5)]
+    B_K: Share
+    F_Fmsy: Annotated[Positive, Field(le=10)]
+
+
+def _reference_points(points: ReferencePoints) -> ReferencePoints:
+    if not points:
+        raise InputError("the table is empty. Write, for example, { B_Bmsy = 0.4, F_Fmsy = 1.4 }.")
+    if "B_Bmsy" in points and "B_K" in points:
+        raise InputError("B_Bmsy and B_K both set the level of biomass. Remove one of them.")
+    return points
+
+
+Catches = Annotated[Sequence[float] | Mapping[int, float], PlainValidator(_catches)]
+Amounts = Annotated[
+    Sequence[NonNegative], BeforeValidator(_as_list), Field(min_length=1, max_length=MAX_STRATEGIES)
+]
+HarvestRate = Annotated[Number, Field(ge=0, lt=1)]
+Horizon = Annotated[Whole, Field(ge=1, le=MAX_YEARS)]
+
+
+@closed
+class ProjectionKeys(TypedDict, total=False):
+    """The strategies to project, and how. docs/advice.md explains each."""
+
+    catch_percent: Annotated[Amounts, AfterValidator(_percentages)]
+    catch: Amounts
+    catch_paths: Annotated[Mapping[str, Catches], Field(min_length=1, max_length=MAX_STRATEGIES)]
+    F: Annotated[
+        Sequence[HarvestRate], BeforeValidator(_as_list), Field(min_length=1, max_length=MAX_STRATEGIES)
+    ]
+    F_Fmsy: Amounts
+    current_catch: Positive
+    interim_catch: Catches
+    process_sd: Annotated[NonNegative, Field(le=1)]
+
+
+@closed
+class MatrixKeys(ProjectionKeys, total=False):
+    """The keys of a strategy matrix."""
+
+    horizons: Annotated[Sequence[Horizon], BeforeValidator(_as_list), Field(min_length=1, max_length=10)]
+    target: Annotated[ReferencePoints, AfterValidator(_reference_points)]
+    limit: Annotated[ReferencePoints, AfterValidator(_reference_points)]
+    probability: Share
+
+
+@closed
+class AdviceKeys(MatrixKeys, total=False):
+    """The keys of ``[advice]``."""
+
+    scenarios: Names
+    ensembles: Mapping[str, Annotated[Any, PlainValidator(_weights)]]
+
+
+def catches_from(catches: Sequence[float] | Mapping[int, float], first_year: int) -> list[float]:
+    """The catches as a list that starts in `first_year`."""
+    if not isinstance(catches, Mapping):
+        return list(catches)
+    wanted = range(first_year, first_year + len(catches))
+    if list(catches) != list(wanted):
+        raise InputError(
+            f"the years are {', '.join(map(str, catches))}. Start in {first_year}, and leave no gap."
+        )
+    return list(catches.values())
+
+
+def check_projection(keys: MatrixKeys, stock: Stock, years: int) -> None:
+    """Refuse validated keys that do not suit this stock's catch, or a projection of `years` of advice."""
+    start = int(stock.years[-1]) + 1
+    with located("interim_catch"):
+        start += len(catches_from(keys.get("interim_catch", ()), start))
+    for name, path in keys.get("catch_paths", {}).items():
+        with located(f"catch_paths.{name}"):
+            if len(catches_from(path, start)) > years:
+                raise InputError(
+                    f"the path has {len(path)} years and the projection {years}. "
+                    "Shorten the path, or look further ahead."
+                )
+    if "catch_percent" in keys and not keys.get("current_catch", stock.catch.iloc[-1]):
+        raise InputError(f"catch_percent: the catch in {stock.years[-1]} is zero. Give current_catch.")
+    _check_limit(keys.get("target", {}), keys.get("limit", {}))
+
+
+def _check_limit(target: Mapping[str, Any], limit: Mapping[str, Any]) -> None:
+    for name in target.keys() & limit.keys():
+        if limit[name] < target[name] if name == "F_Fmsy" else limit[name] > target[name]:
+            raise InputError(
+                f"limit.{name}: {limit[name]:g} is stricter than the target, {target[name]:g}. Swap them."
+            )
+
+
+def check_poolable(stocks: Mapping[str, Stock]) -> None:
+    """Refuse to pool fits whose status is not that of the same year, or whose catches are in other units."""
+    (first_name, first), *others = stocks.items()
+    for name, stock in others:
+        if stock.years[-1] != first.years[-1]:
+            raise InputError(
+                f"{first_name} ends in {first.years[-1]} and {name} in {stock.years[-1]}. "
+                "Pool only fits that end in the same year."
+            )
+        if stock.unit and first.unit and stock.unit != first.unit:
+            raise InputError(
+                f"{first_name} is in {first.unit} and {name} in {stock.unit}. Use one unit for both."
+            )
+
+
+def check_advice(keys: AdviceKeys, scenarios: Scenarios) -> None:
+    """Refuse validated keys that could not take effect on these scenarios."""
+    if not keys:
+        return
+    with located("scenarios"):
+        check_biomass_scenarios(keys.get("scenarios", ()), scenarios)
+    biomass = [name for name, (method, _) in scenarios.items() if METHODS[method].data == "stock"]
+    projected = list(keys.get("scenarios", biomass))
+    for name, weights in keys.get("ensembles", {}).items():
+        with located(f"ensembles.{name}"):
+            if name in scenarios:
+                raise InputError("a scenario has this name. Give the ensemble another.")
+            check_biomass_scenarios(weights, scenarios)
+            check_poolable({member: scenarios[member][1] for member in weights})
+        projected += weights
+    if not projected:
+        raise InputError(
+            "there is no scenario of a biomass method to project. Add one, or remove this table."
+        )
+    for name in projected:
+        check_projection(keys, scenarios[name][1], max(keys.get("horizons", DEFAULT_HORIZONS)))
