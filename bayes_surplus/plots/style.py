@@ -1,0 +1,226 @@
+"""What all figures share: colours, axes, number formats and the stamp of caveats.
+
+Nothing here changes ``rcParams``. A figure function takes this shape::
+
+    def catch(fit: Fit, ax: Axes | None = None) -> Axes:
+        ax = axes(ax)
+        ax.plot(fit.stock.years, fit.stock.catch, color=BLUE, label=plain(fit.label))
+        year_axis(ax)
+        amount_axis(ax, "Catch", fit.stock.unit)
+        return finish(ax, fit)
+"""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Literal, TypeVar
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from bayes_surplus._text import listing, number
+from bayes_surplus.errors import InputError
+from bayes_surplus.plots.lettering import add_fallback_fonts
+from bayes_surplus.plots.lettering import plain as plain
+from bayes_surplus.results.result import Result
+
+Target = TypeVar("Target", Axes, Figure)
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
+BLACK, GREY, LIGHT_GREY = "#1A1A1A", "#6E6E6E", "#D0D0D0"
+PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
+# Green and red differ in lightness as well as hue.
+QUADRANT_COLOURS = {"green": "#6CC7A9", "yellow": "#F7EF8A", "orange": "#F5B94D", "red": "#D9603B"}
+
+PAGE_WIDTH = 6.5
+"""Inches: the text width of the Word report."""
+SMALL, NORMAL = 7.5, 8.5
+"""Font sizes in points."""
+
+_MARKERS = "os^Dv<>PX*h"
+_DASHES = ("-", "--", "-.", ":")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_STAMP = "caveats"
+
+_offscreen: ContextVar[bool] = ContextVar("offscreen", default=False)
+
+
+def colour(position: int) -> str:
+    return PALETTE[position % len(PALETTE)]
+
+
+def line_style(position: int) -> dict[str, Any]:
+    """The colour and dashes of one line among several, so that colour is never the only cue."""
+    return {"color": colour(position), "linestyle": _DASHES[position % len(_DASHES)]}
+
+
+def point_style(position: int) -> dict[str, Any]:
+    """The colour and marker of one set of points among several."""
+    return {"color": colour(position), "marker": _MARKERS[position % len(_MARKERS)]}
+
+
+@contextmanager
+def offscreen() -> Iterator[None]:
+    """Keep figures made inside out of pyplot, so that they neither show nor need closing."""
+    token = _offscreen.set(True)
+    try:
+        yield
+    finally:
+        _offscreen.reset(token)
+
+
+def new_figure(width: float = PAGE_WIDTH, height: float = 3.4) -> Figure:
+    """An empty figure, sized in inches, that a notebook or ``plt.show()`` will show."""
+    if _offscreen.get():
+        return FigureCanvasAgg(Figure((width, height), layout="constrained")).figure
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def axes(ax: Axes | None = None, width: float = PAGE_WIDTH, height: float = 3.4) -> Axes:
+    """The caller's `ax` as it is, or else the one panel of a new figure."""
+    if ax is None:
+        return dress(new_figure(width, height).add_subplot())
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax: this is a {type(ax).__name__}. Give one matplotlib Axes, or leave it out.")
+    return ax
+
+
+def panels(
+    count: int, columns: int = 2, *, height: float = 2.2, width: float = PAGE_WIDTH, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """A new figure of `count` panels in rows that are `height` inches high. `shared`: sharex, sharey."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = new_figure(width, rows * height + 0.3)
+    grid = figure.add_gridspec(rows, columns)
+    made: list[Axes] = []
+    for position in range(count):
+        links = {key: made[0] for key, wanted in shared.items() if wanted and made}
+        made.append(dress(figure.add_subplot(grid[position], **links)))
+    return figure, made
+
+
+def dress(ax: Axes) -> Axes:
+    """Give new axes the house style."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=SMALL, length=2.5, pad=2)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(NORMAL)
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    return ax
+
+
+def title(ax: Axes, text: object) -> None:
+    """Title a panel. `text` may hold a user's names as they are."""
+    width = ax.get_position().width * _figure_of(ax).get_figwidth()
+    # A fixed y spares matplotlib a costly search for the title's place at each draw.
+    ax.set_title(plain(text, max(int(width * 17), 34)), loc="left", fontsize=NORMAL + 0.5, y=1.0, pad=4)
+
+
+def legend(ax: Axes, *handles_and_labels: Any, outside: bool = False, **options: Any) -> Legend:
+    """A small legend, to the right of the panel if `outside`. Labels from users go through `plain`."""
+    place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0} if outside else {}
+    return ax.legend(*handles_and_labels, **{"fontsize": SMALL, "frameon": False, **place, **options})
+
+
+def reference_line(ax: Axes, level: float = 1.0) -> None:
+    ax.axhline(level, color=GREY, linewidth=0.8, linestyle="--", zorder=1)
+
+
+def band(ax: Axes, x: Any, middle: Any, lower: Any, upper: Any, color: str = BLUE, **line: Any) -> None:
+    """A line within its interval."""
+    ax.fill_between(x, lower, upper, color=color, alpha=0.2, linewidth=0)
+    ax.plot(x, middle, color=color, **{"linewidth": 1.5, **line})
+
+
+def year_axis(ax: Axes, label: str = "") -> None:
+    """Whole years along the bottom."""
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    ax.xaxis.set_major_formatter("{x:.0f}")
+    ax.set_xlabel(label)
+
+
+def amount_axis(ax: Axes, label: str, unit: str = "", axis: Literal["x", "y"] = "y") -> None:
+    """Label an axis of catch or biomass, in thousands, millions and so on as its size needs.
+
+    Call it after plotting. The data stay in their own unit: only the tick labels are scaled.
+    """
+    which = ax.xaxis if axis == "x" else ax.yaxis
+    largest = max(abs(limit) for limit in (ax.get_xlim() if axis == "x" else ax.get_ylim()))
+    power = 0 if 0.01 <= largest < 5000 or not largest else 3 * math.floor(math.log10(largest / 5) / 3)
+    which.set_major_formatter(FuncFormatter(lambda value, _: number(value / 10.0**power, 6)))
+    scaled_unit = _scaled_unit(unit, power)
+    which.set_label_text(plain(f"{label} ({scaled_unit})" if scaled_unit else label))
+
+
+def _scaled_unit(unit: str, power: int) -> str:
+    word = {3: "thousand", 6: "million"}.get(power)
+    if power == 0:
+        return unit
+    if word and not re.search(r"\d|thousand|million", unit, re.IGNORECASE):
+        return f"{word} {unit}" if unit else f"{word}s"
+    factor = f"10{str(power).translate(_SUPERSCRIPTS)}"
+    return f"{factor} × {unit}" if unit else f"× {factor}"
+
+
+def log_axis(ax: Axes, axis: Literal["x", "y"] = "x") -> None:
+    """A log scale with a few plain numbers on it. Call it after plotting, and before `amount_axis`."""
+    which = ax.xaxis if axis == "x" else ax.yaxis
+    (ax.set_xscale if axis == "x" else ax.set_yscale)("log")
+    low, high = sorted(ax.get_xlim() if axis == "x" else ax.get_ylim())
+    decades = math.log10(high / low)
+    steps = (1, 2, 5) if decades < 1.8 else (1, 3) if decades < 2.8 else (1,)
+    narrow = MaxNLocator(4, steps=[1, 2, 5, 10])
+    which.set_major_locator(narrow if decades < 0.9 else LogLocator(subs=steps, numticks=6))
+    which.set_minor_locator(NullLocator())
+    which.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+
+
+def finish(target: Target, *results: Result, notes: Sequence[str] = ()) -> Target:
+    """The last step of every figure: stamp the caveats under it, and find fonts for its names.
+
+    The stamp names each of `results` that has not converged, and repeats the data's note and `notes`.
+    """
+    failed = list(dict.fromkeys(result.name or result.method for result in results if not result.converged))
+    alarm = [f"NOT CONVERGED: {listing(failed)}. Do not use for advice."] if failed else []
+    caveats = [*alarm, *(result.data.note for result in results), *notes]
+    if any(caveats):
+        _stamp(target, list(dict.fromkeys(filter(None, caveats))))
+    add_fallback_fonts(target)
+    return target
+
+
+def _stamp(target: Axes | Figure, caveats: list[str]) -> None:
+    if isinstance(target, Axes):
+        width = target.get_position().width * _figure_of(target).get_figwidth()
+        earlier = [text for text in target.texts if text.get_gid() == _STAMP]
+    else:
+        width, earlier = target.get_figwidth() - 0.3, []
+    per_line = max(int(width * 17), 20)
+    lines = [line for text in earlier for line in text.get_text().splitlines()]
+    lines += [line for caveat in caveats for line in textwrap.wrap(plain(caveat, 600), per_line)]
+    for text in earlier:
+        text.remove()
+    stamp = "\n".join(dict.fromkeys(lines))
+    look: dict[str, Any] = {"fontsize": 7, "color": "#B03A00" if "NOT CONVERGED" in stamp else GREY}
+    if isinstance(target, Axes):
+        below = ("axes fraction", target.xaxis.label)
+        target.annotate(stamp, (0, 0), (0, -4), below, "offset points", va="top", gid=_STAMP, **look)
+    else:
+        target.supxlabel(stamp, x=0.01, ha="left", gid=_STAMP, **look)
+
+
+def _figure_of(ax: Axes) -> Figure:
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    return figure

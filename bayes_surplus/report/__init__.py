@@ -1,0 +1,1 @@
+"""The working-party report: format-neutral blocks, written as HTML and as Word."""

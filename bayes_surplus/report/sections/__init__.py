@@ -1,0 +1,1 @@
+"""The sections of the report, each a list of blocks."""
