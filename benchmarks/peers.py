@@ -22,14 +22,15 @@ RECORDED_SECONDS = {
 @dataclass(frozen=True)
 class JabbaRun:
     seconds: float
+    sampling_seconds: float
     ess: float
 
 
 RECORDED_JABBA = {
-    "swordfish": JabbaRun(122, 110),
-    "bigeye": JabbaRun(101, 72),
-    "albacore": JabbaRun(24, 121),
-    "kawakawa_2021_jabba": JabbaRun(70, 120),
+    "swordfish": JabbaRun(122, 122, 110),
+    "bigeye": JabbaRun(101, 101, 72),
+    "albacore": JabbaRun(24, 24, 121),
+    "kawakawa_2021_jabba": JabbaRun(70, 70, 120),
 }
 
 
@@ -71,4 +72,5 @@ def _run_jabba(case: str) -> JabbaRun:
         record = json.loads(Path(folder, "run.json").read_text())
         draws = np.loadtxt(Path(folder, "draws.csv"), delimiter=",", skiprows=1)
     by_chain = draws.T.reshape(draws.shape[1], record["chains"], -1)
-    return JabbaRun(record["seconds"], float(np.nanmin(array_stats.ess(by_chain, method="bulk"))))
+    ess = float(np.nanmin(array_stats.ess(by_chain, method="bulk")))
+    return JabbaRun(record["seconds"], record["sampling_seconds"], ess)

@@ -1,10 +1,15 @@
 """How results show themselves in a terminal and in a notebook."""
 
+import io
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 
 import pandas as pd
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
 
 
 @dataclass(frozen=True)
@@ -16,12 +21,12 @@ class View:
     sentences: Sequence[str]
     tables: Mapping[str, pd.DataFrame]
 
-    def text(self) -> str:
-        blocks = ["\n".join([self.title, *(f"! {caveat}" for caveat in self.caveats), *self.sentences])]
-        with pd.option_context("display.max_colwidth", None):
-            blocks += [
-                f"{heading}\n{table.to_string()}".strip("\n") for heading, table in self.tables.items()
-            ]
+    def text(self, width: int = 120) -> str:
+        lines = [self.title, *(f"! {caveat}" for caveat in self.caveats), *self.sentences]
+        blocks = ["\n".join(textwrap.fill(line, width, subsequent_indent="  ") for line in lines)]
+        blocks += [
+            f"{heading}\n{_text_table(table, width)}".strip("\n") for heading, table in self.tables.items()
+        ]
         return "\n\n".join(blocks)
 
     def html(self) -> str:
@@ -34,3 +39,21 @@ class View:
                 parts += [f"<h5>{escape(heading)}</h5>" if heading else "", table.to_html(border=0)]
         # The classes keep MathJax from reading a dollar sign in a name as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _text_table(table: pd.DataFrame, width: int) -> str:
+    """Short cells in columns, continued below where they pass `width`; long cells wrapped."""
+    if not any(isinstance(cell, str) and len(cell) > 40 for cell in table.to_numpy().ravel()):
+        lines = table.to_string(line_width=width).splitlines()
+        return "\n".join(line.removesuffix("\\").rstrip() for line in lines)
+    cells = table.reset_index().astype(str)
+    if table.index.nlevels > 1:
+        cells.iloc[:, 0] = cells.iloc[:, 0].mask(cells.iloc[:, 0] == cells.iloc[:, 0].shift(), "")
+    layout = Table(box=None, pad_edge=False)
+    for column in cells.columns:
+        layout.add_column(Text(str(column)), overflow="fold")
+    for row in cells.to_numpy():
+        layout.add_row(*map(Text, row))
+    page = io.StringIO()
+    Console(file=page, width=width, color_system=None, force_jupyter=False).print(layout)
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())

@@ -95,6 +95,10 @@ class Result:
         """Estimate and 95% interval, one row per quantity."""
         raise NotImplementedError
 
+    def trajectories(self) -> pd.DataFrame:
+        """Estimate and 95% interval by quantity and year."""
+        raise NotImplementedError
+
     def status(self) -> str:
         """The result in a sentence, computed from the numbers."""
         raise NotImplementedError

@@ -1,0 +1,1 @@
+"""Assessment files: reading one, running it, and writing its results."""
