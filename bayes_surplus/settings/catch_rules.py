@@ -52,7 +52,7 @@ def intermediate_range(stock: Stock, initial: Range) -> Range:
     years, smooth = stock.years, smoothed_catch(stock)
     middle = (years[0] + years[-1]) / 2
     inner = smooth[3:-3]
-    if len(inner) < 2 or inner.min() > 0.6 * inner.max():
+    if len(inner) < 2 or smooth.min() > 0.6 * smooth.max():
         return replace(initial, year=int(middle))
     low_year, high_year = int(years[3 + inner.argmin()]), int(years[3 + inner.argmax()])
     contrast = inner.min() / inner.max() if inner.max() > 0 else 1.0

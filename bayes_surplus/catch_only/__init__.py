@@ -1,0 +1,1 @@
+"""Methods that need only the catch history: CMSY, OCOM and stock reduction."""
