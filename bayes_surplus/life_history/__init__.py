@@ -1,0 +1,1 @@
+"""Natural mortality from life history, and priors on r that follow from it."""
