@@ -17,11 +17,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Literal, TypeVar
+from weakref import WeakKeyDictionary
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from bayes_surplus._text import listing, number
@@ -48,8 +50,11 @@ SMALL, NORMAL = 7.5, 8.5
 _MARKERS = "os^Dv<>PX*h"
 _DASHES = ("-", "--", "-.", ":")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_STAMP = "caveats"
+_CHARACTERS_PER_INCH = 18
+_OURS, _STAMP = "bayes-surplus", "caveats"
 
+# The unconverged fits and the notes that each figure shows so far.
+_stamps: WeakKeyDictionary[Axes | Figure, tuple[dict[str, None], dict[str, None]]] = WeakKeyDictionary()
 _offscreen: ContextVar[bool] = ContextVar("offscreen", default=False)
 
 
@@ -80,10 +85,10 @@ def offscreen() -> Iterator[None]:
 def new_figure(width: float = PAGE_WIDTH, height: float = 3.4) -> Figure:
     """An empty figure, sized in inches, that a notebook or ``plt.show()`` will show."""
     if _offscreen.get():
-        return FigureCanvasAgg(Figure((width, height), layout="constrained")).figure
+        return FigureCanvasAgg(Figure((width, height), layout="constrained", gid=_OURS)).figure
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(width, height), layout="constrained")
+    return pyplot.figure(figsize=(width, height), layout="constrained", gid=_OURS)
 
 
 def axes(ax: Axes | None = None, width: float = PAGE_WIDTH, height: float = 3.4) -> Axes:
@@ -122,9 +127,9 @@ def dress(ax: Axes) -> Axes:
 
 def title(ax: Axes, text: object) -> None:
     """Title a panel. `text` may hold a user's names as they are."""
-    width = ax.get_position().width * _figure_of(ax).get_figwidth()
+    limit = max(int(_inches_wide(ax) * _CHARACTERS_PER_INCH), 34)
     # A fixed y spares matplotlib a costly search for the title's place at each draw.
-    ax.set_title(plain(text, max(int(width * 17), 34)), loc="left", fontsize=NORMAL + 0.5, y=1.0, pad=4)
+    ax.set_title(plain(text, limit), loc="left", fontsize=NORMAL + 0.5, y=1.0, pad=4)
 
 
 def legend(ax: Axes, *handles_and_labels: Any, outside: bool = False, **options: Any) -> Legend:
@@ -187,37 +192,39 @@ def log_axis(ax: Axes, axis: Literal["x", "y"] = "x") -> None:
 
 
 def finish(target: Target, *results: Result, notes: Sequence[str] = ()) -> Target:
-    """The last step of every figure: stamp the caveats under it, and find fonts for its names.
+    """The last step of every figure: stamp the caveats on it, and find fonts for its names.
 
     The stamp names each of `results` that has not converged, and repeats the data's note and `notes`.
+    A figure made here has one stamp, at its foot. Axes from the user carry theirs inside.
     """
-    failed = list(dict.fromkeys(result.name or result.method for result in results if not result.converged))
+    holder: Axes | Figure = target
+    if isinstance(target, Axes) and _figure_of(target).get_gid() == _OURS:
+        holder = _figure_of(target)
+    failed, caveats = _stamps.setdefault(holder, ({}, {}))
+    failed |= dict.fromkeys(result.name or result.method for result in results if not result.converged)
+    caveats |= dict.fromkeys(filter(None, [*(result.data.note for result in results), *notes]))
     alarm = [f"NOT CONVERGED: {listing(failed)}. Do not use for advice."] if failed else []
-    caveats = [*alarm, *(result.data.note for result in results), *notes]
-    if any(caveats):
-        _stamp(target, list(dict.fromkeys(filter(None, caveats))))
+    if alarm or caveats:
+        add_fallback_fonts(_stamp(holder, [*alarm, *caveats], "#B03A00" if alarm else GREY))
     add_fallback_fonts(target)
     return target
 
 
-def _stamp(target: Axes | Figure, caveats: list[str]) -> None:
-    if isinstance(target, Axes):
-        width = target.get_position().width * _figure_of(target).get_figwidth()
-        earlier = [text for text in target.texts if text.get_gid() == _STAMP]
-    else:
-        width, earlier = target.get_figwidth() - 0.3, []
-    per_line = max(int(width * 17), 20)
-    lines = [line for text in earlier for line in text.get_text().splitlines()]
-    lines += [line for caveat in caveats for line in textwrap.wrap(plain(caveat, 600), per_line)]
-    for text in earlier:
-        text.remove()
-    stamp = "\n".join(dict.fromkeys(lines))
-    look: dict[str, Any] = {"fontsize": 7, "color": "#B03A00" if "NOT CONVERGED" in stamp else GREY}
-    if isinstance(target, Axes):
-        below = ("axes fraction", target.xaxis.label)
-        target.annotate(stamp, (0, 0), (0, -4), below, "offset points", va="top", gid=_STAMP, **look)
-    else:
-        target.supxlabel(stamp, x=0.01, ha="left", gid=_STAMP, **look)
+def _stamp(holder: Axes | Figure, caveats: list[str], color: str) -> Text:
+    inches = holder.get_figwidth() if isinstance(holder, Figure) else _inches_wide(holder)
+    per_line = max(int((inches - 0.3) * _CHARACTERS_PER_INCH), 20)
+    text = "\n".join(line for caveat in caveats for line in textwrap.wrap(plain(caveat, 600), per_line))
+    look: dict[str, Any] = {"fontsize": 7, "color": color, "gid": _STAMP}
+    if isinstance(holder, Figure):
+        return holder.supxlabel(text, x=0.01, ha="left", **look)
+    for earlier in [each for each in holder.texts if each.get_gid() == _STAMP]:
+        earlier.remove()
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
+    return holder.text(0.015, 0.02, text, transform=holder.transAxes, va="bottom", bbox=box, zorder=9, **look)
+
+
+def _inches_wide(ax: Axes) -> float:
+    return ax.get_position().width * _figure_of(ax).get_figwidth()
 
 
 def _figure_of(ax: Axes) -> Figure:
