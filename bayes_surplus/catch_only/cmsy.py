@@ -114,8 +114,7 @@ def cmsy(stock: Stock, **keys: Unpack[CmsyKeys]) -> Fit:
         _estimates={**best, "Bmsy": best["K"].halved(), "Fmsy": best["r"].halved()},
         _details={
             "recruitment_limit": problem.recruitment_limit,
-            # At Bmsy, production is the share Fmsy of the biomass, and so is its error.
-            "process_sd": search.error_scale * problem.production_sd * best["r"].value / 2,
+            "production_sd": search.error_scale * problem.production_sd,
             "searched": {"r": list(ends(problem.r)), "K": [float(end) for end in search.k_searched]},
             "tried_pairs": search.tried,
             "viable_trajectories": len(viable),

@@ -106,7 +106,7 @@ def ends(prior: Range) -> Ends:
 def _extend_below_k(search: Search) -> None:
     """Halve K's lower bound where it cuts off pairs of low r. A bound that the user gave stays."""
     problem, viable = search.problem, search.viable
-    at_bound = np.sum((viable.K < 1.1 * problem.K.low) & (viable.r < problem.r.middle))
+    at_bound = np.sum((viable.K / problem.K.low < 1.1) & (viable.r < problem.r.middle))
     if at_bound > 10 and not problem.k_is_given:
         search.draw(ends(problem.r), (problem.K.low / 2, problem.K.high), problem.pairs)
 

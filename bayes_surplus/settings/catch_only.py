@@ -36,6 +36,7 @@ class OcomKeys(MethodKeys, total=False):
     """The keys of `ocom`."""
 
     r: Annotated[PriorLike, prior_of(*_R, Fixed)]
+    m: Annotated[PriorLike, prior_of(Range, LogNormal, Fixed, Deferred)]
     final_depletion: _Start
 
 
