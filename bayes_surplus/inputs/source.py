@@ -1,0 +1,230 @@
+"""A file or DataFrame with the keys that say how to read it, loaded as rows of cells."""
+
+import datetime
+import math
+import os
+import unicodedata
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from decimal import Decimal
+from numbers import Real
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from bayes_surplus._files import PathLike
+from bayes_surplus.errors import AssessmentWarning, InputError, nearest
+from bayes_surplus.inputs import limits
+from bayes_surplus.inputs.delimited import split_text
+from bayes_surplus.inputs.numbers import Cell, is_number, shown
+from bayes_surplus.inputs.text import decode, read_bytes
+from bayes_surplus.inputs.workbooks import is_workbook, read_sheet
+
+Data = PathLike | pd.DataFrame | pd.Series | Mapping[Any, Any]
+"""A path, a table, or ``{"file": path, "sheet": ...}`` for a file with keys of its own."""
+
+CAUTION = "Check: "
+"""Starts a remark on something that was read as written but may be a mistake."""
+
+LENGTH_KEYS = ("date_order", "class_width", "classes", "year")
+_CHOICES = {
+    "decimal": (".", ","),
+    "blank_catch": ("zero",),
+    "date_order": ("day_first", "month_first"),
+    "classes": ("midpoints", "lower", "upper"),
+}
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The keys that settle what a file leaves open. docs/data-files.md explains each."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    stock: str | None = None
+    columns: Sequence[str] | None = None
+    blank_catch: str | None = None
+    date_order: str | None = None
+    class_width: float | None = None
+    classes: str | None = None
+    year: int | None = None
+
+    def __post_init__(self) -> None:
+        for key, choices in _CHOICES.items():
+            value = getattr(self, key)
+            if value is not None and value not in choices:
+                allowed = " or ".join(f'"{choice}"' for choice in choices)
+                raise InputError(f'{key}: "{value}" is not known. Use {allowed}.')
+        width = self.class_width
+        if width is not None and not (isinstance(width, Real) and 0 < width < math.inf):
+            raise InputError(f"class_width: {width!r} cannot be used. Give a number above zero.")
+        if self.year is not None and self.year not in range(1000, 10_000):
+            raise InputError(f"year: {self.year!r} cannot be used. Give a year with four digits.")
+        if isinstance(self.columns, str):
+            object.__setattr__(self, "columns", [self.columns])
+
+
+@dataclass
+class Source:
+    """The rows that are not empty, and the remarks that reading them gives rise to."""
+
+    place: str
+    role: str
+    hints: Hints
+    rows: list[Row] = field(default_factory=list)
+    delimiter: str = ""
+    is_text: bool = False
+    is_workbook: bool = False
+    has_stocks: bool = False
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def label(self) -> str:
+        """The place without its folder: remarks go into reports, which travel."""
+        name, comma, sheet = self.place.partition(', sheet "')
+        return f"{Path(name).name}{comma}{sheet}"
+
+    def remark(self, text: str) -> None:
+        self.remarks.append(f"{self.label}: {text}")
+
+    def caution(self, text: str) -> None:
+        self.remarks.append(f"{CAUTION}{self.label}: {text}")
+
+    def error(self, text: str) -> InputError:
+        return InputError(f"{self.place}: {text}")
+
+
+def load(data: Data, role: str, **shared: Any) -> Source:
+    """Load `data` as a table of `role`: catch, index, index_se or lengths. Its own keys override `shared`."""
+    own: dict[str, Any] = {}
+    if isinstance(data, Mapping) and "file" in data:
+        own = dict(data)
+        data = own.pop("file")
+    known = [key.name for key in fields(Hints)]
+    for key in own:
+        if key not in known:
+            raise InputError(f"{role}.{key}: unknown key. {nearest(key, known)}")
+        if (key in LENGTH_KEYS and role != "lengths") or (key == "blank_catch" and role != "catch"):
+            raise InputError(f"{role}.{key}: this key does not apply to {role}. Remove it.")
+    hints = Hints(**{**shared, **own})
+    if isinstance(data, str | os.PathLike):
+        source = _load_file(Source(os.fspath(data), role, hints))
+    else:
+        source = Source(f"the {role} table", role, hints)
+        source.rows = _rows(_frame_rows(_as_frame(data, role), source.place))
+    if own.get("sheet") and not source.is_workbook:
+        raise source.error("it is not a workbook, so it has no sheets. Remove the key sheet.")
+    if not source.rows:
+        raise source.error("it is empty. Save the table again, with a header and rows of data.")
+    width = max(len(row.cells) for row in source.rows)
+    limits.check_limit(source.place, width * len(source.rows), limits.CELLS, "cells")
+    return source
+
+
+def finish(sources: Sequence[Source]) -> tuple[str, ...]:
+    """Refuse keys that had no effect, warn of each caution, and return all the remarks."""
+    first = sources[0]
+    if first.hints.sheet and not any(source.is_workbook for source in sources):
+        raise first.error("it is not a workbook, so it has no sheets. Remove the key sheet.")
+    choosing = [source for source in sources if source.hints.stock]
+    if choosing and not any(source.has_stocks for source in choosing):
+        raise choosing[0].error("it has no column of stocks or species to choose from. Remove the key stock.")
+    remarks = tuple(dict.fromkeys(remark for source in sources for remark in source.remarks))
+    for remark in remarks:
+        if remark.startswith(CAUTION):
+            warnings.warn(remark.removeprefix(CAUTION), AssessmentWarning, stacklevel=3)
+    return remarks
+
+
+def _load_file(source: Source) -> Source:
+    data = read_bytes(source.place)
+    if is_workbook(data):
+        cells, sheet = read_sheet(data, source.place, source.hints.sheet, source.role)
+        source.is_workbook, source.rows = True, _rows(enumerate(cells, 1))
+        if sheet:
+            source.remark(f'read the sheet "{sheet}".')
+            source.place += f', sheet "{sheet}"'
+    else:
+        text, page = decode(data, source.place, source.hints.encoding)
+        if page:
+            source.remark(f"read as {page} text. If names look wrong, set encoding.")
+        _split(source, text)
+    # A spreadsheet that does not know a file's delimiter puts each whole line in one cell.
+    if all(len(row.cells) == 1 for row in source.rows) and not all(
+        is_number(r.cells[0]) for r in source.rows
+    ):
+        lines = {row.number: shown(row.cells[0]) for row in source.rows}
+        if any(mark in line for line in lines.values() for mark in ",;") and (
+            source.is_workbook or '"' in text
+        ):
+            _split(source, "\n".join(lines.get(number, "") for number in range(1, max(lines) + 1)))
+    return source
+
+
+def _split(source: Source, text: str) -> None:
+    cells, source.delimiter = split_text(text, source.place)
+    source.is_text, source.rows = True, _rows(cells)
+
+
+def _rows(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
+    rows = []
+    for number, raw in numbered:
+        cells = [
+            value if type(value) is str and value.isalnum() and value.isascii() else _cell(value)
+            for value in raw
+        ]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            rows.append(Row(number, cells))
+    return rows
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return value and unicodedata.normalize("NFC", " ".join(value.split()))
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        return "" if math.isnan(value) else float(value)
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    return value.strftime("%Y-%m-%d") if isinstance(value, datetime.date) else str(value)
+
+
+def _as_frame(data: Any, role: str) -> pd.DataFrame:
+    if isinstance(data, Mapping):
+        try:
+            data = pd.Series(data) if all(map(pd.api.types.is_scalar, data.values())) else pd.DataFrame(data)
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{role}: this mapping is not a table ({error}). Give a DataFrame.") from None
+    if isinstance(data, pd.Series):
+        return data.to_frame(role if data.name is None else data.name)
+    if not isinstance(data, pd.DataFrame):
+        raise InputError(
+            f"{role}: a {type(data).__name__} cannot be read. Give a path, a DataFrame, or a Series by year."
+        )
+    return data
+
+
+def _frame_rows(frame: pd.DataFrame, place: str) -> Iterable[tuple[int, Sequence[Any]]]:
+    """A DataFrame as a file would hold it. Its first row of data is row 1."""
+    limits.check_limit(place, len(frame), limits.ROWS, "rows")
+    limits.check_limit(place, frame.size, limits.CELLS, "cells")
+    labelled = any(frame.index.names) or not frame.index.equals(pd.RangeIndex(len(frame)))
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
+    names = ["" if str(name).startswith("Unnamed: ") else name for name in names]
+    levels = [level for level, name in enumerate(frame.index.names) if labelled and name not in names]
+    if not frame.columns.equals(pd.RangeIndex(len(names))):
+        yield 0, [*(frame.index.names[level] for level in levels), *names]
+    labels = [frame.index.get_level_values(level) for level in levels]
+    yield from enumerate(zip(*labels, *(frame.iloc[:, at] for at in range(len(names))), strict=True), 1)

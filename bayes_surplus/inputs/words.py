@@ -1,0 +1,140 @@
+"""What a header means. Words are compared without case, accents or punctuation."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def fold(text: object) -> str:
+    letters = unicodedata.normalize("NFKD", str(text).casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)).strip()
+
+
+@lru_cache(maxsize=4096)
+def words(text: object) -> tuple[str, ...]:
+    """The words of a header, without its digits: ``TotalCatch_2 (t)`` has total, catch and t."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(text))
+    return tuple(re.findall(r"[^\W\d_]+|%", fold(spaced)))
+
+
+class Vocabulary:
+    def __init__(self, listed: str) -> None:
+        self.words = frozenset(fold(listed).split())
+
+    def found_in(self, text: object) -> bool:
+        return not self.words.isdisjoint(words(text))
+
+    def is_all_of(self, text: object) -> bool:
+        """Whether `text` says this and no more, apart from units and words such as "annual"."""
+        said = set(words(without_brackets(text))) or set(words(text))
+        return bool(said & self.words) and said <= self.words | QUALIFIER.words | _UNITS.keys()
+
+
+YEAR = Vocabulary(
+    "year years yr yrs yy yyyy année années an año años anio anno ano jahr jaar år rok yıl tahun năm "
+    "год годы рік έτος سال سنة السنة 年 年份 年度 연도 년도 ปี"
+)
+YEAR_STAND_IN = Vocabulary("y time season period date saison temporada fecha timec timei")
+DATE = Vocabulary("date dates fecha data datum tanggal дата 日期 time period sample")
+MONTH = Vocabulary("month months mon mois mes monat mese bulan месяц 月")
+DAY = Vocabulary("day dd jour día tag")
+QUARTER = Vocabulary("quarter qtr trimestre")
+QUALIFIER = Vocabulary(
+    "annual nominal reported estimated fishing calendar sampling sample of in the de du en pêche pesca "
+    "metric live weight thousand thousands x c"
+)
+
+CATCH = Vocabulary(
+    "catch catches ct landing landings landed yield harvest removals capture captures captura capturas "
+    "prise prises débarquements desembarque desembarques desembarcos cattura catture fang fangst vangst "
+    "tangkapan production улов вылов 渔获量 漁獲量 어획량 obsc"
+)
+LANDINGS = Vocabulary("landing landings landed débarquements desembarque desembarques")
+DISCARDS = Vocabulary("discard discards discarded rejets descartes")
+TOTAL = Vocabulary(
+    "total totals totale totales totaux totaal tot subtotal sum somme suma soma summe gesamt all overall "
+    "combined ensemble jumlah итого всего 合计 合計 总计 합계"
+)
+SUMMARY = Vocabulary("mean average avg median min max minimum maximum moyenne media promedio sd n count")
+INDEX = Vocabulary(
+    "cpue lpue npue wpue cpua pue index indices indice idx abundance abondance abundancia biomass biomasse "
+    "biomasa ssb tsb bt survey rate per obsi"
+)
+EFFORT = Vocabulary(
+    "effort esfuerzo esforço aufwand days hours hooks trips sets hauls boats vessels jours días kwdays"
+)
+ERROR = Vocabulary("se cv sd stderr stdev sigma error errors logse logsd selog sdlog")
+BOUND = Vocabulary("lower upper lwr upr lo hi low lcl ucl lci uci ci min max n nobs")
+NOT_CATCH = Vocabulary(
+    "tac quota advice price prix precio usd eur revenue % percent percentage pct share proportion ratio "
+    "cumulative cum cumul mean average smoothed change sst temp temperature recruitment recruits "
+    "mortality fbar fmsy bmsy msy id"
+)
+VERSION = Vocabulary("old new revised original previous updated corrected adjusted raw alt alternative v")
+FLEET = Vocabulary(
+    "fleet fleets gear gears fishery fisheries métier sector country flag nation cpc area region zone port "
+    "subarea division flotte flottille engin pays flota arte país frota"
+)
+GEAR = Vocabulary(
+    "gillnet gillnets gill net nets seine seines purse line lines longline longlines handline troll trolling "
+    "trawl trawls trawlers baitboat pole trap traps pot pots artisanal industrial commercial recreational "
+    "coastal offshore inshore foreign domestic other others unreported iuu bycatch ll ps gn bb"
+)
+SERIES = Vocabulary("series serie name variable type category group key indicator label")
+STOCK = Vocabulary("stock stocks stockid species spp sp espèce especie taxon")
+COMMENT = Vocabulary(
+    "note notes nb comment comments remark remarks source sources status quality reference ref fuente nota "
+    "notas fonte quelle remarque commentaire observaciones"
+)
+UNIT = Vocabulary("unit units unité unidad")
+
+LENGTH = Vocabulary(
+    "length lengths len lngt lngtclass l fl tl sl lf lt ml cl cw ljfl size sizes class classes bin bins "
+    "interval midlength midlengths midpoint midpoints mid mids lmid lmids forklength longueur taille classe "
+    "talla tallas longitud comprimento länge lunghezza panjang длина 体长 体長 cm mm"
+)
+MIDPOINT = Vocabulary("mid mids midpoint midpoints midlength midlengths lmid lmids ml centre center marca")
+LOWER = Vocabulary("lower low lo from min start lb left floor lowerbound inf inférieure inferior desde")
+UPPER = Vocabulary("upper high hi to max end ub right upperbound sup supérieure superior hasta")
+COUNT = Vocabulary(
+    "count counts n no nb num number numbers freq frequency frequencies fish nfish individuals catch raised "
+    "value nombre effectif effectifs fréquence número frecuencia frequência anzahl jumlah"
+)
+MEASUREMENT = Vocabulary(
+    "weight wt mass kg g poids peso age sex maturity stage id code tag trip haul set vessel station depth "
+    "lat lon latitude longitude gonad mesh sample record"
+)
+
+_UNITS = {
+    **dict.fromkeys(("t", "mt", "ton", "tons", "tonne", "tonnes", "toneladas"), "t"),
+    **dict.fromkeys(("kg", "kgs", "kilograms"), "kg"),
+    **dict.fromkeys(("lb", "lbs", "pounds"), "lb"),
+    "kt": "kt",
+    "numbers": "numbers",
+}
+_THOUSANDS = re.compile(r"thousand|milliers|\bmiles\b|(?<!\d)(1[ ,.]?)?000(?!\d)|10\^?3")
+
+
+def without_brackets(text: object) -> str:
+    return re.sub(r"[(\[][^()\[\]]*[)\]]", "", str(text)).strip()
+
+
+def names_year(text: object) -> bool:
+    return isinstance(text, str) and YEAR.is_all_of(text)
+
+
+def is_rate(text: str) -> bool:
+    """Whether a header names an abundance index: ``CPUE``, ``catch rate``, ``kg/day``."""
+    per_effort = re.search(r"\b(kg|t|n|no|fish|catch)\s*/\s*(?!y|an)\w", fold(text))
+    return bool(per_effort) or (INDEX.found_in(text) and not YEAR.found_in(text))
+
+
+def catch_unit(text: str) -> str:
+    unit = next((_UNITS[word] for word in reversed(words(text)) if word in _UNITS), "")
+    if unit and _THOUSANDS.search(fold(text)):
+        return {"t": "kt", "kg": "t"}.get(unit, f"thousand {unit}")
+    return unit
+
+
+def length_unit(text: str) -> str:
+    return next((word for word in words(text) if word in ("cm", "mm")), "")
