@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.settings.keys import NonNegative, Number, Positive, Share, Whole, closed
+from bayes_surplus.settings.keys import NonNegative, Number, Positive, Seed, Share, Whole, closed
 from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.settings.review import Scenarios, check_biomass_scenarios
 from bayes_surplus.settings.state_space import Names
@@ -92,7 +92,7 @@ Catches = Annotated[Sequence[float] | Mapping[int, float], PlainValidator(_catch
 Amounts = Annotated[
     Sequence[NonNegative], BeforeValidator(_as_list), Field(min_length=1, max_length=MAX_STRATEGIES)
 ]
-HarvestRate = Annotated[Number, Field(ge=0, lt=1)]
+HarvestRate = Annotated[Number, Field(ge=0, le=2)]
 Horizon = Annotated[Whole, Field(ge=1, le=MAX_YEARS)]
 
 
@@ -130,6 +130,27 @@ class AdviceKeys(MatrixKeys, total=False):
     ensembles: Mapping[str, Annotated[Any, PlainValidator(_weights)]]
 
 
+@closed
+class ProjectKeys(ProjectionKeys):
+    """The keywords of `project`."""
+
+    years: Horizon
+    seed: Seed | None
+
+
+@closed
+class SeededMatrixKeys(MatrixKeys):
+    """The keywords of `strategy_matrix`."""
+
+    seed: Seed | None
+
+
+def catch_percentages(keys: ProjectionKeys) -> Sequence[float]:
+    """The catch levels to project. The default ones apply only where no strategy is given."""
+    given = keys.keys() & {"catch", "catch_paths", "F", "F_Fmsy"}
+    return keys.get("catch_percent", () if given else DEFAULT_CATCH_PERCENT)
+
+
 def catches_from(catches: Sequence[float] | Mapping[int, float], first_year: int) -> list[float]:
     """The catches as a list that starts in `first_year`."""
     if not isinstance(catches, Mapping):
@@ -142,9 +163,9 @@ def catches_from(catches: Sequence[float] | Mapping[int, float], first_year: int
     return list(catches.values())
 
 
-def check_projection(keys: MatrixKeys, stock: Stock, years: int) -> None:
-    """Refuse validated keys that do not suit this stock's catch, or a projection of `years` of advice."""
-    start = int(stock.years[-1]) + 1
+def check_projection(keys: MatrixKeys, stocks: Sequence[Stock], years: int) -> None:
+    """Refuse validated keys that do not suit `years` of advice for one stock, or for an ensemble's."""
+    start = int(stocks[0].years[-1]) + 1
     with located("interim_catch"):
         start += len(catches_from(keys.get("interim_catch", ()), start))
     for name, path in keys.get("catch_paths", {}).items():
@@ -154,8 +175,11 @@ def check_projection(keys: MatrixKeys, stock: Stock, years: int) -> None:
                     f"the path has {len(path)} years and the projection {years}. "
                     "Shorten the path, or look further ahead."
                 )
-    if "catch_percent" in keys and not keys.get("current_catch", stock.catch.iloc[-1]):
-        raise InputError(f"catch_percent: the catch in {stock.years[-1]} is zero. Give current_catch.")
+    if catch_percentages(keys) and "current_catch" not in keys:
+        last = {float(stock.catch.iloc[-1]) for stock in stocks}
+        if len(last) > 1 or last == {0}:
+            fault = "differs between the pooled fits" if len(last) > 1 else "is zero"
+            raise InputError(f"current_catch: the catch in {stocks[0].years[-1]} {fault}. Say what 100% is.")
     _check_limit(keys.get("target", {}), keys.get("limit", {}))
 
 
@@ -189,17 +213,19 @@ def check_advice(keys: AdviceKeys, scenarios: Scenarios) -> None:
     with located("scenarios"):
         check_biomass_scenarios(keys.get("scenarios", ()), scenarios)
     biomass = [name for name, (method, _) in scenarios.items() if METHODS[method].data == "stock"]
-    projected = list(keys.get("scenarios", biomass))
+    projected = [[name] for name in keys.get("scenarios", biomass)]
     for name, weights in keys.get("ensembles", {}).items():
         with located(f"ensembles.{name}"):
             if name in scenarios:
                 raise InputError("a scenario has this name. Give the ensemble another.")
             check_biomass_scenarios(weights, scenarios)
             check_poolable({member: scenarios[member][1] for member in weights})
-        projected += weights
+        projected.append(list(weights))
     if not projected:
         raise InputError(
             "there is no scenario of a biomass method to project. Add one, or remove this table."
         )
-    for name in projected:
-        check_projection(keys, scenarios[name][1], max(keys.get("horizons", DEFAULT_HORIZONS)))
+    for names in projected:
+        check_projection(
+            keys, [scenarios[name][1] for name in names], max(keys.get("horizons", DEFAULT_HORIZONS))
+        )

@@ -1,0 +1,159 @@
+"""Several fits pooled with weights, whatever the number of draws in each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bayes_surplus._text import listing, number, percent, ratio
+from bayes_surplus.diagnostics.findings import Shown, biomass_fit
+from bayes_surplus.errors import InputError, located, nearest
+from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.production import Array
+from bayes_surplus.results.comparison import Comparison, compare
+from bayes_surplus.results.display import View
+from bayes_surplus.results.fit import LABELS, PARAMETERS, STATUS, Fit
+from bayes_surplus.results.result import QUANTILES, STATISTICS
+from bayes_surplus.settings.advice import check_poolable, check_weights
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def draw_weights(sizes: Sequence[int], weights: Sequence[float]) -> Array:
+    """The weight of each pooled draw: its fit's weight, shared among that fit's draws."""
+    return np.repeat(np.divide(weights, sizes), sizes)
+
+
+def weighted_interval(draws: Array, weights: Array) -> Array:
+    """The median and 95% limits along the last axis, as the last axis."""
+    if np.ptp(weights) == 0:
+        return np.quantile(draws, QUANTILES, axis=-1).T
+    return np.quantile(draws, QUANTILES, axis=-1, weights=weights, method="inverted_cdf").T
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ensemble(Shown):
+    """Fits pooled into one distribution. Make one with `ensemble`.
+
+    Attributes
+    ----------
+    fits, weights
+        By scenario. The weights sum to 1.
+    """
+
+    fits: Mapping[str, Fit]
+    weights: Mapping[str, float]
+    name: str = "ensemble"
+
+    @property
+    def converged(self) -> bool:
+        return all(fit.converged for fit in self.fits.values())
+
+    @property
+    def label(self) -> str:
+        """The name to show beside the numbers. It says so if a member has not converged."""
+        return self.name + ("" if self.converged else " (not converged)")
+
+    @property
+    def caveats(self) -> list[str]:
+        return Comparison(self.fits).caveats
+
+    def kobe(self, year: int | None = None) -> pd.Series:
+        """The probability of each Kobe quadrant in `year`, by default the last."""
+        shares = (self.weights[name] * fit.kobe(year) for name, fit in self.fits.items())
+        return pd.concat(shares, axis=1).sum(axis=1).rename(self.label)
+
+    def summary(self) -> pd.DataFrame:
+        """Median and 95% interval of the pooled draws; status is that of the last catch year."""
+        weights = self._draw_weights
+        rows = {name: tuple(weighted_interval(self._draws(name), weights)) for name in (*PARAMETERS, *STATUS)}
+        rows |= {f"p_{quadrant}": (share, np.nan, np.nan) for quadrant, share in self.kobe().items()}
+        table = pd.DataFrame.from_dict(rows, orient="index", columns=STATISTICS).rename_axis("quantity")
+        return table if self.converged else table.rename_axis(columns="NOT CONVERGED")
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The Kobe plot of the pooled draws, with each member's median."""
+        from bayes_surplus.plots.advice import ensemble_kobe
+
+        return ensemble_kobe(self, ax)
+
+    @property
+    def _stock(self) -> Stock:
+        return next(iter(self.fits.values())).stock
+
+    @property
+    def _draw_weights(self) -> Array:
+        return draw_weights([fit.draws("r").size for fit in self.fits.values()], list(self.weights.values()))
+
+    def _draws(self, quantity: str) -> Array:
+        return np.concatenate([fit.draws(quantity) for fit in self.fits.values()])
+
+    def _membership(self) -> str:
+        members = listing(f"{name} ({percent(weight)})" for name, weight in self.weights.items())
+        return f"It pools {members}."
+
+    def _management_table(self) -> pd.DataFrame:
+        summary, year = self.summary(), self._stock.years[-1]
+        unit = f" ({self._stock.unit})" if self._stock.unit else ""
+        rows = {f"{name}{unit}": (name, number) for name in ("MSY", "Bmsy")}
+        rows |= {f"{LABELS[name]} in {year}": (name, ratio) for name in ("F_Fmsy", "B_Bmsy", "B_K")}
+        cells = {
+            row: "{} ({}–{})".format(*map(style, summary.loc[name])) for row, (name, style) in rows.items()
+        }
+        cells |= {f"P({quadrant})": percent(share) for quadrant, share in self.kobe().items()}
+        return pd.DataFrame({self.label: cells})
+
+    def _view(self) -> View:
+        title = f"{self._stock.name}: {self.label}" if self._stock.name else self.label
+        return View(title, self.caveats, [self._membership()], {"": self._management_table()})
+
+
+def ensemble(
+    fits: Mapping[str, Fit], weights: Mapping[str, float] | None = None, *, name: str = "ensemble"
+) -> Ensemble:
+    """Pool fits into one distribution, which `project` and `strategy_matrix` take in place of a fit.
+
+    Parameters
+    ----------
+    fits
+        Fits of any biomass methods by name, all ending in the same year.
+    weights
+        One for each name, on any scale; by default equal. A fit's number of draws has no effect.
+    name
+        What tables and figures call the ensemble.
+
+    Examples
+    --------
+    >>> ensemble({"M1": m1, "M2": m2}, weights={"M1": 2, "M2": 1}).kobe()  # doctest: +SKIP
+    """
+    if not isinstance(fits, Mapping) or not fits:
+        raise InputError('ensemble takes fits by name. Write ensemble({"M1": m1, "M2": m2}).')
+    members = compare({key: biomass_fit(fit, f"ensemble, {key}") for key, fit in fits.items()}).fits
+    with located("ensemble"):
+        check_poolable({key: fit.stock for key, fit in members.items()})
+        with located("weights"):
+            shares = _shares(list(members), weights)
+    return Ensemble({key: members[key] for key in shares}, shares, str(name))
+
+
+def _shares(names: list[str], weights: Mapping[str, float] | None) -> dict[str, float]:
+    if weights is not None and not hasattr(weights, "items"):
+        raise InputError('give them by name, as in {"M1": 2, "M2": 1}.')
+    given = check_weights(dict.fromkeys(names, 1.0) if weights is None else weights)
+    for name in given:
+        if name not in names:
+            raise InputError(f'there is no fit "{name}". {nearest(name, names)}')
+    if missing := [name for name in names if name not in given]:
+        raise InputError(f"there is none for {listing(missing)}. Give one for each fit.")
+    return {name: given[name] / sum(given.values()) for name in names if given[name]}
+
+
+def as_ensemble(source: Fit | Ensemble, function: str) -> Ensemble:
+    """A single fit is an ensemble of one."""
+    if isinstance(source, Ensemble):
+        return source
+    name = biomass_fit(source, function).name or source.method
+    return Ensemble({name: source}, {name: 1.0}, name)

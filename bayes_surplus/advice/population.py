@@ -1,0 +1,113 @@
+"""A fit's draws carried into the future."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from bayes_surplus import production
+from bayes_surplus.production import Array
+from bayes_surplus.results.fit import Fit
+
+# The fishery can take this share of the year's biomass and production, and no more.
+MAX_SHARE_TAKEN = 0.9
+# As in the fitted model, a collapsed stock keeps a trace of biomass.
+MIN_DEPLETION = 0.001
+# For methods that fit no process error: the state-space model's typical value.
+DEFAULT_PROCESS_SD = 0.05
+# Few draws are used several times, to average over process error; very many are thinned.
+MIN_PATHS, MAX_PATHS = 4000, 20_000
+_PROJECTION_STREAM = 401
+
+
+@dataclass(frozen=True)
+class Fishing:
+    """One year's fishing: a catch, a harvest rate, or a multiple of each draw's own Fmsy."""
+
+    kind: Literal["catch", "F", "F_Fmsy"]
+    level: float | Array
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """What a projection needs of one fit. Vectors are by path, and errors by year and path."""
+
+    r: Array
+    K: Array
+    shape: Array
+    depletion: Array
+    last_catch: Array
+    biomass_error: Array
+    production_error: Array
+    recruitment_limit: float = 0.0
+    fmsy_limit: float = 0.0
+
+    @classmethod
+    def of(cls, fit: Fit, years: int, seed: int | None, process_sd: float | None) -> "Population":
+        """The stock at the start of the last catch year, with the errors of the next `years` years."""
+        size = fit.draws("r").size
+        kept = _paths_from(size)
+        biomass_sd, production_sd = process_error(fit) if process_sd is None else (process_sd, 0.0)
+        rng = np.random.default_rng([fit.seed if seed is None else seed, _PROJECTION_STREAM])
+        shocks = rng.standard_normal((years + 1, kept.size))
+        catch = fit.draws("catch") if "catch" in fit.posterior else np.full(size, fit.stock.catch.iloc[-1])
+        r, K, shape, depletion = (fit.draws(name)[kept] for name in ("r", "K", "shape", "B_K"))
+        return cls(
+            r,
+            K,
+            shape,
+            depletion,
+            catch[kept],
+            np.exp(shocks * np.broadcast_to(biomass_sd, size)[kept]),
+            np.exp(shocks * production_sd),
+            fit._recruitment_limit,
+            fit._fmsy_limit,
+        )
+
+    def fish(self, plan: Sequence[Fishing]) -> dict[str, Array]:
+        """Quantities by year and path: in the last catch year, and then in each year of `plan`.
+
+        Every plan meets the same errors, so plans differ by their fishing alone.
+        """
+        points = production.reference_points(self.r, self.K, self.shape)
+        years = []
+        depletion = self.depletion
+        for year, fishing in enumerate([Fishing("catch", self.last_catch), *plan]):
+            surplus = production.surplus(depletion, self.r, self.shape, self.recruitment_limit)
+            available = np.maximum(depletion + surplus * self.production_error[year], MIN_DEPLETION)
+            scale = {"catch": 1 / (depletion * self.K), "F": 1.0, "F_Fmsy": points["Fmsy"]}[fishing.kind]
+            wanted, most = fishing.level * scale, MAX_SHARE_TAKEN * available / depletion
+            harvest = np.minimum(wanted, most)
+            # The last catch is history: F records it even where a draw could hardly supply it.
+            years.append((depletion, harvest if year else wanted, wanted > most))
+            depletion = np.maximum(
+                (available - harvest * depletion) * self.biomass_error[year], MIN_DEPLETION
+            )
+        b_k, harvests, capped = map(np.array, zip(*years, strict=True))
+        fmsy = points["Fmsy"] * production.recruitment(b_k, self.fmsy_limit)
+        return {
+            "B": b_k * self.K,
+            "catch": harvests * b_k * self.K,
+            "F": harvests,
+            "B_K": b_k,
+            "B_Bmsy": b_k * (self.K / points["Bmsy"]),
+            # Rounded so that fishing at exactly a reference point counts as meeting it.
+            "F_Fmsy": np.round(harvests / fmsy, 12),
+            "capped": capped,
+        }
+
+
+def process_error(fit: Fit) -> tuple[float | Array, float]:
+    """The log sd of a fit's yearly error on biomass, and of that on production, which is CMSY's form."""
+    if "process_sd" in fit.posterior:
+        return fit.draws("process_sd"), 0.0
+    if "production_sd" in fit._details:
+        return 0.0, fit._details["production_sd"]
+    return fit._details.get("process_sd") or DEFAULT_PROCESS_SD, 0.0
+
+
+def _paths_from(draws: int) -> np.ndarray:
+    if draws > MAX_PATHS:
+        return np.linspace(0, draws - 1, MAX_PATHS).astype(int)
+    return np.tile(np.arange(draws), -(-MIN_PATHS // draws))

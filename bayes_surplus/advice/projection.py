@@ -1,0 +1,250 @@
+"""Projections of a fit or an ensemble under constant catch, catch paths or constant F."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from bayes_surplus import production
+from bayes_surplus._text import listing, number, percent, ratio
+from bayes_surplus.advice.ensembles import Ensemble, as_ensemble, draw_weights, weighted_interval
+from bayes_surplus.advice.population import MAX_SHARE_TAKEN, Fishing, Population, process_error
+from bayes_surplus.advice.strategies import Schedule, Strategy, strategies
+from bayes_surplus.diagnostics.findings import Shown, ordered_index
+from bayes_surplus.errors import located
+from bayes_surplus.production import Array
+from bayes_surplus.results.display import View
+from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.result import STATISTICS
+from bayes_surplus.settings.advice import (
+    MatrixKeys,
+    ProjectionKeys,
+    ProjectKeys,
+    catches_from,
+    check_projection,
+)
+from bayes_surplus.settings.keys import validate_keys
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+QUANTITIES = ("B", "catch", "F", "B_K", "B_Bmsy", "F_Fmsy")
+# Rarer capping is in the tables, but gets no sentence.
+NOTABLE_CAPPING = 0.01
+
+
+def events(paths: Mapping[str, Array], keys: MatrixKeys) -> dict[str, Array]:
+    """Which paths meet each condition that the strategy matrix counts."""
+    found: dict[str, Array] = {"p_B_msy": paths["B_Bmsy"] >= 1, "p_F_msy": paths["F_Fmsy"] <= 1}
+    quadrants = production.quadrants(paths["B_Bmsy"], paths["F_Fmsy"])
+    found |= {f"p_{quadrant}": inside for quadrant, inside in quadrants.items()}
+    for role, points in reference_points(keys).items():
+        met = {
+            f"p_{name[0]}_{role}": paths[name] <= level if name == "F_Fmsy" else paths[name] >= level
+            for name, level in points.items()
+        }
+        found |= {**met, f"p_{role}": np.logical_and.reduce(list(met.values()))}
+    return {**found, "p_capped": paths["capped"]}
+
+
+def reference_points(keys: Mapping[str, Any]) -> dict[str, Mapping[str, float]]:
+    """The target and the limit, where they are set."""
+    return {role: keys[role] for role in ("target", "limit") if role in keys}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Projection(Shown):
+    """The future under each strategy, from the last catch year on. Make one with `project`."""
+
+    _source: Ensemble
+    _keys: MatrixKeys
+    _schedule: Schedule
+    _seed: int | None = None
+
+    @property
+    def label(self) -> str:
+        return self._source.label
+
+    @property
+    def caveats(self) -> list[str]:
+        """Those of the fits, and the strategies whose catch the stock may be unable to supply."""
+        return [*self._fit_caveats, *self._capping()]
+
+    def trajectories(self) -> pd.DataFrame:
+        """Median and 95% interval by strategy, quantity and year. `catch` is the catch actually taken."""
+        return self._marked(self._intervals)
+
+    def probabilities(self) -> pd.DataFrame:
+        """By strategy and year: P(B ≥ Bmsy), P(F ≤ Fmsy), each Kobe quadrant, and that the catch is capped."""
+        return self._marked(self._chances)
+
+    def plot(self) -> "Figure":
+        """B/Bmsy, F/Fmsy, the catch taken and the probability of green under each strategy."""
+        from bayes_surplus.plots.advice import projections
+
+        return projections(self)
+
+    @property
+    def _fit_caveats(self) -> list[str]:
+        first, *others = self._source.fits.values()
+        return self._source.caveats if others else first.caveats
+
+    @property
+    def _current_catch(self) -> float:
+        return self._keys.get("current_catch", float(self._source._stock.catch.iloc[-1]))
+
+    @cached_property
+    def _strategies(self) -> dict[str, Strategy]:
+        return strategies(self._keys, self._schedule, self._current_catch)
+
+    @cached_property
+    def _populations(self) -> list[Population]:
+        years, process_sd = len(self._schedule.all_years) - 1, self._keys.get("process_sd")
+        return [Population.of(fit, years, self._seed, process_sd) for fit in self._source.fits.values()]
+
+    @cached_property
+    def _weights(self) -> Array:
+        return draw_weights([each.r.size for each in self._populations], list(self._source.weights.values()))
+
+    def _fish(self, plan: Sequence[Fishing]) -> dict[str, Array]:
+        members = [population.fish(plan) for population in self._populations]
+        return {name: np.concatenate([paths[name] for paths in members], axis=1) for name in members[0]}
+
+    def _share(self, met: Array) -> Array:
+        """By year, the weighted share of paths. Rounding keeps a certainty at exactly 1."""
+        return np.round(np.einsum("yp,p->y", met, self._weights), 10)
+
+    @cached_property
+    def _chances(self) -> pd.DataFrame:
+        tables = {}
+        for name, strategy in self._strategies.items():
+            met = events(self._fish(strategy.plan), self._keys)
+            tables[name] = pd.DataFrame({event: self._share(met[event]) for event in met}, self._years)
+        return pd.concat(tables, names=["strategy"])
+
+    @cached_property
+    def _intervals(self) -> pd.DataFrame:
+        limits = []
+        for strategy in self._strategies.values():
+            paths = self._fish(strategy.plan)
+            limits += [weighted_interval(paths[quantity], self._weights) for quantity in QUANTITIES]
+        rows = ordered_index(strategy=list(self._strategies), quantity=QUANTITIES, year=self._years)
+        return pd.DataFrame(np.concatenate(limits), rows, STATISTICS)
+
+    @property
+    def _years(self) -> pd.Index:
+        return pd.Index(self._schedule.all_years, name="year")
+
+    def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
+        marked = table.rename_axis(columns=None if self._source.converged else "NOT CONVERGED")
+        marked.attrs["caveats"] = self.caveats
+        return marked
+
+    def _capping(self) -> list[str]:
+        worst = self._chances["p_capped"].groupby("strategy", sort=False).max()
+        capped = [f"{name} ({percent(share)})" for name, share in worst.items() if share >= NOTABLE_CAPPING]
+        if not capped:
+            return []
+        return [
+            f"In some draws the stock cannot supply the catch, which is then capped at {MAX_SHARE_TAKEN:.0%} "
+            f"of biomass plus production. The share of such draws in the worst year: {listing(capped)}."
+        ]
+
+    def _amount(self, catch: float, digits: int = 3) -> str:
+        return f"{number(catch, digits)} {self._source._stock.unit}".strip()
+
+    def _assumptions(self) -> list[str]:
+        schedule = self._schedule
+        basis = "as given" if "current_catch" in self._keys else f"that of {schedule.last_year}"
+        interim = [
+            f"{self._amount(catch, 6)} in {year}"
+            for year, catch in enumerate(schedule.interim, schedule.last_year + 1)
+        ]
+        return [
+            f"Current catch is {self._amount(self._current_catch, 6)}, {basis}.",
+            f"The strategies start in {schedule.advice_years[0]}"
+            + (f", after interim catches of {listing(interim)}." if interim else "."),
+            f"Process error has a log sd of {self._process_error()}.",
+            *([self._source._membership()] if len(self._source.fits) > 1 else []),
+        ]
+
+    def _process_error(self) -> str:
+        if "process_sd" in self._keys:
+            return f"{number(self._keys['process_sd'])} on biomass"
+        errors = (process_error(fit) for fit in self._source.fits.values())
+        words = (
+            f"{number(on_production)} on production"
+            if on_production
+            else f"{'about ' * np.ndim(on_biomass)}{number(float(np.median(on_biomass)), 2)} on biomass"
+            for on_biomass, on_production in errors
+        )
+        return listing(dict.fromkeys(words), "or")
+
+    def _title(self, what: str) -> str:
+        return f"{what}: {', '.join(filter(None, [self._source._stock.name, self.label]))}"
+
+    def _view(self) -> View:
+        end = self._schedule.all_years[-1]
+        intervals, chances = (table.xs(end, level="year") for table in (self._intervals, self._chances))
+        rows = {
+            name: {
+                "Catch taken": number(intervals.loc[(name, "catch"), "estimate"]),
+                **{
+                    LABELS[quantity]: "{} ({}–{})".format(*map(ratio, intervals.loc[name, quantity]))
+                    for quantity in ("B_Bmsy", "F_Fmsy")
+                },
+                "P(green)": percent(chances.loc[name, "p_green"]),
+            }
+            for name in self._strategies
+        }
+        table = pd.DataFrame.from_dict(rows, orient="index")
+        return View(self._title("Projection"), self.caveats, self._assumptions(), {f"In {end}": table})
+
+
+def projection_of(source: Ensemble, keys: Any, years: int) -> Projection:
+    """The projection that validated `keys` ask for."""
+    check_projection(keys, [fit.stock for fit in source.fits.values()], years)
+    last_year = int(source._stock.years[-1])
+    interim = catches_from(keys.get("interim_catch", ()), last_year + 1)
+    return Projection(source, keys, Schedule(last_year, interim, years), keys.get("seed"))
+
+
+def project(
+    fit: Fit | Ensemble, *, years: int = 10, seed: int | None = None, **keys: Unpack[ProjectionKeys]
+) -> Projection:
+    """Project each draw of a fit with process error. It needs no refit, so a loaded fit will do.
+
+    With no strategy given, the catch is 60% to 140% of the current one. Strategies may be mixed.
+
+    Parameters
+    ----------
+    fit
+        The result of any biomass method, or an `ensemble`.
+    years
+        How many years the strategies run for, after any interim catches.
+    catch_percent, catch
+        Constant catches: as percentages of the current catch, or in the catch's unit.
+    catch_paths
+        Yearly catches by the path's name, each a list or a mapping from year. The last is held.
+    F, F_Fmsy
+        Constant harvest rates: as they are, or as multiples of each draw's Fmsy.
+    current_catch
+        What 100% means; by default the last catch.
+    interim_catch
+        The catches of the years between the data and the advice.
+    process_sd
+        The log sd of the yearly error on biomass; by default the fit's own.
+    seed
+        By default the fit's.
+
+    Examples
+    --------
+    >>> project(m1, catch=[120_000, 150_000], F_Fmsy=1, interim_catch=[170_000]).plot()  # doctest: +SKIP
+    """
+    source = as_ensemble(fit, "project")
+    with located("project"):
+        valid = validate_keys(ProjectKeys, {**keys, "years": years, "seed": seed})
+        return projection_of(source, valid, valid["years"])
