@@ -1,0 +1,37 @@
+"""The data as they were given."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.plots import style
+
+_MOST_IN_A_LEGEND = 14
+
+
+def data(stock: Stock) -> Figure:
+    """The catch, above the indices where there are any."""
+    figure, panels = style.panels(1 + bool(stock.index_names), 1, height=2.1, sharex=True)
+    _draw_catch(panels[0], stock)
+    if stock.index_names:
+        _draw_indices(panels[1], stock)
+    return style.finish(figure, notes=[stock.note])
+
+
+def _draw_catch(ax: Axes, stock: Stock) -> None:
+    ax.bar(stock.years, stock.catch, width=0.85, color=style.BLUE, linewidth=0)
+    ax.margins(x=0.01)
+    style.year_axis(ax)
+    style.amount_axis(ax, "Catch", stock.unit)
+    style.title(ax, stock.name)
+
+
+def _draw_indices(ax: Axes, stock: Stock) -> None:
+    for position, name in enumerate(stock.index_names):
+        relative = stock.index[name] / stock.index[name].mean()
+        look = style.point_style(position)
+        ax.plot(stock.years, relative, markersize=3, linewidth=0.8, label=style.plain(name, 24), **look)
+    ax.set(ylim=(0, None), ylabel="Index / its mean")
+    style.year_axis(ax)
+    if len(stock.index_names) <= _MOST_IN_A_LEGEND:
+        style.legend(ax, outside=len(stock.index_names) > 1, labelspacing=0.2)

@@ -1,0 +1,93 @@
+"""Figures of r and K, and of the production curve that they imply."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bayes_surplus import production
+from bayes_surplus.errors import InputError
+from bayes_surplus.plots import style
+from bayes_surplus.plots.style import BLACK, BLUE, SMALL, VERMILION
+from bayes_surplus.production import Array
+from bayes_surplus.results.fit import Fit
+
+_MOST_POINTS = 3000
+
+
+def r_k(fit: Fit, screen: Fit | None = None, ax: Axes | None = None, key: bool = True) -> Axes:
+    """The draws of r and K, over the viable pairs of the CMSY fit `screen`. `key` adds the legend."""
+    if screen is not None and not (isinstance(screen, Fit) and "viable" in screen._groups):
+        raise InputError("screen: this has no viable r-K pairs. Give what cmsy returns, or leave it out.")
+    ax = style.axes(ax, 5.2, 3.8)
+    if fit.method == "cmsy" and screen is None:
+        screen = fit
+    if screen is not None:
+        draw_viable(ax, screen)
+        draw_cross(ax, screen, BLUE, "s")
+    if screen is not fit:
+        draw_cloud(ax, fit.draws("r"), fit.draws("K"), BLACK, alpha=0.25, label="Draws")
+        draw_cross(ax, fit, VERMILION, "o")
+    label_r_k(ax, fit)
+    if key:
+        for handle in style.legend(ax, loc="upper right", labelspacing=0.2).get_lines():
+            handle.set(alpha=1, markersize=4)
+    style.title(ax, fit.label)
+    return style.finish(ax, fit)
+
+
+def production_curve(fit: Fit, ax: Axes | None = None) -> Axes:
+    """Surplus production against B/K with its 95% interval, and each year's catch at its median B/K."""
+    ax = style.axes(ax, 5.2, 3.4)
+    depletion = np.linspace(0, 1, 61)
+    r, K, shape = (_thinned(fit.draws(name), 1000)[:, None] for name in ("r", "K", "shape"))
+    curves = K * production.surplus(depletion, r, shape, fit._recruitment_limit)
+    middle, lower, upper = np.quantile(curves, (0.5, 0.025, 0.975), axis=0)
+    style.band(ax, depletion, middle, lower, upper, label="Production")
+    track = fit.trajectories().loc["B_K", "estimate"]
+    ax.plot(track, fit.stock.catch, ".-", color=BLACK, linewidth=0.7, markersize=3, label="Catch")
+    mark_ends(ax, fit, track.to_numpy(), fit.stock.catch.to_numpy(float))
+    top = 1.15 * max(min(upper.max(), 3 * middle.max()), fit.stock.catch.max())
+    ax.set(xlim=(0, max(1.02, 1.05 * track.max())), ylim=(0, top), xlabel="B/K")
+    style.amount_axis(ax, "Production", fit.stock.unit)
+    style.legend(ax, loc="upper left", labelspacing=0.2)
+    style.title(ax, fit.label)
+    return style.finish(ax, fit)
+
+
+def mark_ends(ax: Axes, fit: Fit, x: Array, y: Array) -> None:
+    """Mark and date the first and last years of a track."""
+    for row, marker in ((0, "s"), (-1, "o")):
+        ax.plot(x[row], y[row], marker, color=BLACK, mfc="white", markersize=5)
+        year = str(fit.stock.years[row])
+        text = ax.annotate(
+            year, (x[row], y[row]), (-3, 5), textcoords="offset points", size=SMALL, ha="right"
+        )
+        text.set_in_layout(False)
+
+
+def draw_viable(ax: Axes, screen: Fit) -> None:
+    pairs = screen._groups["viable"]
+    draw_cloud(ax, pairs["r"].values, pairs["K"].values, "#B0B0B0", label="Viable pairs")
+
+
+def draw_cloud(ax: Axes, r: Array, K: Array, color: str, label: str, alpha: float = 1.0) -> None:
+    points = (_thinned(r, _MOST_POINTS), _thinned(K, _MOST_POINTS))
+    ax.plot(*points, ".", color=color, markersize=2.5, markeredgewidth=0, alpha=alpha, label=label)
+
+
+def draw_cross(ax: Axes, fit: Fit, color: str, marker: str) -> None:
+    """The estimates of r and K, with their 95% limits as the arms."""
+    summary = fit.summary()
+    (r, *r_limits), (K, *k_limits) = summary.loc["r"], summary.loc["K"]
+    ax.plot([*r_limits, np.nan, r, r], [K, K, np.nan, *k_limits], color=color, linewidth=1.6, zorder=3)
+    ax.plot(r, K, marker, color=color, mec="white", ms=6, zorder=4, label=style.plain(fit.label, 30))
+
+
+def label_r_k(ax: Axes, fit: Fit) -> None:
+    style.log_axis(ax, "x")
+    style.log_axis(ax, "y")
+    ax.set_xlabel("r")
+    style.amount_axis(ax, "K", fit.stock.unit)
+
+
+def _thinned(draws: Array, most: int) -> Array:
+    return draws[:: -(-len(draws) // most)]

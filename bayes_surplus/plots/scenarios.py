@@ -1,0 +1,68 @@
+"""One panel for each scenario, on common axes."""
+
+from collections.abc import Callable, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayes_surplus.plots import kobe, productivity, style, trajectories
+from bayes_surplus.results.fit import Fit
+
+
+def kobe_panels(fits: Sequence[Fit]) -> Figure:
+    limits = kobe.shared_limits(fits)
+
+    def draw(fit: Fit, ax: Axes, first: bool) -> None:
+        status, track = (fit.draws("B_Bmsy"), fit.draws("F_Fmsy")), kobe.median_track(fit)
+        kobe.kobe_draws(*status, track=track, label=fit.label, ax=ax, limits=limits, compact=True)
+
+    return _each(fits, draw, height=2.5)
+
+
+def biomass_panels(fits: Sequence[Fit]) -> Figure:
+    keyed = next((fit for fit in fits if not fit.catch_only), fits[0])
+    return _each(fits, lambda fit, ax, _: trajectories.biomass(fit, ax, key=fit is keyed))
+
+
+def production_panels(fits: Sequence[Fit]) -> Figure:
+    def draw(fit: Fit, ax: Axes, first: bool) -> None:
+        legend = productivity.production_curve(fit, ax).get_legend()
+        if legend and not first:
+            legend.remove()
+
+    return _each(fits, draw)
+
+
+def r_k_panels(fits: Sequence[Fit]) -> Figure:
+    """Each fit's r and K, over the viable pairs of a CMSY fit among them that has the same catch."""
+    others = [fit for fit in fits if fit.method != "cmsy"] or fits
+    return _each(others, lambda fit, ax, first: productivity.r_k(fit, screen_for(fit, fits), ax, key=first))
+
+
+def screen_for(fit: Fit, fits: Sequence[Fit]) -> Fit | None:
+    screens = (each for each in (fit, *fits) if each.method == "cmsy")
+    return next((screen for screen in screens if screen.stock.catch.equals(fit.stock.catch)), None)
+
+
+def _each(fits: Sequence[Fit], draw: Callable[[Fit, Axes, bool], object], height: float = 2.2) -> Figure:
+    columns = 2 if len(fits) in (2, 4) else 3
+    figure, panels = style.panels(len(fits), columns, height=height if len(fits) > 1 else 3.2)
+    for position, (fit, ax) in enumerate(zip(fits, panels, strict=True)):
+        draw(fit, ax, position == 0)
+    if all(fit.stock.catch.equals(fits[0].stock.catch) for fit in fits):
+        _use_common_axes(panels, columns)
+    return style.finish(figure, *fits)
+
+
+def _use_common_axes(panels: list[Axes], columns: int) -> None:
+    """Widen each panel to hold them all, and label the vertical axis once in each row."""
+    x_ends, y_ends = ([end for ax in panels for end in ends(ax)] for ends in (Axes.get_xlim, Axes.get_ylim))
+    widest = max(panels, key=lambda ax: ax.get_ylim()[1])
+    label, formatter = widest.get_ylabel(), widest.yaxis.get_major_formatter()
+    for position, ax in enumerate(panels):
+        ax.set(xlim=(min(x_ends), max(x_ends)), ylim=(min(y_ends), max(y_ends)))
+        for axis, scale in (("x", ax.get_xscale()), ("y", ax.get_yscale())):
+            if scale == "log":
+                style.log_axis(ax, axis)  # type: ignore[arg-type]
+        ax.yaxis.set_major_formatter(formatter)
+        ax.set_ylabel("" if position % columns else label)

@@ -1,0 +1,152 @@
+"""Figures by year: catch against MSY, biomass and fishing pressure."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.plots import style
+from bayes_surplus.plots.kobe import kobe_draws, median_track
+from bayes_surplus.plots.style import BLACK, BLUE, VERMILION
+from bayes_surplus.priors import Range
+from bayes_surplus.results.fit import LABELS, Fit
+
+QUANTITIES = {"B": "Biomass", "F": "Harvest rate F", **LABELS}
+
+_MOST_IN_A_LEGEND = 10
+
+
+def trajectory(fit: Fit, quantity: str = "B_Bmsy", ax: Axes | None = None) -> Axes:
+    """The median and 95% interval of one quantity by year."""
+    _check(quantity)
+    ax = style.axes(ax)
+    table = fit.trajectories().loc[quantity]
+    style.band(ax, table.index, table["estimate"], table["lower"], table["upper"])
+    _label(ax, [fit], quantity)
+    style.title(ax, fit.label)
+    return style.finish(ax, fit)
+
+
+def overlay(fits: Sequence[Fit], quantity: str = "B_Bmsy", ax: Axes | None = None, key: bool = True) -> Axes:
+    """The medians of several fits, each within its faint 95% interval. `key` adds the legend."""
+    _check(quantity)
+    ax = style.axes(ax)
+    for position, fit in enumerate(fits):
+        table, look = fit.trajectories().loc[quantity], style.line_style(position)
+        ax.fill_between(table.index, table["lower"], table["upper"], color=look["color"], alpha=0.08, lw=0)
+        ax.plot(table.index, table["estimate"], linewidth=1.4, label=style.plain(fit.label, 30), **look)
+    _label(ax, fits, quantity)
+    if key:
+        style.legend(ax)
+    return style.finish(ax, *fits)
+
+
+def overlays(fits: Sequence[Fit]) -> Figure:
+    """Biomass, B/K, B/Bmsy and F/Fmsy of several fits. Biomass is left out where their units differ."""
+    first = "B" if len({fit.stock.unit for fit in fits}) == 1 else "F"
+    figure, panels = style.panels(4)
+    for ax, quantity in zip(panels, (first, "B_K", "B_Bmsy", "F_Fmsy"), strict=True):
+        overlay(fits, quantity, ax, key=False)
+    longest = max(len(style.plain(fit.label, 30)) for fit in fits)
+    columns = min(len(fits), 100 // (longest + 10))
+    figure.legend(
+        handles=panels[0].get_legend_handles_labels()[0],
+        loc="outside upper center",
+        ncols=columns,
+        fontsize=style.NORMAL,
+        frameon=False,
+    )
+    return style.finish(figure, *fits)
+
+
+def catch(fit: Fit, ax: Axes | None = None) -> Axes:
+    """The catch against MSY and its 95% interval."""
+    ax = style.axes(ax)
+    msy, lower, upper = fit.summary().loc["MSY"]
+    ax.axhspan(lower, upper, color=BLUE, alpha=0.2, linewidth=0)
+    ax.axhline(msy, color=BLUE, linestyle="--", linewidth=1.2, label="MSY")
+    ax.plot(fit.stock.years, fit.stock.catch, color=BLACK, linewidth=1.4, label="Catch")
+    ax.set_ylim(0, 1.1 * max(min(upper, 3 * msy), fit.stock.catch.max()))
+    style.year_axis(ax)
+    style.amount_axis(ax, "Catch", fit.stock.unit)
+    style.legend(ax)
+    style.title(ax, fit.label)
+    return style.finish(ax, fit)
+
+
+def biomass(fit: Fit, ax: Axes | None = None, key: bool = True) -> Axes:
+    """B/K with the depletion ranges, and each index divided by its catchability. `key` adds the legend."""
+    ax = style.axes(ax)
+    table = fit.trajectories().loc["B_K"]
+    style.band(ax, table.index, table["estimate"], table["lower"], table["upper"])
+    ax.axhline(np.median(fit.draws("Bmsy") / fit.draws("K")), color=style.GREY, linewidth=0.8, linestyle="--")
+    _draw_depletion_ranges(ax, fit)
+    if not fit.catch_only:
+        _draw_scaled_indices(ax, fit)
+    ax.set(ylim=(0, max(1.05, ax.get_ylim()[1])), ylabel="B/K")
+    style.year_axis(ax)
+    if key and 0 < (entries := len(ax.get_legend_handles_labels()[0])) <= _MOST_IN_A_LEGEND:
+        style.legend(ax, loc="lower left", ncols=1 + entries // 4, labelspacing=0.2, columnspacing=1)
+    style.title(ax, fit.label)
+    return style.finish(ax, fit)
+
+
+def management(fit: Fit) -> Figure:
+    """CMSY's four management panels: catch, B/Bmsy, F/Fmsy and the Kobe plot."""
+    figure, panels = style.panels(4, height=2.4)
+    style.title(catch(fit, panels[0]), f"{fit.label}: catch")
+    style.title(trajectory(fit, "B_Bmsy", panels[1]), "Biomass")
+    style.title(trajectory(fit, "F_Fmsy", panels[2]), "Exploitation")
+    status = (fit.draws("B_Bmsy"), fit.draws("F_Fmsy"))
+    label = f"Status in {fit.stock.years[-1]}"
+    kobe_draws(*status, track=median_track(fit), label=label, ax=panels[3], compact=True)
+    return style.finish(figure, fit)
+
+
+def _check(quantity: str) -> None:
+    if quantity not in QUANTITIES:
+        raise InputError(f'quantity: "{quantity}" has no trajectory. {nearest(str(quantity), QUANTITIES)}')
+
+
+def _label(ax: Axes, fits: Sequence[Fit], quantity: str) -> None:
+    tables = [fit.trajectories().loc[quantity] for fit in fits]
+    # Near collapse the upper limit of F has no bound, and would flatten the rest.
+    top = max(min(table["upper"].max(), 2.5 * table["estimate"].max()) for table in tables)
+    if quantity in ("B_Bmsy", "F_Fmsy"):
+        style.reference_line(ax)
+        top = max(top, 1.1)
+    ax.set(ylim=(0, 1.05 * top or 1), ylabel=QUANTITIES[quantity])
+    style.year_axis(ax)
+    if quantity == "B":
+        units = {fit.stock.unit for fit in fits}
+        style.amount_axis(ax, "Biomass", units.pop() if len(units) == 1 else "")
+
+
+def _draw_depletion_ranges(ax: Axes, fit: Fit) -> None:
+    years = {"initial_depletion": fit.stock.years[0], "final_depletion": fit.stock.years[-1]}
+    ranges = [
+        (each.prior.year or years[each.name], each.prior.low, each.prior.high)
+        for each in fit.priors
+        if isinstance(each.prior, Range) and each.name.endswith("_depletion")
+    ]
+    if ranges:
+        ax.vlines(*zip(*ranges, strict=True), color=BLACK, linewidth=2, label="Prior range")
+
+
+def _draw_scaled_indices(ax: Axes, fit: Fit) -> None:
+    from bayes_surplus.statespace.inspection import predict_index
+
+    index = predict_index(fit)
+    shown = index["used"].values & np.isfinite(index["scaled"].values)
+    names = dict.fromkeys(index["series"].values[shown])
+    for position, name in enumerate(names):
+        points = index.isel(observation=shown & (index["series"].values == name))
+        year, scaled = points["observation_year"].values, points["scaled"].values
+        # The first colour is the trajectory's.
+        look = style.point_style(position + 1)
+        ax.plot(year, scaled, linestyle="", markersize=3, label=style.plain(name, 24), **look)
+        if len(names) == 1:
+            spread = np.exp(1.96 * np.median(points["sd"].values, axis=(0, 1)))
+            ax.vlines(year, scaled / spread, scaled * spread, color=VERMILION, linewidth=0.7)
