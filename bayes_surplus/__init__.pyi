@@ -14,6 +14,11 @@ from .inputs.series import read_stock as read_stock
 from .inputs.stock import Stock as Stock
 from .length.elefan import elefan as elefan
 from .length.lbspr import lbspr as lbspr
+from .length.simulation import simulate_lengths as simulate_lengths
+from .life_history.demography import euler_lotka as euler_lotka
+from .life_history.mortality import NaturalMortality as NaturalMortality
+from .life_history.mortality import natural_mortality as natural_mortality
+from .life_history.mortality_rule import r_from_m as r_from_m
 from .method import refit as refit
 from .priors import Beta as Beta
 from .priors import Fixed as Fixed
@@ -30,6 +35,7 @@ from .results.comparison import compare as compare
 from .results.fit import Fit as Fit
 from .results.length_fit import LengthFit as LengthFit
 from .results.storage import load as load
+from .simulation import SimulatedStock as SimulatedStock
 from .simulation import simulate_stock as simulate_stock
 from .statespace.methods import bsm as bsm
 from .statespace.methods import jabba as jabba

@@ -124,6 +124,12 @@ def _write(assessment: Assessment, files: Mapping[str, str], folder: Path, repor
         with progress("Projections"), located("[advice]"):
             for file, table in advice_tables(assessment).items():
                 write_csv(folder / file, table)
+    if assessment.review:
+        from bayes_surplus.diagnostics.tables import review_tables
+
+        with progress("Review"), located("[review]"):
+            for file, table in review_tables(assessment).items():
+                write_csv(folder / file, table)
     if report:
         from bayes_surplus.report.build import write_reports
 

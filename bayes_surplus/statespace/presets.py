@@ -1,0 +1,70 @@
+"""The three sets of defaults of the one state-space model."""
+
+from dataclasses import dataclass, replace
+
+from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, InverseGamma, Keyword, LogNormal, Typical
+from bayes_surplus.settings.catch_rules import RECRUITMENT_LIMIT
+
+DEFAULT_R = LogNormal(0.2, log_sd=0.5)
+DEFAULT_K_PER_CATCH = 8
+DEFAULT_K_CV = 1.0
+DEFAULT_INITIAL_DEPLETION = LogNormal(0.9, cv=0.25)
+DEFAULT_PROCESS_SD = Typical(0.05)
+DEFAULT_BMSY_K = 0.4
+DEFAULT_INDEX_SD = 0.1
+INDEX_SD_BESIDE_SE = 0.001
+# A series of F, F/Fmsy, B/K or B/Bmsy is on the model's own scale, to about 10%.
+AUXILIARY_SCALE = LogNormal(1.0, cv=0.1)
+
+
+@dataclass(frozen=True)
+class Preset:
+    """What a method assumes where a key is not given.
+
+    With `catch_rules`, the priors that are not given follow from the catch and from each other, as
+    in CMSY, and the dynamics use the smoothed catch.
+    """
+
+    catch_rules: bool
+    catchability: Keyword
+    catch_cv: float
+    recruitment_limit: float
+    step_floor: float
+    depletion_bounds: tuple[float, float]
+    bounds_precision: float
+    index_variance: InverseGamma
+    harvest_cap: float | None = None
+    process_sd_cap: float | None = None
+    index_sd_cap: float | None = None
+
+
+# Winker et al. 2018.
+JABBA = Preset(
+    catch_rules=False,
+    catchability=UNIFORM,
+    catch_cv=0.1,
+    recruitment_limit=0.0,
+    step_floor=0.001,
+    depletion_bounds=(0.02, 1.3),
+    bounds_precision=1000,
+    index_variance=InverseGamma(0.001, 0.001),
+    process_sd_cap=0.2,
+    index_sd_cap=1.0,
+)
+
+STATE_SPACE = replace(JABBA, catchability=LOG_UNIFORM, catch_cv=0.0)
+
+# Froese et al. 2017.
+BSM = Preset(
+    catch_rules=True,
+    catchability=LOG_UNIFORM,
+    catch_cv=0.0,
+    recruitment_limit=RECRUITMENT_LIMIT,
+    step_floor=0.01,
+    depletion_bounds=(0.011, 0.99),
+    bounds_precision=10_000,
+    index_variance=InverseGamma(2, 0.01),
+    harvest_cap=0.9,
+)
+
+PRESETS = {"state_space": STATE_SPACE, "jabba": JABBA, "bsm": BSM}
