@@ -18,10 +18,11 @@ def explain_conflict(problem: Problem, first_year: int, rng: np.random.Generator
     """Lift each prior in turn, and name those without which the catch could have been taken."""
     culprits = dict(_culprits(problem, first_year, rng))
     if culprits:
-        cures = " Or: ".join(culprits.values())
+        which = "this prior, given the others" if len(culprits) == 1 else "these priors together"
+        cures = " Or change ".join(culprits.values())
         return PriorConflictError(
-            f"{listing(culprits, 'or')}: the catch contradicts this prior, given the others; CMSY found "
-            f"almost no viable r-K pairs. {cures}"
+            f"{listing(culprits)}: the catch contradicts {which}; CMSY found almost no viable r-K pairs. "
+            f"Change {cures}"
         )
     names = ["r", *(["K"] if problem.k_is_given else []), "initial_depletion", *problem.ranges]
     return PriorConflictError(
@@ -55,6 +56,6 @@ def _culprits(problem: Problem, first_year: int, rng: np.random.Generator) -> It
 
 def _cure(key: str, stated: tuple[float, float], quantity: str, allowed: Array) -> str:
     style = number if key == "K" else ratio
-    low, high = map(style, np.quantile(allowed, [0.025, 0.975]))
     now = " to ".join(dict.fromkeys(map(number, stated)))
-    return f"Change {key} (now {now}): the other priors allow {quantity} of about {low} to {high}."
+    possible = " to ".join(dict.fromkeys(map(style, np.quantile(allowed, [0.025, 0.975]))))
+    return f"{key} (now {now}): the other priors allow {quantity} of about {possible}."

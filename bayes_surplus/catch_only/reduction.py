@@ -45,11 +45,19 @@ class Reduction:
 
     @property
     def tried(self) -> int:
-        return len(self.r) + sum(self.dropped.values())
+        return len(self.r) + self.lost
 
     @property
-    def reasons(self) -> str:
-        return "; ".join(f"{count:,} because {reason}" for (reason, _), count in self.dropped.items())
+    def lost(self) -> int:
+        return sum(self.dropped.values())
+
+    def describe_dropped(self, noun: str) -> str:
+        """How many of the draws, or whatever `noun` they are, were dropped and why."""
+        opening = f"{self.lost:,} of {self.tried:,} {noun} were dropped"
+        reasons = {f"because {reason}": count for (reason, _), count in self.dropped.items()}
+        if len(reasons) == 1:
+            return f"{opening} {next(iter(reasons))}."
+        return f"{opening}: " + "; ".join(f"{count:,} {reason}" for reason, count in reasons.items()) + "."
 
 
 def fixed_priors(stock: Stock) -> tuple[ResolvedPrior, ResolvedPrior]:
@@ -91,18 +99,16 @@ def reduce_stock(stock: Stock, r: Array, final: Array, *, above_catch: bool = Fa
 def reduction_fit(
     stock: Stock, reduction: Reduction, priors: tuple[ResolvedPrior, ...], noun: str, warnings: list[str]
 ) -> Fit:
-    """The result, which says how many of the draws (or whatever `noun` they are) were dropped and why."""
-    kept, tried = len(reduction.r), reduction.tried
-    if kept < _FEWEST:
+    if len(reduction.r) < _FEWEST:
         chosen = (each for each in priors if each.name in ("r", "final_depletion"))
         stated = listing(f"{each.name} ({each.prior})" for each in chosen)
         _, cure = max(reduction.dropped, key=reduction.dropped.__getitem__)
         raise PriorConflictError(
-            f"{stated}: the catch contradicts these priors together. Of {tried:,} {noun}, "
-            f"{tried - kept:,} were dropped: {reduction.reasons}. To find some, {cure}."
+            f"{stated}: the catch contradicts these priors together. "
+            f"{reduction.describe_dropped(noun)} To keep more, {cure}."
         )
     if reduction.dropped:
-        warnings = [*warnings, f"{tried - kept:,} of {tried:,} {noun} were dropped: {reduction.reasons}."]
+        warnings = [*warnings, reduction.describe_dropped(noun)]
     return Fit(
         data=stock,
         priors=priors,
@@ -112,7 +118,7 @@ def reduction_fit(
         },
         _details={
             "process_sd": 0.0,
-            "tried": tried,
+            "tried": reduction.tried,
             "dropped": {reason: count for (reason, _), count in reduction.dropped.items()},
         },
     )

@@ -70,7 +70,7 @@ class Search:
         problem = self.problem
         if problem.k_is_given:
             K = max(K[0], problem.K.low), min(K[1], problem.K.high)
-        r_draws, k_draws = (np.exp(self.rng.uniform(*np.log(ends), size)) for ends in (r, K))
+        r_draws, k_draws = (low * (high / low) ** self.rng.random(size) for low, high in (r, K))
         starts = np.linspace(*problem.start, steps + 1)
         dynamics = problem.dynamics(self.error_scale)
         self.found.append(

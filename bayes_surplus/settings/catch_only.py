@@ -6,6 +6,7 @@ from pydantic import Field
 
 from bayes_surplus.priors import AUTO, NONE, Beta, Deferred, Fixed, FromScenario, LogNormal, Range, Resilience
 from bayes_surplus.settings.keys import MethodKeys, NonNegative, Number, PriorLike, Whole, closed, prior_of
+from bayes_surplus.settings.life_history import Mortality
 
 _R = (Range, LogNormal, Resilience, Deferred)
 _DEPLETION = (Range, LogNormal, Beta)
@@ -36,7 +37,7 @@ class OcomKeys(MethodKeys, total=False):
     """The keys of `ocom`."""
 
     r: Annotated[PriorLike, prior_of(*_R, Fixed)]
-    m: Annotated[PriorLike, prior_of(Range, LogNormal, Fixed, Deferred)]
+    m: Mortality
     final_depletion: _Start
 
 
