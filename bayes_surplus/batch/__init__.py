@@ -1,0 +1,1 @@
+"""Many stocks at once, from CMSY's two input files, on Dask distributed."""

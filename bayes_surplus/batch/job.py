@@ -1,0 +1,143 @@
+"""One stock's assessment, as a worker does it. It takes and returns values, never a shared path."""
+
+import hashlib
+import json
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from bayes_surplus._files import write_csv
+from bayes_surplus._version import __version__, package_versions
+from bayes_surplus.assessment.outputs import COLUMNS, result_tables
+from bayes_surplus.batch.stocks import BSM, CMSY, WHOLE_STOCK, BatchStock
+from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.method import quietly
+from bayes_surplus.production import QUADRANTS
+from bayes_surplus.results.assessment import Assessment, fit_files, write_manifest
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.settings.keys import to_plain
+from bayes_surplus.settings.methods import METHODS
+
+_STATUS = ["MSY", "B_Bmsy", "F_Fmsy", *(f"p_{quadrant}" for quadrant in QUADRANTS)]
+TABLES = {
+    **{file: ["stock", *columns] for file, columns in COLUMNS.items()},
+    "status.csv": ["stock", "scenario", "year", "catch", *_STATUS, "converged"],
+    "failures.csv": ["stock", "scenario", "reason"],
+}
+
+# Neither matplotlib nor HDF5 is safe on the threads of a worker that has several.
+_writing = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Job:
+    entry: BatchStock
+    seed: int
+    report: bool
+    save_fits: bool
+    version: str = __version__
+
+    def fingerprint(self) -> str:
+        """A digest of everything that decides this stock's numbers."""
+        stock = self.entry.stock
+        data = stock and [stock.years, stock.catch.to_numpy(), stock.index.to_numpy(), stock.remarks]
+        facts = [{**vars(self.entry), "stock": data}, self.seed, package_versions()]
+        return hashlib.sha256(json.dumps(to_plain(facts), sort_keys=True).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The contents of a stock's folder, by relative path. It is `final` unless another try might differ."""
+
+    files: dict[str, bytes]
+    final: bool
+
+
+def assess(job: Job) -> Outcome:
+    """Fit the stock's scenarios. One that fails does not lose the other, and nor does a report that fails."""
+    if job.version != __version__:
+        raise FitError(f"the worker has bayes-surplus {__version__}. Install {job.version} on every worker.")
+    entry, fits, final = job.entry, {}, True
+    failures = dict(entry.failures)
+
+    @contextmanager
+    def attempt(name: str) -> Iterator[None]:
+        nonlocal final
+        try:
+            yield
+        except Exception as error:
+            expected = name in (CMSY, BSM) and isinstance(error, InputError | FitError)
+            failures[name] = str(error) if expected else unexpected(error)
+            final &= expected
+
+    for name, keys in ((CMSY, entry.cmsy), (BSM, entry.bsm)):
+        if keys is not None:
+            with attempt(name), quietly():
+                fit = METHODS[name.lower()].fit(entry.stock, **keys, seed=job.seed)
+                fits[name] = replace(fit, name=name, warnings=(*fit.warnings, *entry.notes))
+    files = {}
+    if fits:
+        assessment = Assessment(results=fits, stock=entry.name, failures=dict(failures))
+        with attempt("report"), _writing:
+            files = _captured(lambda folder: _write_extras(job, assessment, folder))
+    files |= _captured(lambda folder: _write_tables(entry, fits, failures, folder))
+    return Outcome(files, final)
+
+
+def unfinished(job: Job, reason: str) -> Outcome:
+    """The outcome of a job that no worker completed."""
+    files = _captured(lambda folder: _write_tables(job.entry, {}, {WHOLE_STOCK: reason}, folder))
+    return Outcome(files, final=False)
+
+
+def unexpected(error: BaseException) -> str:
+    return f"an unexpected {type(error).__name__} stopped it ({error}). Run the batch again to retry."
+
+
+def describe_failure(scenario: str, reason: str) -> str:
+    return f"{scenario or 'The assessment'} failed: {reason}"
+
+
+def _captured(write: Callable[[Path], None]) -> dict[str, bytes]:
+    """The files that `write` puts in a folder."""
+    with tempfile.TemporaryDirectory() as scratch:
+        write(Path(scratch))
+        paths = (path for path in Path(scratch).rglob("*") if path.is_file())
+        return {path.relative_to(scratch).as_posix(): path.read_bytes() for path in paths}
+
+
+def _write_tables(entry: BatchStock, fits: dict[str, Fit], failures: dict[str, str], folder: Path) -> None:
+    tables = result_tables(fits)
+    tables["status.csv"] = _status(entry, fits)
+    reasons = [(name, " ".join(reason.splitlines())) for name, reason in failures.items()]
+    tables["failures.csv"] = pd.DataFrame(reasons, columns=["scenario", "reason"])
+    for file, columns in TABLES.items():
+        write_csv(folder / file, tables[file].assign(stock=entry.name).reindex(columns=columns))
+
+
+def _status(entry: BatchStock, fits: dict[str, Fit]) -> pd.DataFrame:
+    """The one result that stands for the stock: BSM's where there is one, unless force.cmsy is set."""
+    order = (CMSY,) if entry.force_cmsy else (BSM, CMSY)
+    fit = next((fits[name] for name in order if name in fits), None)
+    if fit is None:
+        return pd.DataFrame()
+    last = {"year": fit.stock.years[-1], "catch": fit.stock.catch.iloc[-1]}
+    estimates = fit.summary()["estimate"][_STATUS].to_dict()
+    return pd.DataFrame([{"scenario": fit.name, **last, **estimates, "converged": fit.converged}])
+
+
+def _write_extras(job: Job, assessment: Assessment, folder: Path) -> None:
+    if job.save_fits:
+        files = fit_files(list(assessment))
+        for name, fit in assessment.items():
+            fit.save(folder / files[name])
+        write_manifest(assessment, files, folder)
+    if job.report:
+        from bayes_surplus.report.build import write_reports
+
+        write_reports(assessment, folder, review=False)
