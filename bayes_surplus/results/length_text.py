@@ -1,0 +1,107 @@
+"""The results of the length methods in words: status sentences, and the rows of the management table."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from bayes_surplus._text import listing, number, percent, ratio
+
+if TYPE_CHECKING:
+    from bayes_surplus.results.length_fit import LengthFit
+
+LABELS = {
+    "Linf": "L∞",
+    "phi_prime": "φ′",
+    "M_k": "M/k",
+    "E": "Exploitation rate F/Z",
+    "F_M": "F/M",
+    "F_Fmax": "F/Fmax",
+    "F_F0.1": "F/F0.1",
+    "F_F0.5": "F/F0.5",
+    "dome_sd": "Dome sd",
+}
+_LENGTHS = ("Linf", "Lc50", "Lc75", "SL50", "SL95", "dome_sd")
+
+
+def heading(fit: "LengthFit", quantity: str) -> str:
+    unit = f" ({fit.data.unit})" if quantity in _LENGTHS and fit.data.unit else ""
+    return LABELS.get(quantity, quantity) + unit
+
+
+def with_interval(fit: "LengthFit", quantity: str, year: int | None = None) -> str:
+    """An estimate, and its interval where it has one."""
+    estimate, lower, upper = fit._estimates[quantity if year is None else f"{quantity}[{year}]"]
+    style: Callable[[float], str] = number if quantity in (*_LENGTHS, "Rn") else ratio
+    if math.isnan(lower) or lower == upper:
+        return style(estimate)
+    if math.isnan(upper):
+        return f"{style(estimate)} ({style(lower)} or more)"
+    return f"{style(estimate)} ({style(lower)}{' to ' if lower < 0 else '–'}{style(upper)})"
+
+
+def _latest_year(fit: "LengthFit") -> tuple[int, bool]:
+    """The last year that the lengths determine, or else the last of all; and whether they determine it."""
+    determined = fit.table("years")["determined"]
+    year = determined.index[determined][-1] if determined.any() else determined.index[-1]
+    return int(year), bool(determined.any())
+
+
+def _share_below_target(fit: "LengthFit", year: int) -> float:
+    return float((fit.posterior["SPR"].sel(year=year) < fit._details["spr_target"]).mean())
+
+
+def spr_status(fit: "LengthFit") -> str:
+    (year, determined), target = _latest_year(fit), fit._details["spr_target"]
+    if not determined:
+        return "The lengths do not determine SPR in any year."
+    side = "below" if fit._estimates[f"SPR[{year}]"][0] < target else "at or above"
+    sentences = [
+        f"In {year} SPR is {with_interval(fit, 'SPR', year)}, {side} the target of {ratio(target)}, "
+        f"and F/M is {with_interval(fit, 'F_M', year)}."
+    ]
+    if fit._details["bootstrap"]:
+        sentences.append(
+            f"SPR is below the target in {percent(_share_below_target(fit, year))} of the bootstrap fits."
+        )
+    if later := [each for each in fit.table("years").index if each > year]:
+        sentences.append(f"The lengths do not determine {listing(later)}.")
+    return " ".join(sentences)
+
+
+def spr_rows(fit: "LengthFit") -> dict[str, str]:
+    year, determined = _latest_year(fit)
+    rows = {
+        f"{heading(fit, name)} in {year}": with_interval(fit, name, year) if determined else "not determined"
+        for name in ("SPR", "F_M", "SL50", "SL95")
+    }
+    if determined and fit._details["bootstrap"]:
+        rows[f"P(SPR < {ratio(fit._details['spr_target'])}) in {year}"] = percent(
+            _share_below_target(fit, year)
+        )
+    return rows
+
+
+def growth_status(fit: "LengthFit") -> str:
+    value, unit = {name: each[0] for name, each in fit._estimates.items()}, f" {fit.data.unit}".rstrip()
+    growth = f"L∞ is {with_interval(fit, 'Linf')}{unit} and k is {with_interval(fit, 'k')} per year."
+    if math.isnan(value["Z"]):
+        return f"{growth} The catch curve gives no Z."
+    mortality = f"Z is {ratio(value['Z'])} and M is {ratio(value['M'])}"
+    if value["F"] <= 0:
+        return f"{growth} {mortality}, which leaves no estimate of F."
+    sides: dict[str, list[str]] = {}
+    for name in (name for name in ("F0.5", "F0.1", "Fmax") if math.isfinite(value[name])):
+        sides.setdefault("above" if value["F"] > value[name] else "below", []).append(
+            f"{name} ({ratio(value[name])})"
+        )
+    place = ", but ".join(f"{side} {listing(points)}" for side, points in sides.items())
+    status = f"{growth} {mortality}, so F is {with_interval(fit, 'F')}{': ' * bool(place)}{place}."
+    relative = fit.posterior["F_F0.1"].dropna("draw")
+    if sides and relative.size > 1:
+        status += f" F is above F0.1 in {percent(float((relative > 1).mean()))} of the bootstrap fits."
+    return status
+
+
+def growth_rows(fit: "LengthFit") -> dict[str, str]:
+    names = ("Linf", "k", "Rn", "M", "Z", "F", "E", "Lc50", "F_F0.1", "F_Fmax")
+    return {heading(fit, name): with_interval(fit, name) for name in names}
