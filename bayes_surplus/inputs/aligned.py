@@ -11,7 +11,7 @@ from bayes_surplus.inputs.numbers import is_missing, is_number
 from bayes_surplus.inputs.words import CATCH, QUALIFIER, TOTAL, catch_unit, names_year, words
 
 _DATE_OR_CLASS = re.compile(r"\d+([-/.]\d+){1,2}([ T][\d:]+)?|\d+([.,]\d+)? ?[-–] ?\d+([.,]\d+)?")
-_PHRASE = re.compile(r'"[^"]*"|\S+(?:[^\S\t]\S+)*')
+_PHRASE = re.compile(r'"[^"]*"|\S+(?:\s\S+)*')
 _WORD = re.compile(r'"[^"]*"|\S+(?:[\xa0\u202f\u2009]\d{3}(?!\d)\S*)*')
 _GROUPED = re.compile(r'"[^"]*"|[1-9]\d{0,2}(?:\s\d{3})+(?:[.,]\d+)?(?!\S)|\S+')
 
@@ -115,7 +115,7 @@ def _split_table(top: str, body: dict[int, str], place: str) -> tuple[list[str],
     for rows in readings:
         numbered = [row[0].text for row in rows] == [str(at + 1) for at in range(len(rows))]
         for header in headers:
-            if full(rows, len(header)) or (numbered and full(rows, len(header) + 1)):
+            if full(rows, len(header)) or ((numbered or top.startswith('"')) and full(rows, len(header) + 1)):
                 return _texts(header), [_texts(row) for row in rows]
     for rows in readings:
         if spans := _column_spans(rows):

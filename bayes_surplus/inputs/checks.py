@@ -86,7 +86,9 @@ def unit_changes(table: pd.DataFrame) -> Iterator[str]:
         # One wrong value makes two steps, so the third largest shows how much the series really moves.
         usual = np.sort(steps)[-3] if len(steps) > 4 else np.inf
         at = int(steps.argmax())
-        if steps[at] >= 2.3 or steps[at] >= max(0.85, usual + 0.6):
+        # A new fishery grows by large factors while it is still tiny.
+        material = values.iloc[at : at + 2].max() > 0.02 * values.max()
+        if steps[at] >= 2.7 or (material and steps[at] >= min(2.3, max(0.85, usual + 0.6))):
             (first, before), (second, after) = values.iloc[at : at + 2].items()
             yield (
                 f"{name} {'rises' if after > before else 'falls'} {number(10 ** steps[at], 2)}-fold from {first} "

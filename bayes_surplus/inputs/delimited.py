@@ -27,7 +27,7 @@ def split_text(text: str, place: str) -> tuple[Iterator[tuple[int, list[str]]], 
         delimiter = _find_delimiter(text[:_SAMPLE_CHARACTERS])
     if delimiter == " ":
         limits.check_limit(place, sum(1 for _ in re.finditer(r"\S+", text)), limits.CELLS, "cells")
-        return enumerate(split_aligned(text.split("\n"), place), 1), delimiter
+        return enumerate(split_aligned(text.expandtabs().split("\n"), place), 1), delimiter
     if delimiter:
         limits.check_limit(place, text.count(delimiter), limits.CELLS, "cells")
     rows = _split(text, delimiter or "\t", place)
@@ -50,14 +50,18 @@ def _find_delimiter(sample: str) -> str:
             for line in lines
         )
         rows = [cells for cells in split if len(cells) > 1]
+        if delimiter == " ":  # Titles and notes have spaces too.
+            rows = [
+                cells for cells in rows if 3 * sum(is_value(cell.strip('"')) for cell in cells) >= len(cells)
+            ]
         values = (cell for cells in rows for cell in cells if is_value(cell.strip().strip('"')))
         digits = sum(letter.isdigit() for cell in values for letter in cell)
         return digits, len(rows) if delimiter != " " else 0
 
     scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
     most = max(digits for digits, _ in scores.values())
-    # Numbers in a title or a note give spaces a small lead that means nothing.
-    near = [delimiter for delimiter in _DELIMITERS if scores[delimiter][0] >= 0.8 * most]
+    # A comma may be part of a number, so it needs nearly the best score. The others are never there by chance.
+    near = [mark for mark in _DELIMITERS if scores[mark][0] >= (0.8 if mark in ", " else 0.4) * most]
     covering = [mark for mark in near if mark != " " and scores[mark][1] >= len(lines) / 2]
     best = max(covering or near, key=scores.__getitem__)
     return best if any(scores[best]) else ""

@@ -50,7 +50,9 @@ class Table:
         if len(cells) < 3 or not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
             return False
         numbers = sorted(map(int, cells))
-        return numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+        named_so = not self.names[at] or words.ROW_NUMBER.is_all_of(self.names[at]) or self.names[at] == "#"
+        in_step = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+        return in_step and ((named_so and numbers[0] < 1700) or (at == 0 and numbers[0] <= 1))
 
 
 def some(items: Iterable[object], most: int = 6) -> str:
@@ -270,11 +272,28 @@ def notation_of(table: Table, cells: Iterable[Cell], *, printed: bool = False) -
     return notation
 
 
-def chosen_names(source: Source, names: Sequence[str]) -> list[str]:
-    """The names that the key `columns` asks for."""
+def named_like(wanted: Iterable[str], names: Sequence[str]) -> dict[str, str]:
+    """Those of `wanted` that are among `names`, whatever their case or unit, each with its name there."""
     by_folded = {words.fold(words.without_brackets(name)): name for name in names}
     by_folded |= {words.fold(name): name for name in names}
+    return {want: by_folded[words.fold(want)] for want in wanted if words.fold(want) in by_folded}
+
+
+def check_columns_exist(source: Source, names: Sequence[str]) -> None:
+    found = named_like(source.hints.columns or (), names)
     for wanted in source.hints.columns or ():
-        if words.fold(wanted) not in by_folded:
+        if wanted not in found:
             raise source.error(f'there is no column "{wanted}". {nearest(str(wanted), names[:50])}')
-    return list(dict.fromkeys(by_folded[words.fold(wanted)] for wanted in source.hints.columns or ()))
+
+
+def check_unnamed(table: Table, at: int) -> None:
+    """Refuse numbers without a header, unless they are plainly scratch work beside the table."""
+    source, filled = table.source, [row for row in table.rows if is_number(row.at(at))]
+    apart = not table.names[at - 1] and not any(cell != "" for cell in table.column(at - 1))
+    if not apart and (source.is_text or len(filled) >= len(table.rows) / 2):
+        split = ' A number with a comma in it needs quotes: "5,569".' if source.delimiter == "," else ""
+        cell = quoted(filled[0].at(at))
+        raise table.error(
+            filled[0], f"{cell} is in a column with no header. Name the column, or remove it.{split}"
+        )
+    source.remark(f"skipped column {at + 1}, which has no header.")

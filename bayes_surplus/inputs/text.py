@@ -103,7 +103,8 @@ def _code_page(sample: bytes) -> str:
     headers = YEAR.words | CATCH.words | LENGTH.words
     for page in [*_WINDOWS_PAGES, "mac_roman", "cp850"]:
         spelt = re.findall(r"[^\W\d_]+", sample[:2000].decode(page, "replace"))
-        if any(not word.isascii() and "".join(words(word)) in headers for word in spelt):
+        folded = ("".join(words(word)) for word in spelt if not word.isascii())
+        if any(word in headers and (len(word) > 2 or not word.isascii()) for word in folded):
             return page
     if not re.search(rb"[\x80-\x9f\xa1-\xff]{3}", sample):
         return "cp1252"

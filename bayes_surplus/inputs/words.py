@@ -24,6 +24,9 @@ class Vocabulary:
     def found_in(self, text: object) -> bool:
         return not self.words.isdisjoint(words(text))
 
+    def __or__(self, other: "Vocabulary") -> "Vocabulary":
+        return Vocabulary(" ".join(self.words | other.words))
+
     def is_all_of(self, text: object) -> bool:
         """Whether `text` says this and no more, apart from units and words such as "annual"."""
         said = set(words(without_brackets(text))) or set(words(text))
@@ -58,17 +61,16 @@ TOTAL = Vocabulary(
 SUMMARY = Vocabulary("mean average avg median min max minimum maximum moyenne media promedio sd n count")
 INDEX = Vocabulary(
     "cpue lpue npue wpue cpua pue index indices indice idx abundance abondance abundancia biomass biomasse "
-    "biomasa ssb tsb bt survey rate per obsi"
+    "biomasa ssb tsb survey rate per obsi"
 )
-EFFORT = Vocabulary(
-    "effort esfuerzo esforço aufwand days hours hooks trips sets hauls boats vessels jours días kwdays"
-)
+EFFORT = Vocabulary("effort esfuerzo esforço aufwand days hours trips hauls jours días kwdays")
+EFFORT_OR_FLEET = Vocabulary("boats vessels hooks sets fishers")
 ERROR = Vocabulary("se cv sd stderr stdev sigma error errors logse logsd selog sdlog")
 BOUND = Vocabulary("lower upper lwr upr lo hi low lcl ucl lci uci ci min max n nobs")
 NOT_CATCH = Vocabulary(
     "tac quota advice price prix precio usd eur revenue % percent percentage pct share proportion ratio "
     "cumulative cum cumul mean average smoothed change sst temp temperature recruitment recruits "
-    "mortality fbar fmsy bmsy msy id"
+    "mortality fbar fmsy bmsy msy"
 )
 VERSION = Vocabulary("old new revised original previous updated corrected adjusted raw alt alternative v")
 FLEET = Vocabulary(
@@ -100,6 +102,7 @@ COUNT = Vocabulary(
     "count counts n no nb num number numbers freq frequency frequencies fish nfish individuals catch raised "
     "value nombre effectif effectifs fréquence número frecuencia frequência anzahl jumlah"
 )
+ROW_NUMBER = Vocabulary("id no nr num row rownames index obs record x sn s")
 MEASUREMENT = Vocabulary(
     "weight wt mass kg g poids peso age sex maturity stage id code tag trip haul set vessel station depth "
     "lat lon latitude longitude gonad mesh sample record"

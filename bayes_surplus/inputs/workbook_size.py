@@ -34,6 +34,7 @@ def check_archive(archive: zipfile.ZipFile, place: str) -> None:
     limits.check_limit(place, unpacked / 1e6, limits.UNPACKED_MB, "MB when unpacked")
     size = _OdsSize(place) if "content.xml" in archive.namelist() else _XlsxSize(place)
     for part in sorted(parts, key=lambda part: "sharedstrings" not in part.filename.lower()):
+        size.new_sheet()
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler = lambda name, keys: size.start(name.rpartition(":")[2], keys)

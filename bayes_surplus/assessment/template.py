@@ -1,0 +1,151 @@
+"""A commented assessment file for the user's own data."""
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from bayes_surplus._files import write_text
+from bayes_surplus.errors import InputError
+from bayes_surplus.inputs.series import read_stock
+from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.priors import Range
+from bayes_surplus.settings.catch_rules import final_range, initial_range, smoothed_catch
+
+_HEAD = """\
+# An assessment file for bayes-surplus. It runs as it stands, but each prior marked GUESS comes from a
+# rule of thumb, and the results depend on them. Replace them with what is known of the stock.
+#   bayes-surplus check FILE    shows how it is understood
+#   bayes-surplus run FILE      fits the scenarios and writes the report
+
+stock = {name}
+{unit}
+# note = "A caveat that every table, figure and report will repeat."
+
+[data]  # Paths are relative to this file.
+{data}
+
+[defaults]  # Each key goes to every scenario whose method has it.
+# The intrinsic growth rate. FishBase gives a species' resilience: "high" is r of 0.6-1.5, "medium" 0.2-0.8,
+# "low" 0.05-0.5 and "very low" 0.015-0.1. Or write {{ range = [0.3, 0.9] }} or {{ median = 0.5, cv = 0.3 }}.
+r = {{ resilience = "{resilience}" }}{r_basis}
+# Biomass as a share of the unfished biomass (B/K) in {first}. About 0.5-0.9 if it was lightly fished until then.
+initial_depletion = {initial}  # GUESS: the catch starts {era} 1960
+# K follows from the largest catch and r. To set it yourself, write K = {{ range = [low, high] }}.
+
+[scenarios.CMSY]  # From the catch alone, so its stock status mostly repeats final_depletion.
+method = "cmsy"
+# B/K in {last}. Bmsy is at 0.5.
+final_depletion = {final}  # GUESS: the last catch is {share:.0%} of the peak
+"""
+
+_WITH_INDEX = """
+# M1-M4 fit the Bayesian Schaefer model to the index too. Together they show how far the status rests on
+# the final depletion prior.
+[scenarios.M1]
+method = "bsm"
+final_depletion = {final}  # GUESS: as for CMSY
+
+[scenarios.M2]
+method = "bsm"
+final_depletion = {other}  # GUESS: a {direction} stock than in M1
+
+[scenarios.M3]  # The index alone decides the final depletion.
+method = "bsm"
+final_depletion = "none"
+
+[scenarios.M4]  # As M3, with twice the year-to-year variation in biomass.
+method = "bsm"
+final_depletion = "none"
+process_sd = {{ typical = 0.1 }}  # GUESS
+"""
+
+_WITHOUT_INDEX = """
+# With an abundance index under [data], a Bayesian model can be fitted as well:
+# [scenarios.M1]
+# method = "bsm"
+# final_depletion = {final}
+"""
+
+
+def write_template(
+    target: Path,
+    files: Mapping[str, dict[str, Any]],
+    shared: Mapping[str, Any],
+    name: str = "",
+    resilience: str | None = None,
+    overwrite: bool = False,
+) -> Stock:
+    """Read `files` (by role, each with its own keys) and write an assessment file for them at `target`."""
+    _check_target(target, [file["file"] for file in files.values()], overwrite)
+    catch = files["catch"]
+    name = name or shared.get("stock") or _name_from(catch["file"])
+    stock = read_stock(catch, files.get("index"), files.get("index_se"), name=name, **shared)
+    lines = [f"{role} = {_file_value(file, target.parent)}" for role, file in files.items()]
+    lines += [f"{key} = {_toml(value)}" for key, value in shared.items()]
+    lines += [] if stock.index_names else ['# index = "cpue.csv"']
+    write_text(target, _text(stock, "\n".join(lines), resilience))
+    return stock
+
+
+def _check_target(target: Path, data: list[Path], overwrite: bool) -> None:
+    if target.suffix.lower() != ".toml":
+        raise InputError(f"{target}: an assessment file's name ends in .toml. Give -o FILE.toml.")
+    if os.path.lexists(target) and not overwrite:
+        raise InputError(f"{target}: it exists already. Choose another name, or add --force to replace it.")
+    if any(path.resolve() == target.resolve() for path in data):
+        raise InputError(f"{target}: this is one of the data files. Choose another name.")
+
+
+def _name_from(catch: Path) -> str:
+    """``kawakawa_catch.csv`` is about Kawakawa."""
+    said = [
+        word for word in re.split(r"[\s_]+", catch.stem) if word.lower() not in ("catch", "catches", "data")
+    ]
+    name = " ".join(said).encode(errors="replace").decode().strip()
+    return name[:1].upper() + name[1:] or "Unnamed stock"
+
+
+def _toml(value: object) -> str:
+    """JSON's strings and lists are valid TOML."""
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _file_value(file: Mapping[str, Any], folder: Path) -> str:
+    path = file["file"].parent.resolve() / file["file"].name
+    try:
+        written = Path(os.path.relpath(path, folder.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        written = path.as_posix()
+    keys = {**file, "file": written}
+    return (
+        _toml(written)
+        if len(keys) == 1
+        else f"{{ {', '.join(f'{k} = {_toml(v)}' for k, v in keys.items())} }}"
+    )
+
+
+def _range(prior: Range) -> str:
+    return f"{{ range = [{prior.low:g}, {prior.high:g}] }}"
+
+
+def _text(stock: Stock, data: str, resilience: str | None) -> str:
+    final = final_range(stock)
+    other = Range(0.4, 0.8) if final.high == 0.6 else Range(0.2, 0.6)
+    return (_HEAD + (_WITH_INDEX if stock.index_names else _WITHOUT_INDEX)).format(
+        name=_toml(stock.name),
+        unit=f"unit = {_toml(stock.unit)}" if stock.unit else '# unit = "t"  # of the catch, for labels',
+        data=data,
+        resilience=resilience or "medium",
+        r_basis="" if resilience else "  # GUESS: nothing in the data says what it is",
+        first=stock.years[0],
+        last=stock.years[-1],
+        era="before" if stock.years[0] < 1960 else "in or after",
+        initial=_range(initial_range(stock)),
+        final=_range(final),
+        share=stock.catch.iloc[-1] / max(smoothed_catch(stock).max(), stock.catch.iloc[-1]),
+        other=_range(other),
+        direction="healthier" if other.high > final.high else "more depleted",
+    )

@@ -1,0 +1,68 @@
+"""``bayes-surplus check``."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from bayes_surplus.cli.reading import BlankCatch, Columns, Decimal, Encoding, Sheet, StockName, given, reading
+from bayes_surplus.errors import AssessmentWarning, InputError
+
+
+def check(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A data file, or an assessment file (.toml).")],
+    role: Annotated[
+        Literal["catch", "index", "index_se", "lengths"] | None,
+        typer.Option("--as", help="What the file holds. By default, what its headers suggest."),
+    ] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Print only the cleaned table, as CSV.")] = False,
+    sheet: Sheet = None,
+    stock: StockName = None,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    blank_catch: BlankCatch = None,
+    date_order: Annotated[
+        Literal["day_first", "month_first"] | None, typer.Option(help="Lengths: how to read 01/02/2016.")
+    ] = None,
+    class_width: Annotated[
+        float | None, typer.Option(metavar="X", help="Lengths: the width to bin or regroup to.")
+    ] = None,
+    classes: Annotated[
+        Literal["midpoints", "lower", "upper"] | None, typer.Option(help="Lengths: what a class's number is.")
+    ] = None,
+    year: Annotated[
+        int | None, typer.Option(metavar="N", help="Lengths: the year of an undated sample.")
+    ] = None,
+) -> None:
+    """Show how a data file or an assessment file is understood."""
+    keys = given(
+        sheet=sheet, stock=stock, columns=columns, decimal=decimal, encoding=encoding, blank_catch=blank_catch
+    )
+    keys |= given(date_order=date_order, class_width=class_width, classes=classes, year=year)
+    # Notepad adds .txt to a name unless it is told not to.
+    if file.name.lower().endswith((".toml", ".toml.txt")):
+        if keys or role or csv:
+            raise InputError(
+                f"{file}: these options are for a data file. Leave them out, or name a data file."
+            )
+        from bayes_surplus.assessment.file import read_assessment
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", AssessmentWarning)
+            typer.echo(read_assessment(file).describe())
+        return
+
+    from bayes_surplus.inputs.preview import preview
+    from bayes_surplus.inputs.source import CAUTION
+
+    with reading():
+        understood = preview(file, role, keys)
+    if csv:
+        typer.echo(understood.csv().encode(), nl=False)
+        for remark in understood.remarks:
+            if remark.startswith(CAUTION):
+                typer.echo(remark, err=True)
+    else:
+        typer.echo(understood.describe())

@@ -1,0 +1,150 @@
+"""How one data file is understood, for ``bayes-surplus check``."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bayes_surplus._files import PathLike, _inert
+from bayes_surplus.errors import InputError
+from bayes_surplus.inputs import limits, words
+from bayes_surplus.inputs.checks import year_spans
+from bayes_surplus.inputs.cmsy_files import read_cmsy_catch, read_cmsy_ids
+from bayes_surplus.inputs.dates import is_time
+from bayes_surplus.inputs.indices import read_indices, se_columns
+from bayes_surplus.inputs.lengths import read_lengths
+from bayes_surplus.inputs.numbers import is_number, shown
+from bayes_surplus.inputs.series import read_stock
+from bayes_surplus.inputs.source import Source, finish, load
+from bayes_surplus.inputs.table import some
+from bayes_surplus.inputs.yearly import read_yearly
+
+_HEADER_ROWS = 12
+_SHOWN_ROWS, _SHOWN_COLUMNS = 12, 9
+
+
+@dataclass(frozen=True)
+class Preview:
+    heading: str
+    table: pd.DataFrame
+    remarks: tuple[str, ...] = ()
+
+    def csv(self) -> str:
+        """Every number in the shortest form that reads back exactly."""
+        return self.table.map(_written).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+
+    def describe(self) -> str:
+        table = self.table.map(lambda cell: shown(cell) if pd.notna(cell) else "NA")
+        text = table.to_string(index=False, max_rows=_SHOWN_ROWS, max_cols=_SHOWN_COLUMNS)
+        remarks = "\n".join(self.remarks) or "Nothing was skipped, summed or converted."
+        return f"{self.heading}\n\n{text}\n\n{remarks}"
+
+
+def _written(cell: object) -> object:
+    if pd.isna(cell):
+        return ""
+    return repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else _inert(cell)
+
+
+def preview(path: PathLike, role: str | None, keys: dict[str, Any]) -> Preview:
+    """Read `path` as `role`, or as whatever its headers and its name suggest."""
+    file = {"file": path, **keys}
+    if role in (None, "catch"):
+        reading = {key: keys[key] for key in ("sheet", "encoding", "decimal") if key in keys}
+        source = load({"file": path, **reading}, "catch")
+        headers = {words.fold(cell) for row in source.rows[:_HEADER_ROWS] for cell in row.cells}
+        if keys == reading and {"stock", "resilience"} <= headers:
+            return _cmsy_ids(path, reading)
+        if keys == reading and {"stock", "yr", "ct"} <= headers and (several := _cmsy_catch(path, reading)):
+            return several
+        role = role or _likely_role(source)
+        del source
+    if role is None:
+        try:
+            return _catch(file, " Nothing says that it is catch: if it is an index, add --as index.")
+        except InputError as error:
+            raise InputError(
+                f"{error}\nIt was read as catch. If it is not, add --as index or --as lengths."
+            ) from None
+    return {"catch": _catch, "index": _index, "index_se": _errors, "lengths": _lengths}[role](file)
+
+
+def _likely_role(source: Source) -> str | None:
+    top = [row for row in source.rows[:_HEADER_ROWS] if len(row.cells) > 1] or source.rows[:_HEADER_ROWS]
+    texts = [cell for row in top for cell in row.cells if isinstance(cell, str) and not is_number(cell)]
+    name = Path(source.place).stem
+    dates = sum(is_time(text) for text in texts[:50]) > 2 and not any(map(words.names_year, texts))
+    if (
+        any(map((words.LENGTH | words.LOWER | words.MIDPOINT).is_all_of, texts))
+        and not any(map(words.CATCH.is_all_of, texts))
+        and not any(map(words.is_rate, texts))
+    ):
+        return "lengths"
+    if any(words.CATCH.found_in(text) and not words.is_rate(text) for text in texts):
+        return "catch"
+    if words.ERROR.found_in(name):
+        return "index_se"
+    if any(map(words.is_rate, texts)) or words.is_rate(name):
+        return "index"
+    if words.CATCH.found_in(name) or any(map(words.TOTAL.is_all_of, texts)):
+        return "catch"
+    return (
+        "lengths" if dates or words.LENGTH.found_in(name) or any(map(words.LENGTH.found_in, texts)) else None
+    )
+
+
+def _catch(file: dict[str, Any], doubt: str = "") -> Preview:
+    stock = read_stock(file)
+    catch, unit = stock.catch, f" {stock.unit}".rstrip()
+    heading = (
+        f"{file['file']}: catch for {len(catch)} years, {stock.years[0]}–{stock.years[-1]}. The largest is "
+        f"{catch.max():,.10g}{unit}, in {catch.idxmax()}.{doubt}"
+    )
+    return Preview(heading, catch.reset_index(), stock.remarks)
+
+
+def _index(file: dict[str, Any]) -> Preview:
+    source = load(file, "index")
+    return _series(source, "abundance indices", read_indices([source], None))
+
+
+def _errors(file: dict[str, Any]) -> Preview:
+    source = load(file, "index_se")
+    return _series(source, "standard errors", read_yearly(source, se_columns, limits.INDICES).values)
+
+
+def _series(source: Source, kind: str, values: pd.DataFrame) -> Preview:
+    present = {name: list(values[name].dropna().index) for name in values}
+    lines = [
+        f"  {name}: {len(years)} values, {year_spans(years)}" for name, years in present.items() if years
+    ]
+    table = values.dropna(how="all").reset_index()
+    return Preview("\n".join([f"{source.place}: {kind}.", *lines]), table, finish([source]))
+
+
+def _lengths(file: dict[str, Any]) -> Preview:
+    lengths = read_lengths(file)
+    table = lengths.counts.rename(columns=lambda time: str(time)[:10]).reset_index()
+    return Preview(f"{file['file']}: {str(lengths).partition(': ')[2]}.", table, lengths.remarks)
+
+
+def _cmsy_catch(path: PathLike, keys: dict[str, Any]) -> Preview | None:
+    """An overview, if the file has more than one stock."""
+    stocks = read_cmsy_catch(path, **keys)
+    if len(stocks) < 2:
+        return None
+    rows = [(name, row.year, row.ct, row.bt) for name, stock in stocks.items() for row in stock.rows]
+    faults = [fault for stock in stocks.values() for fault in stock.faults.values()]
+    heading = f"{path}: CMSY's catch file, with {len(stocks):,} stocks ({some(stocks, 4)}). To check one, add --stock NAME."
+    return Preview(heading, pd.DataFrame(rows, columns=["stock", "year", "catch", "bt"]), tuple(faults[:20]))
+
+
+def _cmsy_ids(path: PathLike, keys: dict[str, Any]) -> Preview:
+    ids = read_cmsy_ids(path, **keys).values()
+    shown_keys = ["startyear", "endyear", "resilience", "r.low", "r.hi", "btype"]
+    table = pd.DataFrame(
+        [{"stock": row.name, **{key: row.fields.get(key) for key in shown_keys}} for row in ids]
+    )
+    faults = tuple(row.fault for row in ids if row.fault)
+    return Preview(f"{path}: CMSY's ID file, with {len(ids):,} stocks.", table, faults)
