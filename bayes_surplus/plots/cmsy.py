@@ -54,9 +54,7 @@ def _draw_catch(ax: Axes, fit: Fit) -> None:
 def _draw_search(ax: Axes, fit: Fit) -> None:
     searched = fit._details["searched"]
     ax.fill_between(searched["r"], *searched["K"], color="#EEEEEE", linewidth=0)
-    pairs = fit._groups["viable"]
-    productivity.draw_cloud(ax, pairs["r"].values, pairs["K"].values, style.GREY, "Viable pairs")
-    productivity.draw_cross(ax, fit, BLUE, "s")
+    productivity.draw_viable(ax, fit)
     productivity.label_r_k(ax, fit)
 
 

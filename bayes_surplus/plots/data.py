@@ -1,5 +1,7 @@
 """The data as they were given."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -18,6 +20,11 @@ def data(stock: Stock) -> Figure:
     return style.finish(figure, notes=[stock.note])
 
 
+def index_style(stock: Stock, name: str) -> dict[str, Any]:
+    """An index's colour and marker in every figure. The first colour is left for catch and biomass."""
+    return style.point_style(stock.index_names.index(name) + 1)
+
+
 def _draw_catch(ax: Axes, stock: Stock) -> None:
     ax.bar(stock.years, stock.catch, width=0.85, color=style.BLUE, linewidth=0)
     ax.margins(x=0.01)
@@ -27,9 +34,9 @@ def _draw_catch(ax: Axes, stock: Stock) -> None:
 
 
 def _draw_indices(ax: Axes, stock: Stock) -> None:
-    for position, name in enumerate(stock.index_names):
+    for name in stock.index_names:
         relative = stock.index[name] / stock.index[name].mean()
-        look = style.point_style(position)
+        look = index_style(stock, name)
         ax.plot(stock.years, relative, markersize=3, linewidth=0.8, label=style.plain(name, 24), **look)
     ax.set(ylim=(0, None), ylabel="Index / its mean")
     style.year_axis(ax)

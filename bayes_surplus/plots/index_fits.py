@@ -37,12 +37,7 @@ def index_fits(fits: Sequence[Fit]) -> Figure:
     for ax, (fit, name, points) in zip(panels, wanted, strict=True):
         _draw(ax, points)
         style.title(ax, f"{fit.label}: {name}" if len(fits) > 1 or len(wanted) == 1 else name)
-    keys = {
-        label: handle for ax in panels for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(
-        keys.values(), keys, loc="outside upper center", ncols=4, fontsize=style.SMALL, frameon=False
-    )
+    style.shared_legend(figure)
     return style.finish(figure, *fits)
 
 

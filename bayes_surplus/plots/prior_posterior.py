@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLUE, GREY, VERMILION
-from bayes_surplus.priors import Beta, Fixed, InverseGamma, LogNormal, Prior, Range, Typical
+from bayes_surplus.priors import Beta, InverseGamma, LogNormal, Prior, Range, Typical
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import LABELS, Fit
 
@@ -47,12 +47,7 @@ def priors_posteriors(fit: Fit) -> Figure:
     )
     for ax, (name, pair) in zip(panels, pairs.items(), strict=True):
         _draw(ax, fit, name, pair)
-    keys = {
-        label: handle for ax in panels for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(
-        keys.values(), keys, loc="outside upper center", ncols=4, fontsize=style.SMALL, frameon=False
-    )
+    style.shared_legend(figure)
     return style.finish(figure, fit)
 
 
@@ -66,14 +61,15 @@ def _pair(fit: Fit, name: str, prior: Prior) -> _Pair | None:
     posterior, years = fit.posterior, fit.stock.years
     vague = isinstance(prior, InverseGamma) and prior.shape < 1
     drawable = isinstance(prior, Range | LogNormal | Beta | InverseGamma | Typical) and not vague
-    if isinstance(prior, Fixed) or not (drawable or name == "final_depletion"):
+    if not (drawable or name == "final_depletion"):
         return None
     if name == "psi" or (name == "initial_depletion" and not isinstance(prior, Range) and "psi" in posterior):
         return _Pair("Initial depletion ψ", prior, fit.draws("psi"), log=False)
     if name.endswith("_depletion") or quantity in LABELS:
         year = prior.year or int(years[0 if name == "initial_depletion" else -1])
         quantity = quantity if quantity in LABELS else "B_K"
-        return _Pair(f"{LABELS[quantity]} in {year}", prior, fit.draws(quantity, year), log=False)
+        label = f"{LABELS[quantity]} in {year}" + ("" if drawable else " (no prior)")
+        return _Pair(label, prior, fit.draws(quantity, year), log=False)
     if quantity not in posterior:
         return None
     if not member:

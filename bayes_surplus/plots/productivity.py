@@ -1,12 +1,14 @@
 """Figures of r and K, and of the production curve that they imply."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_surplus import production
 from bayes_surplus.errors import InputError
 from bayes_surplus.plots import style
-from bayes_surplus.plots.style import BLACK, BLUE, SMALL, VERMILION
+from bayes_surplus.plots.style import BLACK, BLUE, SKY, SMALL, VERMILION
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 
@@ -22,19 +24,17 @@ def r_k(fit: Fit, screen: Fit | None = None, ax: Axes | None = None, key: bool =
         screen = fit
     if screen is not None:
         draw_viable(ax, screen)
-        draw_cross(ax, screen, BLUE, "s")
     if screen is not fit:
-        draw_cloud(ax, fit.draws("r"), fit.draws("K"), BLACK, alpha=0.25, label="Draws")
-        draw_cross(ax, fit, VERMILION, "o")
+        _draw_cloud(ax, fit.draws("r"), fit.draws("K"), (BLACK, 0.35), "Draws")
+        _draw_cross(ax, fit, VERMILION, "o", "Estimate and 95% limits")
     label_r_k(ax, fit)
     if key:
-        for handle in style.legend(ax, loc="upper right", labelspacing=0.2).get_lines():
-            handle.set(alpha=1, markersize=4)
+        style.legend(ax, loc="upper right", labelspacing=0.2)
     style.title(ax, fit.label)
     return style.finish(ax, fit)
 
 
-def production_curve(fit: Fit, ax: Axes | None = None) -> Axes:
+def production_curve(fit: Fit, ax: Axes | None = None, key: bool = True) -> Axes:
     """Surplus production against B/K with its 95% interval, and each year's catch at its median B/K."""
     ax = style.axes(ax, 5.2, 3.4)
     depletion = np.linspace(0, 1, 61)
@@ -48,7 +48,8 @@ def production_curve(fit: Fit, ax: Axes | None = None) -> Axes:
     top = 1.15 * max(min(upper.max(), 3 * middle.max()), fit.stock.catch.max())
     ax.set(xlim=(0, max(1.02, 1.05 * track.max())), ylim=(0, top), xlabel="B/K")
     style.amount_axis(ax, "Production", fit.stock.unit)
-    style.legend(ax, loc="upper left", labelspacing=0.2)
+    if key:
+        style.legend(ax, loc="upper left", labelspacing=0.2)
     style.title(ax, fit.label)
     return style.finish(ax, fit)
 
@@ -65,21 +66,24 @@ def mark_ends(ax: Axes, fit: Fit, x: Array, y: Array) -> None:
 
 
 def draw_viable(ax: Axes, screen: Fit) -> None:
+    """CMSY's viable pairs, and its most probable one."""
     pairs = screen._groups["viable"]
-    draw_cloud(ax, pairs["r"].values, pairs["K"].values, "#B0B0B0", label="Viable pairs")
+    _draw_cloud(ax, pairs["r"].values, pairs["K"].values, (SKY, 0.7), "CMSY's viable pairs")
+    _draw_cross(ax, screen, BLUE, "s", "CMSY's estimate")
 
 
-def draw_cloud(ax: Axes, r: Array, K: Array, color: str, label: str, alpha: float = 1.0) -> None:
-    points = (_thinned(r, _MOST_POINTS), _thinned(K, _MOST_POINTS))
-    ax.plot(*points, ".", color=color, markersize=2.5, markeredgewidth=0, alpha=alpha, label=label)
+def _draw_cloud(ax: Axes, r: Array, K: Array, color: tuple[str, float], label: str) -> None:
+    look: dict[str, Any] = {"color": color, "markeredgewidth": 0}
+    ax.plot(_thinned(r, _MOST_POINTS), _thinned(K, _MOST_POINTS), ".", markersize=2.8, **look)
+    ax.plot([], [], ".", markersize=8, label=label, **look)  # Large enough to see in a legend.
 
 
-def draw_cross(ax: Axes, fit: Fit, color: str, marker: str) -> None:
+def _draw_cross(ax: Axes, fit: Fit, color: str, marker: str, label: str) -> None:
     """The estimates of r and K, with their 95% limits as the arms."""
     summary = fit.summary()
     (r, *r_limits), (K, *k_limits) = summary.loc["r"], summary.loc["K"]
     ax.plot([*r_limits, np.nan, r, r], [K, K, np.nan, *k_limits], color=color, linewidth=1.6, zorder=3)
-    ax.plot(r, K, marker, color=color, mec="white", ms=6, zorder=4, label=style.plain(fit.label, 30))
+    ax.plot(r, K, marker, color=color, mec="white", ms=6, zorder=4, label=label)
 
 
 def label_r_k(ax: Axes, fit: Fit) -> None:

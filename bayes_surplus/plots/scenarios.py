@@ -12,7 +12,7 @@ from bayes_surplus.results.fit import Fit
 def kobe_panels(fits: Sequence[Fit]) -> Figure:
     limits = kobe.shared_limits(fits)
 
-    def draw(fit: Fit, ax: Axes, first: bool) -> None:
+    def draw(fit: Fit, ax: Axes) -> None:
         status, track = (fit.draws("B_Bmsy"), fit.draws("F_Fmsy")), kobe.median_track(fit)
         kobe.kobe_draws(*status, track=track, label=fit.label, ax=ax, limits=limits, compact=True)
 
@@ -20,35 +20,30 @@ def kobe_panels(fits: Sequence[Fit]) -> Figure:
 
 
 def biomass_panels(fits: Sequence[Fit]) -> Figure:
-    keyed = next((fit for fit in fits if not fit.catch_only), fits[0])
-    return _each(fits, lambda fit, ax, _: trajectories.biomass(fit, ax, key=fit is keyed))
+    return _each(fits, lambda fit, ax: trajectories.biomass(fit, ax, key=False))
 
 
 def production_panels(fits: Sequence[Fit]) -> Figure:
-    def draw(fit: Fit, ax: Axes, first: bool) -> None:
-        legend = productivity.production_curve(fit, ax).get_legend()
-        if legend and not first:
-            legend.remove()
-
-    return _each(fits, draw)
+    return _each(fits, lambda fit, ax: productivity.production_curve(fit, ax, key=False))
 
 
 def r_k_panels(fits: Sequence[Fit]) -> Figure:
     """Each fit's r and K, over the viable pairs of a CMSY fit among them that has the same catch."""
     others = [fit for fit in fits if fit.method != "cmsy"] or fits
-    return _each(others, lambda fit, ax, first: productivity.r_k(fit, screen_for(fit, fits), ax, key=first))
+    return _each(others, lambda fit, ax: productivity.r_k(fit, _screen_for(fit, fits), ax, key=False))
 
 
-def screen_for(fit: Fit, fits: Sequence[Fit]) -> Fit | None:
+def _screen_for(fit: Fit, fits: Sequence[Fit]) -> Fit | None:
     screens = (each for each in (fit, *fits) if each.method == "cmsy")
     return next((screen for screen in screens if screen.stock.catch.equals(fit.stock.catch)), None)
 
 
-def _each(fits: Sequence[Fit], draw: Callable[[Fit, Axes, bool], object], height: float = 2.2) -> Figure:
+def _each(fits: Sequence[Fit], draw: Callable[[Fit, Axes], object], height: float = 2.2) -> Figure:
     columns = 2 if len(fits) in (2, 4) else 3
     figure, panels = style.panels(len(fits), columns, height=height if len(fits) > 1 else 3.2)
-    for position, (fit, ax) in enumerate(zip(fits, panels, strict=True)):
-        draw(fit, ax, position == 0)
+    for fit, ax in zip(fits, panels, strict=True):
+        draw(fit, ax)
+    style.shared_legend(figure)
     if all(fit.stock.catch.equals(fits[0].stock.catch) for fit in fits):
         _use_common_axes(panels, columns)
     return style.finish(figure, *fits)

@@ -121,7 +121,7 @@ def dress(ax: Axes) -> Axes:
     ax.tick_params(labelsize=SMALL, length=2.5, pad=2)
     for axis in (ax.xaxis, ax.yaxis):
         axis.label.set_fontsize(NORMAL)
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     return ax
 
 
@@ -138,6 +138,19 @@ def legend(ax: Axes, *handles_and_labels: Any, outside: bool = False, **options:
     return ax.legend(*handles_and_labels, **{"fontsize": SMALL, "frameon": False, **place, **options})
 
 
+def shared_legend(figure: Figure) -> None:
+    """One legend above all the panels, with each label once."""
+    keys = {
+        label: handle
+        for ax in figure.axes
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
+    if keys:
+        fitting = int(figure.get_figwidth() * _CHARACTERS_PER_INCH) // (max(map(len, keys)) + 8)
+        look: dict[str, Any] = {"fontsize": SMALL, "frameon": False, "ncols": max(fitting, 1)}
+        figure.legend(keys.values(), keys, loc="outside upper center", **look)
+
+
 def reference_line(ax: Axes, level: float = 1.0) -> None:
     ax.axhline(level, color=GREY, linewidth=0.8, linestyle="--", zorder=1)
 
@@ -150,7 +163,8 @@ def band(ax: Axes, x: Any, middle: Any, lower: Any, upper: Any, color: str = BLU
 
 def year_axis(ax: Axes, label: str = "") -> None:
     """Whole years along the bottom."""
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    intervals = 9 if _inches_wide(ax) > 3.5 else 5
+    ax.xaxis.set_major_locator(MaxNLocator(intervals, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.xaxis.set_major_formatter("{x:.0f}")
     ax.set_xlabel(label)
 
@@ -185,7 +199,7 @@ def log_axis(ax: Axes, axis: Literal["x", "y"] = "x") -> None:
     low, high = sorted(ax.get_xlim() if axis == "x" else ax.get_ylim())
     decades = math.log10(high / low)
     steps = (1, 2, 5) if decades < 1.8 else (1, 3) if decades < 2.8 else (1,)
-    narrow = MaxNLocator(4, steps=[1, 2, 5, 10])
+    narrow = MaxNLocator(7 if _inches_wide(ax) > 2.2 else 4, steps=[1, 2, 5, 10])
     which.set_major_locator(narrow if decades < 0.9 else LogLocator(subs=steps, numticks=6))
     which.set_minor_locator(NullLocator())
     which.set_major_formatter(FuncFormatter(lambda value, _: number(value)))

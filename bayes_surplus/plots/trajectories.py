@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.plots import style
+from bayes_surplus.plots.data import index_style
 from bayes_surplus.plots.kobe import kobe_draws, median_track
-from bayes_surplus.plots.style import BLACK, BLUE, VERMILION
+from bayes_surplus.plots.style import BLACK, BLUE
 from bayes_surplus.priors import Range
 from bayes_surplus.results.fit import LABELS, Fit
 
@@ -49,15 +50,7 @@ def overlays(fits: Sequence[Fit]) -> Figure:
     figure, panels = style.panels(4)
     for ax, quantity in zip(panels, (first, "B_K", "B_Bmsy", "F_Fmsy"), strict=True):
         overlay(fits, quantity, ax, key=False)
-    longest = max(len(style.plain(fit.label, 30)) for fit in fits)
-    columns = min(len(fits), 100 // (longest + 10))
-    figure.legend(
-        handles=panels[0].get_legend_handles_labels()[0],
-        loc="outside upper center",
-        ncols=columns,
-        fontsize=style.NORMAL,
-        frameon=False,
-    )
+    style.shared_legend(figure)
     return style.finish(figure, *fits)
 
 
@@ -141,12 +134,11 @@ def _draw_scaled_indices(ax: Axes, fit: Fit) -> None:
     index = predict_index(fit)
     shown = index["used"].values & np.isfinite(index["scaled"].values)
     names = dict.fromkeys(index["series"].values[shown])
-    for position, name in enumerate(names):
+    for name in names:
         points = index.isel(observation=shown & (index["series"].values == name))
         year, scaled = points["observation_year"].values, points["scaled"].values
-        # The first colour is the trajectory's.
-        look = style.point_style(position + 1)
-        ax.plot(year, scaled, linestyle="", markersize=3, label=style.plain(name, 24), **look)
+        look = index_style(fit.stock, name)
+        ax.plot(year, scaled, linestyle="", markersize=2.5, label=style.plain(name, 24), **look)
         if len(names) == 1:
             spread = np.exp(1.96 * np.median(points["sd"].values, axis=(0, 1)))
-            ax.vlines(year, scaled / spread, scaled * spread, color=VERMILION, linewidth=0.7)
+            ax.vlines(year, scaled / spread, scaled * spread, color=look["color"], linewidth=0.5)
