@@ -176,7 +176,7 @@ class _Problem:
             if not _NEAR_EDGE < estimate < 1 - _NEAR_EDGE:
                 yield f"The best {key} lies at an end of the range searched ({searched}). Widen it."
             elif upper - lower > 0.8:
-                yield f"The interval of {key} fills most of the range searched ({searched}): the lengths say little about it."
+                yield f"The interval of {key} fills most of its range ({searched}): the data say little."
             elif estimate < lower or estimate > upper:
                 yield f"The best {key} lies outside its bootstrap interval, on a peak that resampling seldom finds."
 

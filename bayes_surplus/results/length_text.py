@@ -28,6 +28,10 @@ def heading(fit: "LengthFit", quantity: str) -> str:
     return LABELS.get(quantity, quantity) + unit
 
 
+def length_label(fit: "LengthFit") -> str:
+    return f"Length ({fit.data.unit})" if fit.data.unit else "Length"
+
+
 def with_interval(fit: "LengthFit", quantity: str, year: int | None = None) -> str:
     """An estimate, and its interval where it has one."""
     estimate, lower, upper = fit._estimates[quantity if year is None else f"{quantity}[{year}]"]
