@@ -100,7 +100,7 @@ def unexpected(error: BaseException) -> str:
 
 
 def describe_failure(scenario: str, reason: str) -> str:
-    return f"{scenario or 'The assessment'} failed: {reason}"
+    return f"{'The assessment' if scenario == WHOLE_STOCK else scenario} failed: {reason}"
 
 
 def _captured(write: Callable[[Path], None]) -> dict[str, bytes]:

@@ -14,7 +14,7 @@ from bayes_surplus.settings.catch_rules import check_year
 from bayes_surplus.settings.keys import validate_keys
 
 CMSY, BSM = "CMSY", "BSM"
-WHOLE_STOCK = ""
+WHOLE_STOCK = "all"
 
 _FEWEST_ABUNDANCES = 2
 # The original program allows more process error beside absolute biomass than beside CPUE.

@@ -86,7 +86,7 @@ class Store:
     def read(self, file: str, name: str | None = None) -> pd.DataFrame:
         """A table of the stock `name`, or of the whole batch."""
         path = (self.folder if name is None else self.folder_of(name)) / file
-        return pd.read_csv(path, converters={"stock": str, "scenario": str})
+        return pd.read_csv(path, dtype={"stock": str}, keep_default_na=False, na_values=[""])
 
     def tidy(self) -> None:
         shutil.rmtree(self.stocks / _SCRATCH, ignore_errors=True)

@@ -14,12 +14,17 @@ from bayes_surplus.catch_only.search import Problem
 COMMON = {"r": bs.Range(0.6, 1.5), "initial_depletion": bs.Range(0.5, 0.9)}
 FINAL = bs.Range(0.2, 0.6)
 
-# Table 3 of Fu 2020, 2023 and 2024: the upper end of r's prior; estimate, lower and upper limit.
-PUBLISHED = {
-    "kawakawa_2018": (1.5, [1.19, 0.96, 1.48], [488, 347, 686], [145, 114, 185], [0.97, 0.44, 1.19], [1.16, 0.95, 2.59]),
-    "kawakawa_2021": (1.5, [1.19, 0.96, 1.48], [516, 370, 718], [154, 122, 193], [1.0, 0.45, 1.2], [0.98, 0.82, 2.2]),
-    "frigate_2022": (1.8, [1.36, 1.05, 1.77], [320, 222, 460], [110, 87.8, 137], [1.04, 0.47, 1.19], [1.24, 1.08, 2.73]),
-}  # fmt: skip
+# Table 3 of Fu 2020, 2023 and 2024, as estimate, lower and upper limit: r, K and MSY; B/Bmsy and F/Fmsy.
+PARAMETERS = {
+    "kawakawa_2018": ([1.19, 0.96, 1.48], [488, 347, 686], [145, 114, 185]),
+    "kawakawa_2021": ([1.19, 0.96, 1.48], [516, 370, 718], [154, 122, 193]),
+    "frigate_2022": ([1.36, 1.05, 1.77], [320, 222, 460], [110, 87.8, 137]),
+}
+STATUS = {
+    "kawakawa_2018": ([0.97, 0.44, 1.19], [1.16, 0.95, 2.59]),
+    "kawakawa_2021": ([1.0, 0.45, 1.2], [0.98, 0.82, 2.2]),
+    "frigate_2022": ([1.04, 0.47, 1.19], [1.24, 1.08, 2.73]),
+}
 
 
 def stock_of(catch, first=1990):
@@ -27,16 +32,17 @@ def stock_of(catch, first=1990):
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
-@pytest.mark.parametrize("case", PUBLISHED)
+@pytest.mark.parametrize("case", PARAMETERS)
 def test_reproduces_the_published_table(case, seed):
-    r_high, r, K, msy, b_bmsy, f_fmsy = PUBLISHED[case]
+    r, K, msy = PARAMETERS[case]
+    r_high = 1.8 if case == "frigate_2022" else 1.5
     stock = bs.read_stock(DATA / f"{case}_catch.csv")
     table = bs.cmsy(
         stock, **COMMON | {"r": bs.Range(0.6, r_high)}, final_depletion=FINAL, seed=seed
     ).summary()
     np.testing.assert_allclose(table.loc["r"], r, rtol=0.02)
     np.testing.assert_allclose(table.loc[["K", "MSY"]] / 1000, [K, msy], rtol=0.03)
-    np.testing.assert_allclose(table.loc[["B_Bmsy", "F_Fmsy"]], [b_bmsy, f_fmsy], rtol=0.05)
+    np.testing.assert_allclose(table.loc[["B_Bmsy", "F_Fmsy"]], STATUS[case], rtol=0.05)
 
 
 def test_draws_lie_inside_the_limits_and_the_ranges(screen):

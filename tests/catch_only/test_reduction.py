@@ -117,7 +117,7 @@ def test_the_2011_catch_depletes_the_stock_and_100_000_t_lets_it_recover(zhou_sh
     depletion = project(assessment["D60"], **keys).trajectories()["estimate"].xs("B_K", level="quantity")
     unchanged, reduced = (paths.droplevel(0) for _, paths in depletion.groupby(level=0, sort=False))
     assert unchanged[2021] < 0.05
-    assert reduced[2021] > max(0.5, 1.3 * reduced[2012])
+    assert reduced[2012] < 0.5 < reduced[2021]
 
 
 @pytest.mark.parametrize("method", [bs.ocom, bs.sra])
