@@ -33,7 +33,7 @@ from bayes_surplus.statespace.tables import (
     R,
 )
 
-_NEARLY_FOX = 1e-6
+_NEARLY_FOX = 1e-5
 
 
 @kernel
@@ -54,19 +54,23 @@ def initial_depletion(coordinate: float, family: int) -> tuple[float, float]:
 
 
 @kernel
-def growth(x: float, depletion: float, m: float, limit: float) -> tuple[float, float, float]:
-    """Surplus production per unit of r at log B/K `x`, and its derivatives in `x` and in log m."""
+def production_curve(
+    x: float, depletion: float, m: float, limit: float
+) -> tuple[float, float, float, float, float]:
+    """The factors of surplus production at log B/K `x`, which is −r · scale · curve.
+
+    Returns scale, its power of B/K, curve, and the curve's derivatives in `x` and in log m.
+    """
     excess = m - 1.0
     if abs(excess) < _NEARLY_FOX:
-        curve, slope, bend = x, 1.0, 0.5 * x * x
+        curve, rise, bend = x, 1.0, 0.5 * x * x
     else:
-        power = depletion - 1.0 if excess == 1.0 else expm1(excess * x)
-        curve, slope = power / excess, power + 1.0
-        bend = (x * slope - curve) / excess
+        rise = depletion if excess == 1.0 else exp(excess * x)
+        curve = (rise - 1.0) / excess
+        bend = (x * rise - curve) * m / excess
     if depletion < limit:
-        scale = depletion * depletion / limit
-        return -scale * curve, -scale * (2.0 * curve + slope), -scale * bend * m
-    return -depletion * curve, -depletion * (curve + slope), -depletion * bend * m
+        return depletion * depletion / limit, 2.0, curve, rise, bend
+    return depletion, 1.0, curve, rise, bend
 
 
 @kernel
@@ -156,12 +160,12 @@ def _process(point: Array, gradient: Array, model: Any, parameters: Any, years: 
 
         depletion = exp(x)
         removed = year.removals * per_k * (exp(error) if model.catch_errors else 1.0)
-        surplus, surplus_by_x, surplus_by_shape = growth(x, depletion, m, model.recruitment_limit)
-        step = depletion + r * surplus - removed
+        scale, power, curve, rise, bend = production_curve(x, depletion, m, model.recruitment_limit)
+        step = depletion - r * scale * curve - removed
         per_step = 1.0 / step if step > model.step_floor else 0.0
-        predicted = log(max(step, model.step_floor))
-        by_state, by_catch = (depletion + r * surplus_by_x) * per_step, -removed * per_step
-        by_r, by_shape = r * surplus * per_step, r * surplus_by_shape * per_step
+        predicted, grown = log(max(step, model.step_floor)), -r * scale * per_step
+        by_state, by_catch = depletion * per_step + grown * (power * curve + rise), -removed * per_step
+        by_r, by_shape = grown * curve, grown * bend
     return total
 
 
@@ -234,12 +238,11 @@ def _terms(point: Array, gradient: Array, model: Any, parameters: Any, years: An
 
 
 @kernel
-def log_density(
-    point: Array, gradient: Array, constants: Any, parameters: Any, years: Any, terms: Any
-) -> float:
+def log_density(point: Array, gradient: Array, tables: Any) -> float:
     """The log density at `point`. Its gradient replaces what `gradient` held."""
     for i in range(len(gradient)):
         gradient[i] = 0.0
+    constants, parameters, years, terms = tables
     model = constants[0]
     return (
         _priors(point, gradient, model, parameters)

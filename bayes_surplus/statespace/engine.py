@@ -1,5 +1,6 @@
 """Runs nutpie's NUTS on the compiled density. The only module that knows how nutpie calls native code."""
 
+import ctypes
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, fields
 from functools import cache, partial
@@ -9,6 +10,7 @@ from typing import Any
 import numba
 import numpy as np
 import nutpie
+import pyarrow
 from numba import carray, types
 from nutpie.compile_pymc import CompiledPyMCModel, address_as_void_pointer
 
@@ -16,8 +18,8 @@ from bayes_surplus._jit import cached, in_threads, kernel
 from bayes_surplus.production import Array
 from bayes_surplus.statespace.density import log_density
 from bayes_surplus.statespace.frame import Frame
-from bayes_surplus.statespace.tables import CONSTANTS, PARAMETER, PSI, TERM, YEAR, Tables
-from bayes_surplus.statespace.whitening import AFFINE, SCRATCH_ROWS, SIGNAL, STATE, to_model, to_sampler
+from bayes_surplus.statespace.tables import CONSTANTS, PARAMETER, TERM, YEAR, Tables
+from bayes_surplus.statespace.whitening import AFFINE, SIGNAL, WORK, to_model, to_sampler
 
 _DOUBLES = types.CPointer(types.double)
 _RECOVERABLE = 3  # nutpie's code for a point that it should reject as a divergence.
@@ -34,31 +36,25 @@ _STATISTICS = {
 
 @kernel
 def _unpack(handle: Any) -> Any:
-    """The eight arrays of `Tables` and `Frame`, from their addresses and lengths."""
-    at = carray(handle, (8, 3), np.int64)
-    return (
-        carray(address_as_void_pointer(at[0, 0]), at[0, 1], CONSTANTS),
-        carray(address_as_void_pointer(at[1, 0]), at[1, 1], PARAMETER),
-        carray(address_as_void_pointer(at[2, 0]), at[2, 1], YEAR),
-        carray(address_as_void_pointer(at[3, 0]), at[3, 1], TERM),
-        carray(address_as_void_pointer(at[4, 0]), at[4, 1], AFFINE),
-        carray(address_as_void_pointer(at[5, 0]), (at[5, 1], at[5, 2]), np.float64),
-        carray(address_as_void_pointer(at[6, 0]), at[6, 1], STATE),
-        carray(address_as_void_pointer(at[7, 0]), at[7, 1], SIGNAL),
-    )
+    """The arrays of `Tables` and of `Frame` from their addresses and shapes, and room to work."""
+    at = carray(handle, (7, 3), np.int64)
+    constants = carray(address_as_void_pointer(at[0, 0]), at[0, 1], CONSTANTS)
+    parameters = carray(address_as_void_pointer(at[1, 0]), at[1, 1], PARAMETER)
+    years = carray(address_as_void_pointer(at[2, 0]), at[2, 1], YEAR)
+    terms = carray(address_as_void_pointer(at[3, 0]), at[3, 1], TERM)
+    affine = carray(address_as_void_pointer(at[4, 0]), at[4, 1], AFFINE)
+    loadings = carray(address_as_void_pointer(at[5, 0]), (at[5, 1], at[5, 2]), np.float64)
+    signals = carray(address_as_void_pointer(at[6, 0]), at[6, 1], SIGNAL)
+    work, heard = np.empty(constants[0].states, WORK), np.empty((len(signals), 3))
+    return (constants, parameters, years, terms), (affine, loadings, signals), work, heard
 
 
 def _logp(size: int, z_at: Any, gradient_at: Any, density_at: Any, handle: Any) -> int:
-    constants, parameters, years, terms, affine, loadings, states, signals = _unpack(handle)
-    model, psi_family = constants[0], parameters[PSI].family
+    tables, frame, work, heard = _unpack(handle)
     z, z_gradient = carray(z_at, size), carray(gradient_at, size)
-    point = np.empty(len(parameters) + model.catch_errors + model.states)
-    gradient, work = np.empty(len(point)), np.empty((SCRATCH_ROWS, model.states))
-
-    total = to_model(z, point, work, model, psi_family, affine, loadings, states, signals)
-    total += log_density(point, gradient, constants, parameters, years, terms)
-    to_sampler(z, z_gradient, point, gradient, work, model, psi_family, affine, loadings, states, signals)
-
+    point, gradient = np.empty(len(frame[0])), np.empty(len(frame[0]))
+    total = to_model(z, point, work, heard, tables, frame) + log_density(point, gradient, tables)
+    to_sampler(z, z_gradient, gradient, work, heard, tables, frame)
     density_at[0] = total
     for slope in z_gradient:
         total += slope
@@ -66,10 +62,8 @@ def _logp(size: int, z_at: Any, gradient_at: Any, density_at: Any, handle: Any) 
 
 
 def _expand(size: int, point_size: int, z_at: Any, point_at: Any, handle: Any) -> int:
-    constants, parameters, _, _, affine, loadings, states, signals = _unpack(handle)
-    model, z, point = constants[0], carray(z_at, size), carray(point_at, point_size)
-    work = np.empty((SCRATCH_ROWS, model.states))
-    to_model(z, point, work, model, parameters[PSI].family, affine, loadings, states, signals)
+    tables, frame, work, heard = _unpack(handle)
+    to_model(carray(z_at, size), carray(point_at, point_size), work, heard, tables, frame)
     return 0
 
 
@@ -113,25 +107,22 @@ class Target:
 
     def coordinates(self, point: Array) -> Array:
         """The `z` that gives `point`."""
-        tables, (affine, loadings) = self.tables, self.frame.arrays[:2]
-        free, count = tables.free, len(tables.parameters)
-        matrix = np.zeros((len(free), len(free)))
-        matrix[:, : loadings.shape[1]] = loadings[free]
-        matrix[np.arange(len(free)), affine["coordinate"][free]] += affine["scale"][free]
-        z = np.zeros(self.size)
-        z[: len(free)] = np.linalg.solve(matrix, (point - np.append(affine["centre"], point[count:]))[free])
-        first = len(free) + tables.first_state - count
-        z[len(free) : first] = point[count : tables.first_state]
+        affine, loadings, first = self.frame.affine, self.frame.loadings, self.tables.first_state
+        z, offsets = np.zeros(self.size), point - affine["centre"]
+        direct = np.flatnonzero(affine["scale"])
+        leading = np.setdiff1d(self.tables.free, direct)
+        z[: len(leading)] = np.linalg.solve(loadings[leading], offsets[leading])
+        z[affine["own"][direct]] = (offsets - loadings @ z[: len(leading)])[direct] / affine["scale"][direct]
         middle, work = self._map(z)
-        offsets = (point - middle)[tables.first_state :]
-        carried = work[3] * self.frame.states["by_state"] * np.append(0.0, offsets[:-1])
-        z[first:] = (offsets - carried) / work[5]
+        offsets = (point - middle)[first:]
+        carried = work["shrink"] * work["slope"] * np.append(0.0, offsets[:-1])
+        z[-len(work) :] = (offsets - carried) / work["spread"]
         return z
 
-    def _map(self, z: Array) -> tuple[Array, Array]:
-        tables = self.tables
-        point, work = np.empty(tables.size), np.empty((SCRATCH_ROWS, tables.size - tables.first_state))
-        to_model(z, point, work, tables.constants[0], tables.parameters["family"][PSI], *self._arrays[4:])
+    def _map(self, z: Array) -> tuple[Array, np.ndarray]:
+        point, work = np.empty(self.tables.size), np.empty(self.tables.size - self.tables.first_state, WORK)
+        heard = np.empty((len(self.frame.signals), 3))
+        to_model(z, point, work, heard, tuple(self._arrays[:4]), tuple(self._arrays[4:]))
         return point, work
 
     def sample(self, starts: Array, seeds: Sequence[int], thin: int = 1, **settings: Any) -> Chains:
@@ -177,13 +168,9 @@ class Target:
 
 
 def _pointer(array: Array) -> Any:
-    import ctypes
-
     return array.ctypes.data_as(ctypes.POINTER(ctypes.c_double))
 
 
 def _column(batch: Any, name: str) -> np.ndarray:
-    import pyarrow
-
     column = pyarrow.array(batch.column(name))
     return (column.flatten() if hasattr(column, "flatten") else column).to_numpy(zero_copy_only=False)

@@ -7,85 +7,65 @@ import numpy as np
 from bayes_surplus.production import Array
 from bayes_surplus.statespace import evaluation
 from bayes_surplus.statespace import tables as t
-from bayes_surplus.statespace.density import growth
 from bayes_surplus.statespace.tables import Tables
-from bayes_surplus.statespace.whitening import AFFINE, SIGNAL, STATE
+from bayes_surplus.statespace.whitening import AFFINE, SIGNAL
 
 # Only this many parameters are decorrelated in full, which keeps the cost linear in the number of indices.
 _LEADING = 16
-import os
-
-ANCHOR = float(os.environ.get("ANCHOR", 0.1))
 
 
 @dataclass(frozen=True)
 class Frame:
     affine: np.ndarray
     loadings: Array
-    states: np.ndarray
     signals: np.ndarray
 
     @property
     def arrays(self) -> tuple[np.ndarray, ...]:
-        return self.affine, self.loadings, self.states, self.signals
+        return self.affine, self.loadings, self.signals
 
 
-def fit_frame(tables: Tables, draws: Array) -> Frame:
-    """The frame that suits `draws`, one point a row."""
-    centre = draws.mean(axis=0)
-    affine, loadings = _affine(tables, draws, centre)
-    signals = [_observed(tables, draws, centre), _walls(tables, draws), _anchors(tables, draws, ANCHOR)]
-    return Frame(affine, loadings, _linearised(tables, centre), np.concatenate(signals))
+def fit_frame(tables: Tables, draws: Array, anchor: float) -> Frame:
+    """The frame that suits `draws`, one point a row. A larger `anchor` holds the states closer to the reference."""
+    centre, order = draws.mean(axis=0), _order(tables)
+    leading, states = order[:_LEADING], np.arange(tables.first_state, tables.size)
+    affine, moving = _plain_affine(tables, centre, order), np.append(order, states)
+
+    across = (draws - centre).T @ (draws - centre)[:, leading] / len(draws)
+    across[leading] += 1e-8 * np.eye(len(leading))
+    loadings = np.zeros_like(across)
+    loadings[moving] = np.linalg.solve(np.linalg.cholesky(across[leading]), across[moving].T).T
+    unexplained = np.maximum(draws.var(axis=0) - (loadings**2).sum(axis=1), 1e-8)
+    affine["scale"][order] = np.sqrt(unexplained[order])
+    affine["scale"][leading] = 0.0
+    affine["order"][states] += (np.exp(draws[:, states]) < tables.constants["recruitment_limit"]).mean(axis=0)
+
+    # Without a pull to the reference, unstable dynamics amplify the linearisation's error.
+    anchors = _signals(states - states[0], 0.0, anchor / unexplained[states], follows=True)
+    return Frame(
+        affine, loadings, np.concatenate([_observed(tables, draws, centre), _walls(tables, draws), anchors])
+    )
 
 
 def centred_frame(tables: Tables, point: Array) -> Frame:
-    """A frame about one point that leaves the states as they are, apart from their scale."""
-    affine = np.zeros(len(tables.parameters), AFFINE)
-    affine["centre"] = point[: len(affine)]
-    affine["coordinate"][tables.free], affine["scale"][tables.free] = np.arange(len(tables.free)), 0.1
-    states = np.zeros(tables.size - tables.first_state, STATE)
-    states["x"] = evaluation.log_depletion(tables, point)
-    return Frame(affine, np.zeros((len(affine), 0)), states, _signals(np.arange(len(states)), 0.0, 1e6))
+    """A frame about one point that leaves the coordinates as they are, apart from their scale."""
+    pinned = _signals(np.arange(tables.size - tables.first_state), 0.0, 1e6)
+    return Frame(_plain_affine(tables, point, _order(tables)), np.zeros((tables.size, 0)), pinned)
 
 
-def _affine(tables: Tables, draws: Array, centre: Array) -> tuple[np.ndarray, Array]:
+def _order(tables: Tables) -> np.ndarray:
+    """The free parameters, with the index variances last: the rest depend on them least."""
     free = tables.free
-    # Catchabilities go before the variances among the leading ones: they move with K.
-    order = free[
-        np.argsort(
-            (free > t.PROCESS_SD) & (tables.parameters["family"][free] == t.INVERSE_GAMMA), kind="stable"
-        )
-    ]
-    leading = min(len(order), _LEADING)
-    affine = np.zeros(len(tables.parameters), AFFINE)
-    affine["centre"] = centre[: len(affine)]
-    affine["coordinate"][order] = np.arange(len(order))
-    loadings = np.zeros((len(affine), leading))
-    if leading:
-        offsets = draws[:, order] - centre[order]
-        across = offsets.T @ offsets[:, :leading] / len(draws) + 1e-8 * np.eye(len(order), leading)
-        loadings[order] = np.linalg.solve(np.linalg.cholesky(across[:leading]), across.T).T
-        rest = order[leading:]
-        affine["scale"][rest] = np.sqrt(
-            np.maximum(draws[:, rest].var(axis=0) - (loadings[rest] ** 2).sum(axis=1), 1e-6)
-        )
-    return affine, loadings
+    last = (free > t.PROCESS_SD) & (tables.parameters["family"][free] == t.INVERSE_GAMMA)
+    return np.append(free[~last], free[last])
 
 
-def _linearised(tables: Tables, centre: Array) -> np.ndarray:
-    x = evaluation.log_depletion(tables, centre)
-    r, K, m = np.exp(centre[[t.R, t.K, t.SHAPE]])
-    before, years = x[:-1], tables.years[: len(x) - 1]
-    limit = float(tables.constants["recruitment_limit"][0])
-    surplus, by_x, by_shape = np.array([growth(each, np.exp(each), m, limit) for each in before]).T
-    # Dividing by next year's state, not by the step, stays finite where the catch would empty the stock.
-    after = np.exp(x[1:])
-    states = np.zeros(len(x), STATE)
-    states["x"], states["drift"] = x, np.append(-x[0], np.exp(before) / after - 1)
-    states["by_state"][1:] = (np.exp(before) + r * by_x) / after
-    states["by_r"][1:], states["by_shape"][1:] = r * surplus / after, r * by_shape / after
-    states["by_catch"][1:], states["catch_sd"][1:] = -years["removals"] / K / after, years["catch_sd"]
-    return states
+def _plain_affine(tables: Tables, centre: Array, order: np.ndarray) -> np.ndarray:
+    affine = np.zeros(tables.size, AFFINE)
+    own = np.append(order, np.arange(len(tables.parameters), tables.first_state))
+    affine["centre"], affine["order"] = centre, 1.0
+    affine["own"][own], affine["scale"][own] = np.arange(len(own)), 1.0
+    return affine
 
 
 def _signals(
@@ -156,9 +136,3 @@ def _walls(tables: Tables, draws: Array) -> np.ndarray:
     found.append(_from_terms(terms, *_stand_in(values, pulls)))
     signals = np.concatenate(found)
     return signals[signals["weight"] > 1e-6]
-
-
-def _anchors(tables: Tables, draws: Array, strength: float) -> np.ndarray:
-    """A weak pull of each state to its mean, without which unstable dynamics amplify the linearisation's error."""
-    x = evaluation.log_depletion(tables, draws)
-    return _signals(np.arange(x.shape[1]), 0.0, strength / x.var(axis=0).clip(1e-8))

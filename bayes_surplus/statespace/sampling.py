@@ -34,6 +34,7 @@ class Effort:
     tune: int = 200
     target_accept: float = 0.9
     thin: int = 1
+    anchor: float = 0.1
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def _pilot(tables: Tables, starts: Array, rng: np.random.Generator) -> Chains:
 
 
 def _continue(tables: Tables, earlier: Chains, effort: Effort, rng: np.random.Generator) -> Chains:
-    target = Target(tables, fit_frame(tables, earlier.points.reshape(-1, tables.size)))
+    target = Target(tables, fit_frame(tables, earlier.points.reshape(-1, tables.size), effort.anchor))
     starts = earlier.points[:, -1]
     return target.sample(
         starts,
