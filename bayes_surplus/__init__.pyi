@@ -1,5 +1,7 @@
 from ._version import __version__ as __version__
 from .assessment.runner import run as run
+from .batch.runner import Batch as Batch
+from .batch.runner import run_batch as run_batch
 from .catch_only.cmsy import cmsy as cmsy
 from .catch_only.ocom import ocom as ocom
 from .catch_only.sra import sra as sra
@@ -28,6 +30,9 @@ from .priors import Prior as Prior
 from .priors import Range as Range
 from .priors import Resilience as Resilience
 from .priors import Typical as Typical
+from .report.build import rebuild_report as rebuild_report
+from .report.slider import DepletionSlider as DepletionSlider
+from .report.slider import depletion_slider as depletion_slider
 from .results.assessment import Assessment as Assessment
 from .results.assessment import load_assessment as load_assessment
 from .results.comparison import Comparison as Comparison
