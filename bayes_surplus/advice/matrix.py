@@ -23,6 +23,7 @@ from bayes_surplus.settings.keys import validate_keys
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+CAPPED = "Catch capped"
 _CONDITIONS = {"B_Bmsy": "B ≥ {:g} Bmsy", "B_K": "B ≥ {:g} K", "F_Fmsy": "F ≤ {:g} Fmsy"}
 _GOALS = {"green": "in the green quadrant", "target": "on target", "limit": "within its limits"}
 _PRECISION = 1e-4
@@ -108,10 +109,12 @@ class StrategyMatrix(Shown):
         msy = np.median(projection._source._draws("MSY"))
         return largest_passing(passes, 2 * float(msy))
 
+    def _span(self, year: int) -> str:
+        return f"in {year}" if year == self.years[-1] else f"from {year} to {self.years[-1]}"
+
     def _sentence(self, goal: str, year: int) -> str:
         catch, share = self.largest_catch.loc[goal].loc[year]
-        when = f"in {year}" if year == self.years[-1] else f"from {year} to {self.years[-1]}"
-        aim = f"the stock {_GOALS[goal]} {when} with a probability of {100 * self.probability:g}%"
+        aim = f"the stock {_GOALS[goal]} {self._span(year)} with a probability of {100 * self.probability:g}%"
         if math.isnan(catch):
             return f"Not even a catch of zero keeps {aim}."
         if math.isinf(catch):
@@ -131,7 +134,7 @@ class StrategyMatrix(Shown):
                 words[f"p_{name[0]}_{role}"] = f"{role.title()}: {_CONDITIONS[name].format(level)}"
             if len(points) > 1:
                 words[f"p_{role}"] = f"{role.title()}: both"
-        return words | ({"p_capped": "Catch capped"} if self.projection._capping() else {})
+        return words | ({"p_capped": CAPPED} if self.projection._capping() else {})
 
     def _shares(self) -> pd.DataFrame:
         """The matrix as it is printed: a row for each condition and year, a column for each strategy."""

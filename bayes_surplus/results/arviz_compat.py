@@ -29,3 +29,30 @@ def to_idata(groups: Mapping[str, xr.Dataset]) -> Any:
     import arviz
 
     return arviz.InferenceData(**known)
+
+
+def sampler_plot(kind: str, groups: Mapping[str, xr.Dataset], size: tuple[float, float]) -> Any:
+    """ArviZ's trace, rank, energy or pair plot of all the variables in `groups`, as a pyplot figure."""
+    idata = to_idata(groups)
+    if ARVIZ_1:
+        import arviz_plots
+
+        options: dict[str, Any] = {
+            "trace": {"col_wrap": 2},
+            "rank": {"col_wrap": 2},
+            "pair": {"marginal": False, "visuals": {"divergence": {"color": "C3"}, "scatter": {"size": 4}}},
+        }.get(kind, {})
+        figure_kwargs = {"figsize": size, "figsize_units": "inches", "layout": "constrained"}
+        draw = getattr(arviz_plots, f"plot_{kind}")
+        return draw(idata, backend="matplotlib", figure_kwargs=figure_kwargs, **options).viz["figure"].item()
+    import arviz
+    import numpy as np
+
+    options = {"pair": {"divergences": True}, "rank": {"grid": (-(-len(idata.posterior) // 2), 2)}}.get(
+        kind, {}
+    )
+    layout = {"layout": "constrained"} if kind != "trace" else {}
+    drawn = getattr(arviz, f"plot_{kind}")(
+        idata, backend="matplotlib", figsize=size, backend_kwargs=layout, **options
+    )
+    return np.ravel(drawn)[0].figure

@@ -70,11 +70,11 @@ def check_review(keys: ReviewKeys, scenarios: Scenarios) -> None:
     """Refuse validated keys that could not take effect on these scenarios."""
     with located("scenarios"):
         check_biomass_scenarios(keys.get("scenarios", ()), scenarios)
-    biomass = [name for name, (method, _) in scenarios.items() if METHODS[method].data == "stock"]
-    chosen = {name: scenarios[name] for name in keys.get("scenarios", biomass)}
-    if keys.get("final_depletion"):
-        with located("final_depletion"):
-            _check_sweep(chosen)
+    chosen = {name: scenarios[name] for name in keys.get("scenarios", default_scenarios(scenarios))}
+    if keys.get("final_depletion") and not chosen:
+        raise InputError(
+            "final_depletion: no scenario is reviewed, so none is swept. Name one, or remove this."
+        )
     if keys.get("peels"):
         with located("peels"):
             _check_peels(keys["peels"], chosen)
@@ -83,9 +83,15 @@ def check_review(keys: ReviewKeys, scenarios: Scenarios) -> None:
             _check_pair(pair, scenarios)
 
 
-def _check_sweep(chosen: Scenarios) -> None:
-    if all(method == "sra" for method, _ in chosen.values()):
-        raise InputError("no reviewed scenario can be refitted with another range. Remove this key.")
+def default_scenarios(scenarios: Scenarios) -> list[str]:
+    """The first state-space scenario with an index, or else the first of any biomass method."""
+    biomass = [name for name, (method, _) in scenarios.items() if METHODS[method].data == "stock"]
+    fitted = [
+        name
+        for name in biomass
+        if scenarios[name][0] in STATE_SPACE_METHODS and scenarios[name][1].index_names
+    ]
+    return (fitted or biomass)[:1]
 
 
 def _check_peels(peels: int, chosen: Scenarios) -> None:

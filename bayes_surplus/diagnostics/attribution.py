@@ -1,0 +1,243 @@
+"""Why two scenarios differ: the share of the difference that is due to each prior or setting."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from bayes_surplus._progress import progress
+from bayes_surplus._text import listing, number, ratio
+from bayes_surplus.diagnostics.findings import Shown, biomass_fit
+from bayes_surplus.diagnostics.refits import fit_like, is_state_space, prior_words, unconverged_refits, usable
+from bayes_surplus.diagnostics.statistics import shapley_values
+from bayes_surplus.errors import InputError, located
+from bayes_surplus.results.comparison import Comparison, compare
+from bayes_surplus.results.display import View
+from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.settings.keys import to_plain
+from bayes_surplus.settings.review import same_data
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Place = tuple[str, ...]
+"""Where a key stands: ``("r",)``, or ``("indices", NAME, "lag")``."""
+
+# Each factor doubles the number of refits.
+MAX_FACTORS = 4
+QUANTITIES = ["B_Bmsy", "F_Fmsy", "MSY", "p_green"]
+# A smaller difference in B/Bmsy is too near Monte Carlo error to be shared out.
+NOTABLE_DIFFERENCE = 0.04
+_SAMPLER_KEYS = ("seed", "chains", "draws", "tune", "target_accept", "retries")
+# Keys that make sense only together.
+_FACTOR_OF_KEY = {
+    "bmsy_k": "production",
+    "shape_log_sd": "production",
+    "catchability_years": "catchability",
+    "catchability_changes": "catchability",
+    "shared_catchability": "catchability",
+    "kind": "catchability",
+    "index_sd": "index_error",
+    "extra_index_variance": "index_error",
+    "shared_variance": "index_error",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Attribution(Shown):
+    """The difference between two scenarios, shared among its causes. Make one with `attribute_difference`.
+
+    Attributes
+    ----------
+    table
+        By prior or setting: its part of the change in median B/Bmsy, F/Fmsy and MSY and in the
+        probability of green, from the first scenario to the second. The parts add up to the change.
+    """
+
+    _first: Fit
+    _second: Fit
+    table: pd.DataFrame
+    _refits_converged: Mapping[str, bool]
+
+    @property
+    def caveats(self) -> list[str]:
+        fits = {fit.name: fit for fit in (self._first, self._second)}
+        return [*Comparison(fits).caveats, *unconverged_refits(self._refits_converged)]
+
+    def sentence(self) -> str:
+        """Where the difference in B/Bmsy comes from."""
+        first, second = self._first, self._second
+        start, end = (_estimates(fit)["B_Bmsy"] for fit in (first, second))
+        numbers = f"B/Bmsy {ratio(end)} against {ratio(start)}"
+        if not notably_different(first, second):
+            return (
+                f"{second.label} has much the same status as {first.label} ({numbers}), though they differ in "
+                f"{prior_words(self.table.index)}."
+            )
+        lead = (
+            f"{second.label}'s {'better' if end > start else 'worse'} status than {first.label}'s ({numbers})"
+        )
+        shares = (self.table["B_Bmsy"] / (end - start)).sort_values(ascending=False)
+        derived = [name for name in self.table.index if name in _derived(first) & _derived(second)]
+        stated = [name for name in shares.index if name not in derived]
+        if derived and stated:
+            parts = [
+                (
+                    shares[derived].sum(),
+                    f"its derived prior{'s' * (len(derived) > 1)} on {prior_words(derived)}",
+                ),
+                (shares[stated].sum(), f"its {prior_words(stated)} {self._noun(stated)}"),
+            ]
+        else:
+            parts = [
+                (share, f"its {prior_words([name])} {self._noun([name])}") for name, share in shares.items()
+            ]
+        main, *others = (f"{words} ({_share_text(share)})" for share, words in sorted(parts, reverse=True))
+        said = f"comes more from {main} than from {listing(others, 'or')}" if others else f"comes from {main}"
+        unsure = "" if all(self._refits_converged.values()) else " Some of the refits have not converged."
+        return f"{lead} {said}.{unsure}"
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The steps in B/Bmsy from the first scenario to the second."""
+        from bayes_surplus.plots.sensitivity import waterfall
+
+        return waterfall(self, ax)
+
+    def _noun(self, factors: list[str]) -> str:
+        priors = {each.name.split("[")[0] for fit in (self._first, self._second) for each in fit.priors}
+        return ("prior" if set(factors) <= priors else "setting") + "s" * (len(factors) > 1)
+
+    def _cells(self) -> pd.DataFrame:
+        def whole(fit: Fit) -> list[str]:
+            b, f, msy, green = _estimates(fit)
+            return [ratio(b), ratio(f), number(msy), f"{green:.0%}"]
+
+        parts = {
+            f"change in {prior_words([name])}": [
+                f"{b:+z.2f}",
+                f"{f:+z.2f}",
+                "+" * (msy > 0) + number(msy, 2),
+                f"{green:+z.0%}",
+            ]
+            for name, b, f, msy, green in self.table.itertuples()
+        }
+        rows = {self._first.label: whole(self._first), **parts, self._second.label: whole(self._second)}
+        columns = [LABELS.get(name, name) for name in QUANTITIES[:-1]]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=[*columns, "P(green)"])
+
+    def _view(self) -> View:
+        title = f"From {self._first.label} to {self._second.label}"
+        return View(title, self.caveats, [self.sentence()], {"": self._cells()})
+
+
+def _share_text(share: float) -> str:
+    return f"{share:z.0%} of the difference" if share >= 0 else f"{-share:.0%} of it the other way"
+
+
+def _estimates(fit: Fit) -> pd.Series:
+    return fit.summary().loc[QUANTITIES, "estimate"]
+
+
+def _derived(fit: Fit) -> set[str]:
+    return {each.name.split("[")[0] for each in fit.priors if each.origin == "derived"}
+
+
+def _pinned(fit: Fit) -> dict[Place, Any]:
+    """A fit's keys by place, with its derived priors written out so that none follows another."""
+    from bayes_surplus.statespace.inspection import held_settings
+
+    settings = {**fit.settings, **to_plain(held_settings(fit))}
+    own = {
+        ("indices", name, key): v
+        for name, keys in settings.pop("indices", {}).items()
+        for key, v in keys.items()
+    }
+    return {(key,): value for key, value in settings.items() if value is not None} | own
+
+
+def _nested(flat: Mapping[Place, Any]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for (*tables, key), value in flat.items():
+        inner = settings
+        for table in tables:
+            inner = inner.setdefault(table, {})
+        inner[key] = value
+    return settings
+
+
+def differing_factors(first: Fit, second: Fit) -> dict[str, list[Place]]:
+    """The places at which two fits' keys differ, by the factor that they belong to."""
+    before, after = _pinned(first), _pinned(second)
+    factors: dict[str, list[Place]] = {}
+    for place in {**before, **after}:
+        if place[0] not in _SAMPLER_KEYS and before.get(place) != after.get(place):
+            factors.setdefault(_FACTOR_OF_KEY.get(place[-1], place[-1]), []).append(place)
+    return factors
+
+
+def comparable(first: Fit, second: Fit) -> bool:
+    return is_state_space(first) and first.method == second.method and same_data(first.stock, second.stock)
+
+
+def notably_different(first: Fit, second: Fit) -> bool:
+    return abs(_estimates(second)["B_Bmsy"] / _estimates(first)["B_Bmsy"] - 1) >= NOTABLE_DIFFERENCE
+
+
+def attribute_difference(fits: Mapping[str, Fit]) -> Attribution:
+    """Share out the difference between two scenarios among the priors and settings that differ.
+
+    Derived priors count as causes of their own. The model is refitted with every mixture of the two
+    scenarios, and each cause gets its effect averaged over all orders of change (its Shapley value).
+
+    Parameters
+    ----------
+    fits
+        Two fits by name, of one state-space method to the same data, that differ in at most four ways.
+
+    Examples
+    --------
+    >>> attribute_difference({"M1": m1, "M2": m2}).sentence()  # doctest: +SKIP
+    """
+    with located("attribute_difference"):
+        if not isinstance(fits, Mapping) or len(fits) != 2:
+            raise InputError('fits: give two by name, as in {"M1": m1, "M2": m2}.')
+        first, second = compare({name: biomass_fit(fit, name) for name, fit in fits.items()}).fits.values()
+        pair = f"{first.name} and {second.name}"
+        if not comparable(first, second):
+            raise InputError(
+                f"{pair} cannot be mixed. Give two fits of one state-space method to the same data."
+            )
+        factors = differing_factors(first, second)
+        if not factors:
+            raise InputError(f"{pair} have the same priors and model. Give two that differ.")
+        if len(factors) > MAX_FACTORS:
+            raise InputError(
+                f"{pair} differ in {prior_words(factors)}, which is more than {MAX_FACTORS} ways. "
+                "Compare each with a scenario that lies between them."
+            )
+        return _attribute(first, second, factors)
+
+
+def _attribute(first: Fit, second: Fit, factors: Mapping[str, list[Place]]) -> Attribution:
+    before, after = _pinned(first), _pinned(second)
+    converged = {}
+
+    @cache
+    def outcome(changed: frozenset[str]) -> pd.Series:
+        if len(changed) in (0, len(factors)):
+            return _estimates(second if changed else first)
+        places = {place for factor in changed for place in factors[factor]}
+        mixed = {p: v for p, v in before.items() if p not in places} | {
+            p: v for p, v in after.items() if p in places
+        }
+        fit = fit_like(first, _nested(mixed))
+        converged[f"{first.name} with {second.name}'s {prior_words(sorted(changed))}"] = usable(fit)
+        advance()
+        return _estimates(fit)
+
+    with progress(f"From {first.name} to {second.name}", 2 ** len(factors) - 2) as advance:
+        parts = shapley_values(list(factors), outcome)
+    table = pd.DataFrame(parts).T.rename_axis(index="cause", columns=None)
+    return Attribution(first, second, table, converged)

@@ -1,0 +1,214 @@
+"""The checklist: every diagnostic of one fit, each with a verdict and the reason for it."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, get_args
+
+import pandas as pd
+
+from bayes_surplus._text import listing
+from bayes_surplus.diagnostics import loo, predictive, process, residuals
+from bayes_surplus.diagnostics.checks import Check, NotAssessable, Verdict
+from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
+from bayes_surplus.diagnostics.jackknife import JACKKNIFE, Jackknife, jackknife
+from bayes_surplus.diagnostics.refits import require_index
+from bayes_surplus.diagnostics.retrospective import (
+    HINDCAST,
+    RETROSPECTIVE,
+    Retrospective,
+    most_peels,
+    retrospective,
+)
+from bayes_surplus.errors import FitError, InputError, located
+from bayes_surplus.results.display import View
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.settings.keys import validate_keys
+from bayes_surplus.settings.review import MIN_PEEL_YEARS, ReviewKeys
+
+if TYPE_CHECKING:
+    from bayes_surplus.plots.diagnostics import ChecklistPlots
+
+CONVERGENCE = "Convergence"
+NO_REFITS = "It needs refits, which were not asked for."
+NO_INDEX = "No index is fitted, so nothing can test this result."
+MIN_BFMI = 0.3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Checklist(Shown):
+    """The diagnostics of one fit. Make one with `diagnose`.
+
+    Attributes
+    ----------
+    retrospective, jackknife
+        The refits behind those checks, or ``None`` where they were not made.
+    """
+
+    _fit: Fit
+    _checks: Sequence[Check]
+    retrospective: Retrospective | None = None
+    jackknife: Jackknife | None = None
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """By check: the verdict (pass, warn, fail or not assessable), the statistic judged, and the finding."""
+        rows = [(check.name, check.verdict, check.value, check.finding) for check in self._checks]
+        return pd.DataFrame(rows, columns=["check", "verdict", "value", "finding"]).set_index("check")
+
+    @property
+    def residuals(self) -> pd.Series:
+        """Log observed less log expected, by index and year."""
+        require_index(self._fit, "residuals")
+        return residuals.residuals(self._fit)
+
+    @property
+    def process_deviations(self) -> pd.DataFrame:
+        """Median and 95% interval by year of log biomass less its prediction from the year before."""
+        return process.deviation_table(self._fit)
+
+    @property
+    def caveats(self) -> list[str]:
+        return self._fit.caveats
+
+    @property
+    def plot(self) -> "ChecklistPlots":
+        """Figures, such as ``checks.plot.residuals()`` and ``checks.plot.trace()``."""
+        from bayes_surplus.plots.diagnostics import ChecklistPlots
+
+        return ChecklistPlots(self._fit)
+
+    def _named(self, verdict: Verdict) -> list[str]:
+        return [check.name for check in self._checks if check.verdict == verdict]
+
+    def _tally(self) -> str:
+        counts = Counter(check.verdict for check in self._checks)
+        parts = (f"{counts[verdict]} {verdict}" for verdict in get_args(Verdict) if counts[verdict])
+        return f"Of {len(self._checks)} checks: {listing(parts)}."
+
+    def _view(self) -> View:
+        table = self.table.drop(columns="value").rename_axis(None)
+        return View(titled("Diagnostics", self._fit), self.caveats, [self._tally()], {"": table})
+
+    def __repr__(self) -> str:
+        view = self._view()
+        lines = [f"{check.verdict.upper():<15}{check.name}. {check.finding}" for check in self._checks]
+        wrapped = (textwrap.fill(line, 110, subsequent_indent=" " * 15) for line in lines)
+        return "\n".join([View(view.title, view.caveats, view.sentences, {}).text(), "", *wrapped])
+
+
+def check_convergence(fit: Fit) -> Check:
+    from arviz_stats.base import array_stats
+
+    if fit.convergence is None:
+        raise NotAssessable(f"{fit.method} runs no Markov chain.")
+    finding, rhat = str(fit.convergence), fit.convergence.rhat_max
+    if not fit.converged:
+        return Check(CONVERGENCE, "fail", finding, rhat)
+    bfmi = array_stats.bfmi(fit._groups["sample_stats"]["energy"].values).min()
+    if bfmi < MIN_BFMI:
+        finding += f" But a chain's BFMI is {bfmi:.2f} (needs {MIN_BFMI}), so it may have missed the tails."
+    return Check(CONVERGENCE, "warn" if bfmi < MIN_BFMI else "pass", finding, rhat)
+
+
+def attempt(names: Sequence[str], make: Callable[[], Check | list[Check]]) -> list[Check]:
+    """The checks that `make` gives. If it cannot, each of `names` is not assessable, with the reason."""
+    try:
+        made = make()
+        return made if isinstance(made, list) else [made]
+    except NotAssessable as error:
+        reason = str(error)
+    except (InputError, FitError) as error:
+        reason = f"A refit failed: {error}"
+    except Exception as error:  # One check that breaks must not lose the others.
+        reason = f"The check could not be made ({type(error).__name__}: {error})."
+    return [Check(name, "not assessable", reason) for name in names]
+
+
+class _Review:
+    """Makes the checks of a fit to an index. `no_refits` is the reason to make no refits, if there is one."""
+
+    def __init__(self, fit: Fit, peels: int | None, no_refits: str) -> None:
+        self.fit, self.peels, self.no_refits = fit, peels, no_refits
+        self.retrospective: Retrospective | None = None
+        self.jackknife: Jackknife | None = None
+
+    def checks(self, prior_predictive: bool) -> list[Check]:
+        fit = self.fit
+        return [
+            *attempt([residuals.RUNS], lambda: residuals.check_all_runs(fit)),
+            *attempt([residuals.RMSE], lambda: residuals.check_rmse(fit)),
+            *attempt([process.PROCESS], lambda: process.check_process(fit)),
+            *(
+                attempt([predictive.PRIOR], lambda: predictive.check_prior(fit))
+                if prior_predictive
+                else [Check(predictive.PRIOR, "not assessable", self.no_refits)]
+            ),
+            *attempt([predictive.POSTERIOR], lambda: predictive.check_posterior(fit)),
+            *attempt([RETROSPECTIVE, HINDCAST], self._peel),
+            *attempt([JACKKNIFE], self._leave_out),
+            *attempt([loo.INFLUENCE], lambda: loo.check_influence(fit)),
+        ]
+
+    def _peel(self) -> list[Check]:
+        if not (most := most_peels(self.fit)):
+            raise NotAssessable(f"A peel would leave fewer than {MIN_PEEL_YEARS} index years.")
+        if self.no_refits or self.peels == 0:
+            raise NotAssessable(self.no_refits or "No peels were asked for.")
+        self.retrospective = retrospective(self.fit, self.peels and min(self.peels, most))
+        return self.retrospective._checks()
+
+    def _leave_out(self) -> Check:
+        if len(residuals.fitted_indices(self.fit)) < 2:
+            raise NotAssessable("There is only one index. The prior sensitivity shows the status without it.")
+        if self.no_refits:
+            raise NotAssessable(self.no_refits)
+        self.jackknife = jackknife(self.fit)
+        return self.jackknife._check()
+
+
+@remembered
+def checklist(fit: Fit, peels: int | None, no_refits: str, prior_predictive: bool) -> Checklist:
+    convergence = attempt([CONVERGENCE], lambda: check_convergence(fit))
+    if fit.catch_only:
+        return Checklist(fit, [*convergence, Check("Fit to an index", "not assessable", NO_INDEX)])
+    review = _Review(fit, peels, no_refits)
+    checks = review.checks(prior_predictive)
+    if not fit.converged:
+        checks = [_on_unconverged_draws(check) for check in checks]
+    return Checklist(fit, [*convergence, *checks], review.retrospective, review.jackknife)
+
+
+def _on_unconverged_draws(check: Check) -> Check:
+    if check.verdict != "pass":
+        return check
+    return replace(check, verdict="not assessable", finding=f"{check.finding} But the fit has not converged.")
+
+
+def diagnose(fit: Fit, *, peels: int | None = None, refits: bool = True) -> Checklist:
+    """Check a fit as a working party would (Carvalho et al. 2021).
+
+    A check that cannot be made is "not assessable" and says why: none passes by default.
+
+    Parameters
+    ----------
+    fit
+        The result of any biomass method. A loaded one will do.
+    peels
+        The number of retrospective peels; by default 5. Fewer are made where the index is too short.
+    refits
+        Whether to make the checks that refit the model: the prior predictive check, the retrospective,
+        the hindcast, and leaving out each index.
+
+    Examples
+    --------
+    >>> diagnose(fit).table["verdict"]  # doctest: +SKIP
+    """
+    biomass_fit(fit, "diagnose")
+    if peels is not None:
+        with located("diagnose"):
+            peels = validate_keys(ReviewKeys, {"peels": peels})["peels"]
+            if peels and not refits:
+                raise InputError("peels: they are refits. Remove peels, or set refits=True.")
+    return checklist(fit, peels, "" if refits else NO_REFITS, bool(refits))

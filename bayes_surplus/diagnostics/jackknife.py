@@ -1,0 +1,122 @@
+"""Leaving out one index at a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from bayes_surplus._progress import progress
+from bayes_surplus._text import number, ratio
+from bayes_surplus.diagnostics.checks import Check, Verdict
+from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
+from bayes_surplus.diagnostics.refits import (
+    Outcome,
+    flagged,
+    refit_with,
+    require_index,
+    status_cells,
+    unconverged_refits,
+    without_indices,
+)
+from bayes_surplus.diagnostics.residuals import fitted_indices
+from bayes_surplus.results.display import View
+from bayes_surplus.results.fit import LABELS, Fit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+JACKKNIFE = "Leaving out one index"
+NOTABLE_CHANGE = 0.2
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Jackknife(Shown):
+    """Refits that each lack one index. Make one with `jackknife`."""
+
+    _fit: Fit
+    _without: Mapping[str, Outcome]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Status, MSY and the Kobe probabilities, by the index that was left out."""
+        rows = {name: outcome.row() for name, outcome in self._without.items()}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("left_out")
+
+    @property
+    def caveats(self) -> list[str]:
+        return [*self._fit.caveats, *self._unconverged]
+
+    def plot(self) -> "Figure":
+        """B/Bmsy and F/Fmsy without each index, beside the full fit's."""
+        from bayes_surplus.plots.diagnostics_refits import left_out
+
+        return left_out(self)
+
+    @property
+    def _unconverged(self) -> list[str]:
+        return unconverged_refits({name: outcome.converged for name, outcome in self._without.items()})
+
+    def _check(self) -> Check:
+        full = self._fit.summary().loc[["B_Bmsy", "F_Fmsy"], "estimate"]
+        full = full[full > 0]
+        without = self.table[full.index]
+        changes = without / full - 1
+        name, quantity = changes.abs().stack().idxmax()
+        change = changes.loc[name, quantity]
+        notable = changes.abs() > NOTABLE_CHANGE
+        crossed = (without > 1) != (full > 1)
+        verdict: Verdict = (
+            "fail" if (notable & crossed).any(axis=None) else "warn" if notable.any(axis=None) else "pass"
+        )
+        finding = (
+            f"The largest change is without {name}: {LABELS[quantity]} goes from {ratio(full[quantity])} to "
+            f"{ratio(without.loc[name, quantity])} ({change:+.0%}; acceptable: ±{NOTABLE_CHANGE:.0%})."
+        )
+        if self._unconverged:
+            verdict, finding = "not assessable", f"{finding} {self._unconverged[0]}"
+        return Check(JACKKNIFE, verdict, finding, change)
+
+    def _cells(self) -> pd.DataFrame:
+        outcomes = {"All indices": replace(Outcome.of(self._fit), converged=self._fit.converged)} | {
+            f"Without {n}": o for n, o in self._without.items()
+        }
+        rows = {
+            flagged(label, outcome.converged): {
+                **status_cells(row := outcome.row()),
+                "MSY": number(row["MSY"]),
+            }
+            for label, outcome in outcomes.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    def _view(self) -> View:
+        return View(titled(JACKKNIFE, self._fit), self.caveats, [self._check().finding], {"": self._cells()})
+
+
+def jackknife(fit: Fit) -> Jackknife:
+    """Refit without each index in turn, to see whether the status rests on one of them.
+
+    Parameters
+    ----------
+    fit
+        A state-space fit to an index. A loaded one will do.
+
+    Examples
+    --------
+    >>> jackknife(fit).table  # doctest: +SKIP
+    """
+    require_index(biomass_fit(fit, "jackknife"), "jackknife")
+    names, outcomes = fitted_indices(fit), {}
+    with progress(f"Leaving out each index of {fit.label}", len(names)) as advance:
+        for name in names:
+            outcomes[name] = _without(fit, name) if len(names) > 1 else Outcome.of(without_indices(fit))
+            advance()
+    return Jackknife(fit, outcomes)
+
+
+@remembered
+def _without(fit: Fit, name: str) -> Outcome:
+    return Outcome.of(
+        refit_with(fit, short=True, exclude_indices=[*fit.settings.get("exclude_indices", ()), name])
+    )

@@ -1,0 +1,101 @@
+"""The review that an assessment's ``[review]`` table asks for, or the default one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from bayes_surplus.diagnostics.attribution import (
+    Attribution,
+    attribute_difference,
+    comparable,
+    differing_factors,
+    notably_different,
+)
+from bayes_surplus.diagnostics.checklist import NO_REFITS, Checklist, checklist
+from bayes_surplus.diagnostics.findings import remembered
+from bayes_surplus.diagnostics.loo import LooComparison, same_observations
+from bayes_surplus.diagnostics.sensitivity import PriorSensitivity, prior_sensitivity
+from bayes_surplus.diagnostics.sweep import DepletionSweep, depletion_sweep
+from bayes_surplus.errors import located
+from bayes_surplus.results.assessment import Assessment
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.settings.keys import validate_keys
+from bayes_surplus.settings.review import DEFAULT_RANGES, ReviewKeys, default_scenarios
+
+NOT_NAMED = "It needs refits: add this scenario to scenarios in the [review] table."
+# Unless the file names the pairs, these keep the refits for differences to 18 at most.
+_MOST_PAIRS, _MOST_FACTORS = 3, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """Makes each part of the review when it is first asked for. `chosen` get the costly checks."""
+
+    fits: Mapping[str, Fit]
+    keys: ReviewKeys
+    refits: bool
+    chosen: Sequence[str]
+
+    def checklist(self, name: str) -> Checklist:
+        no_refits = NO_REFITS if not self.refits else "" if name in self.chosen else NOT_NAMED
+        return checklist(self.fits[name], self.keys.get("peels"), no_refits, self._without_index)
+
+    def sensitivity(self, name: str) -> PriorSensitivity:
+        return prior_sensitivity(self.fits[name], refits=self._without_index)
+
+    @property
+    def swept(self) -> Sequence[str]:
+        return self.chosen if self.refits and self.keys.get("final_depletion", DEFAULT_RANGES) else []
+
+    def sweep(self, name: str) -> DepletionSweep:
+        return depletion_sweep(self.fits[name], self.keys.get("final_depletion"))
+
+    @property
+    def pairs(self) -> list[tuple[str, str]]:
+        """The scenarios whose difference is shared out: by default, the first reviewed one and its like."""
+        if not self.refits:
+            return []
+        if "differences" in self.keys:
+            return [(a, b) for a, b in self.keys["differences"] if a in self.fits and b in self.fits]
+        if not self.chosen:
+            return []
+        first = self.fits[self.chosen[0]]
+        alike = [
+            name
+            for name, fit in self.fits.items()
+            if comparable(first, fit)
+            and notably_different(first, fit)
+            and 0 < len(differing_factors(first, fit)) <= _MOST_FACTORS
+        ]
+        return [(self.chosen[0], name) for name in alike[:_MOST_PAIRS]]
+
+    @remembered
+    def attribution(self, first: str, second: str) -> Attribution:
+        return attribute_difference({name: self.fits[name] for name in (first, second)})
+
+    def loo_comparisons(self) -> list[LooComparison]:
+        """One for each set of scenarios that were fitted to the same data."""
+        groups: list[dict[str, Fit]] = []
+        for name, fit in self.fits.items():
+            if not fit.catch_only:
+                group = next((g for g in groups if same_observations(next(iter(g.values())), fit)), None)
+                if group is None:
+                    groups.append(group := {})
+                group[name] = fit
+        return [LooComparison(group) for group in groups if len(group) > 1]
+
+    @property
+    def _without_index(self) -> bool:
+        """Every scenario is refitted once without its indices, unless ``scenarios = []`` turns refits off."""
+        return self.refits and bool(self.keys.get("scenarios", True))
+
+
+@remembered
+def review_of(assessment: Assessment, refits: bool) -> Review:
+    with located("review"):
+        keys = validate_keys(ReviewKeys, assessment.review)
+    fits = assessment.comparison.fits
+    indexed = {name: fit for name, fit in fits.items() if not fit.catch_only}
+    named = keys.get(
+        "scenarios", default_scenarios({n: (f.method, f.stock) for n, f in (indexed or fits).items()})
+    )
+    return Review(fits, keys, refits, [name for name in dict.fromkeys(named) if name in fits])

@@ -1,0 +1,145 @@
+"""Refits that several checks share, and the little that is kept of the others."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from bayes_surplus._text import listing, percent, ratio
+from bayes_surplus.diagnostics.findings import remembered
+from bayes_surplus.errors import InputError
+from bayes_surplus.method import quietly
+from bayes_surplus.priors import NONE, Prior
+from bayes_surplus.production import QUADRANTS
+from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.settings.methods import METHODS
+from bayes_surplus.settings.review import STATE_SPACE_METHODS
+
+# No advice rests on a refit's tails, so it is held to less than a scenario is. At an ESS of 100, a
+# median is known to an eighth of a posterior sd.
+REFIT_RHAT, REFIT_ESS, REFIT_DIVERGENT_SHARE = 1.05, 100, 0.02
+SHORT_DRAWS, REFIT_RETRIES = 500, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What is kept of a refit, whose draws would fill the memory."""
+
+    summary: pd.DataFrame
+    medians: pd.DataFrame
+    converged: bool
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Outcome":
+        medians = fit.trajectories()["estimate"].unstack("quantity")
+        return cls(fit.summary(), medians, usable(fit))
+
+    def row(self) -> dict[str, Any]:
+        return status_row(self.summary, self.converged)
+
+
+def status_row(summary: pd.DataFrame, converged: bool) -> dict[str, Any]:
+    """Status with its 95% limits, MSY, the Kobe probabilities, and whether to believe them."""
+    cells: dict[str, Any] = {}
+    for name in ("B_Bmsy", "F_Fmsy"):
+        cells |= zip([name, f"{name}_lower", f"{name}_upper"], summary.loc[name], strict=True)
+    estimate = summary["estimate"]
+    shares = {f"p_{quadrant}": estimate[f"p_{quadrant}"] for quadrant in QUADRANTS}
+    return {**cells, "MSY": estimate["MSY"], **shares, "converged": converged}
+
+
+def status_cells(row: Any) -> dict[str, str]:
+    """A `status_row` as text."""
+    return {
+        **{
+            label: f"{ratio(row[name])} ({ratio(row[f'{name}_lower'])}–{ratio(row[f'{name}_upper'])})"
+            for name, label in (("B_Bmsy", "B/Bmsy"), ("F_Fmsy", "F/Fmsy"))
+        },
+        "P(green)": percent(row["p_green"]),
+        "P(red)": percent(row["p_red"]),
+    }
+
+
+def flagged(label: object, converged: bool) -> str:
+    return f"{label}" if converged else f"{label} (not converged)"
+
+
+def unconverged_refits(converged: Mapping[Any, bool]) -> list[str]:
+    """The caveat on refits that have not converged, if there are any."""
+    failed = [name for name, fine in converged.items() if not fine]
+    return [f"NOT CONVERGED, so not to be relied on: the refit for {listing(failed)}."] if failed else []
+
+
+def usable(refitted: Fit) -> bool:
+    """Whether a refit has converged well enough for the medians and probabilities that are taken from it."""
+    verdict = refitted.convergence
+    return verdict is None or (
+        verdict.rhat_max <= REFIT_RHAT
+        and verdict.ess_bulk_min >= REFIT_ESS
+        and verdict.divergences <= REFIT_DIVERGENT_SHARE * verdict.draws
+    )
+
+
+def fit_like(fit: Fit, settings: Mapping[str, Any], *, short: bool = False) -> Fit:
+    """Fit the same data by the same method with these keys, trying harder only if the result is not `usable`.
+
+    A `short` run is enough where only medians are wanted.
+    """
+    if not is_state_space(fit):
+        return _quiet_fit(fit, settings)
+    draws = {"draws": min(settings.get("draws", SHORT_DRAWS), SHORT_DRAWS)} if short else {}
+    first = _quiet_fit(fit, {**settings, **draws, "retries": 0})
+    return first if usable(first) or settings.get("retries") == 0 else _persistent_fit(fit, settings)
+
+
+def refit_with(fit: Fit, *, short: bool = False, **changes: Any) -> Fit:
+    return fit_like(fit, {**fit.settings, **changes}, short=short)
+
+
+def _persistent_fit(fit: Fit, settings: Mapping[str, Any]) -> Fit:
+    return _quiet_fit(fit, {"retries": REFIT_RETRIES, **settings})
+
+
+def _quiet_fit(fit: Fit, settings: Mapping[str, Any]) -> Fit:
+    """It issues no warning: the caller shows whether it converged."""
+    with quietly():
+        return replace(METHODS[fit.method].fit(fit.stock, **settings), name=fit.name)
+
+
+def is_state_space(fit: Fit) -> bool:
+    return fit.method in STATE_SPACE_METHODS
+
+
+def require_index(fit: Fit, function: str) -> None:
+    if fit.catch_only:
+        raise InputError(
+            f"{function}: {fit.label} fits no index. Give a state-space fit to a stock with one."
+        )
+
+
+@remembered
+def without_indices(fit: Fit) -> Fit:
+    """What the priors and the catch give alone."""
+    return refit_with(fit, exclude_indices=fit.stock.index_names)
+
+
+@remembered
+def with_final_depletion(fit: Fit, prior: Prior) -> Fit:
+    """A state-space fit under another final depletion prior, with every other prior as it was."""
+    from bayes_surplus.statespace.inspection import held_settings
+
+    if prior == own_prior(fit, "final_depletion"):
+        return fit
+    return _persistent_fit(fit, {**fit.settings, **held_settings(fit), "final_depletion": prior})
+
+
+def own_prior(fit: Fit, name: str) -> Prior:
+    return next((each.prior for each in fit.priors if each.name == name), NONE)
+
+
+def prior_words(names: Iterable[str]) -> str:
+    """Priors as a sentence names them: "K, catchability and final depletion"."""
+    return listing(
+        dict.fromkeys(LABELS.get(stem := name.split("[")[0], stem.replace("_", " ")) for name in names)
+    )

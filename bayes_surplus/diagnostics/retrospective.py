@@ -1,0 +1,230 @@
+"""Retrospective peels: Mohn's ρ, and the skill of each peel's forecast of the next index values."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bayes_surplus._progress import progress
+from bayes_surplus._text import listing
+from bayes_surplus.diagnostics import statistics
+from bayes_surplus.diagnostics.checks import Check, Verdict, judged
+from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
+from bayes_surplus.diagnostics.refits import Outcome, own_prior, refit_with, require_index, unconverged_refits
+from bayes_surplus.diagnostics.residuals import index_table, index_years
+from bayes_surplus.errors import InputError, located
+from bayes_surplus.priors import NONE
+from bayes_surplus.results.display import View
+from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.settings.keys import validate_keys
+from bayes_surplus.settings.review import DEFAULT_PEELS, MIN_PEEL_YEARS, ReviewKeys
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+RETROSPECTIVE, HINDCAST = "Retrospective pattern", "Hindcast skill"
+YEARLY = ("B", "F", "B_Bmsy", "F_Fmsy")
+# The rules of thumb for long-lived and for short-lived species, as given by Carvalho et al. 2021.
+RHO_PASS, RHO_WARN = (-0.15, 0.20), (-0.22, 0.30)
+# A sound model's MASE exceeds 1 quite often over so few forecasts, but seldom this.
+MASE_FAIL = 1.5
+MIN_FORECASTS = 3
+JOINT = "all indices"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Retrospective(Shown):
+    """Refits without the last index years. Make one with `retrospective`.
+
+    Attributes
+    ----------
+    forecasts
+        By index and year, on the log scale: the value, the forecast of the peel that ends just before
+        it, and the previous value.
+    """
+
+    _fit: Fit
+    _peels: Mapping[int, Outcome]
+    forecasts: pd.DataFrame
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """By each peel's last year: (peel − full)/full in that year, and whether the peel converged."""
+        full = self._full.medians
+        rows = {
+            year: {
+                **{name: _relative(peel.medians.loc[year, name], full.loc[year, name]) for name in YEARLY},
+                "MSY": _relative(
+                    peel.summary.loc["MSY", "estimate"], self._full.summary.loc["MSY", "estimate"]
+                ),
+                "converged": peel.converged,
+            }
+            for year, peel in self._peels.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("last_year")
+
+    @property
+    def rho(self) -> pd.Series:
+        """Mohn's ρ of each quantity."""
+        return self.table.drop(columns="converged").mean().rename("rho")
+
+    @property
+    def mase(self) -> pd.DataFrame:
+        """The number of forecasts and their MASE, for each index and for all together. Under 1 has skill."""
+        groups = [*self.forecasts.groupby("index", sort=False), (JOINT, self.forecasts)]
+        rows = [
+            (name, len(rows), statistics.mase(rows["observed"], rows["forecast"], rows["previous"]))
+            for name, rows in groups
+            if len(rows)
+        ]
+        return pd.DataFrame(rows, columns=["index", "forecasts", "mase"]).set_index("index")
+
+    @property
+    def caveats(self) -> list[str]:
+        return [*self._fit.caveats, *self._unconverged]
+
+    def plot(self) -> "Figure":
+        """Each peel's biomass, B/Bmsy and F/Fmsy beside the full fit's."""
+        from bayes_surplus.plots.diagnostics_refits import peels
+
+        return peels(self)
+
+    def plot_hindcast(self) -> "Figure":
+        """The last values of each index, with their forecasts."""
+        from bayes_surplus.plots.diagnostics_refits import hindcast
+
+        return hindcast(self)
+
+    @cached_property
+    def _full(self) -> Outcome:
+        return Outcome.of(self._fit)
+
+    @property
+    def _unconverged(self) -> list[str]:
+        return unconverged_refits({year: peel.converged for year, peel in self._peels.items()})
+
+    def _checks(self) -> list[Check]:
+        return [self._pattern(), self._skill()]
+
+    def _judged(self, name: str, verdict: Verdict, finding: str, value: float) -> Check:
+        if self._unconverged:
+            return Check(name, "not assessable", f"{finding} {self._unconverged[0]}", value)
+        return judged(name, verdict, finding, value, count=len(index_years(self._fit)), of="years")
+
+    def _pattern(self) -> Check:
+        rho, count = self.rho, len(self._peels)
+        judged_on = rho[["B", "B_Bmsy"]]
+        verdict: Verdict = "pass" if judged_on.between(*RHO_PASS).all() else "warn"
+        finding = (
+            f"Mohn's ρ over {count} peel{'s' * (count > 1)} is {rho['B']:+.2f} for biomass and "
+            f"{rho['B_Bmsy']:+.2f} for B/Bmsy (acceptable: {RHO_PASS[0]:+.2f} to {RHO_PASS[1]:+.2f})."
+        )
+        if own_prior(self._fit, "final_depletion") != NONE:
+            finding += " Every peel keeps the final depletion prior, which holds them together."
+        if not judged_on.between(*RHO_WARN).all():
+            verdict = "fail"
+        elif verdict == "pass" and count < MIN_FORECASTS:
+            verdict, finding = "not assessable", f"{finding} A pattern needs {MIN_FORECASTS} peels to show."
+        return self._judged(RETROSPECTIVE, verdict, finding, judged_on[judged_on.abs().idxmax()])
+
+    def _skill(self) -> Check:
+        if len(self.forecasts) < MIN_FORECASTS:
+            reason = f"The peels give {len(self.forecasts)} of the {MIN_FORECASTS} forecasts needed."
+            return Check(HINDCAST, "not assessable", reason)
+        each, joint = self.mase.iloc[:-1], self.mase["mase"].iloc[-1]
+        if math.isnan(joint):
+            return Check(HINDCAST, "not assessable", "The index does not change in the peeled years.")
+        finding = (
+            f"MASE is {joint:.2f} over {len(self.forecasts)} forecasts: "
+            f'{"better" if joint < 1 else "no better"} than "same as last time".'
+        )
+        unskilled = each.index[(each["mase"] >= 1) & (each["forecasts"] >= MIN_FORECASTS)]
+        if len(each) > 1 and len(unskilled):
+            finding += f" There is no skill for {listing(unskilled)}."
+        return self._judged(
+            HINDCAST, "pass" if joint < 1 else "warn" if joint < MASE_FAIL else "fail", finding, joint
+        )
+
+    def _rho_cells(self) -> pd.DataFrame:
+        table = self.table
+        rows = [f"To {year}{'' if fine else ' (not converged)'}" for year, fine in table["converged"].items()]
+        changes = table.drop(columns="converged").set_axis(rows)
+        changes.loc["Mohn's ρ"] = self.rho
+        return changes.rename(columns=LABELS).map(
+            lambda change: "–" if math.isnan(change) else f"{change:+.3f}"
+        )
+
+    def _view(self) -> View:
+        sentences = [f"{check.name}, {check.verdict}: {check.finding}" for check in self._checks()]
+        tables = {"Relative difference from the full fit": self._rho_cells(), "Hindcast": self.mase.round(2)}
+        return View(titled("Retrospective", self._fit), self.caveats, sentences, tables)
+
+
+def _relative(peeled: float, full: float) -> float:
+    """One peel's term of Mohn's ρ. F has none in a year with no catch."""
+    return statistics.mohns_rho([peeled], [full]) if full else math.nan
+
+
+def most_peels(fit: Fit) -> int:
+    return max(len(index_years(fit)) - MIN_PEEL_YEARS, 0)
+
+
+def retrospective(fit: Fit, peels: int | None = None) -> Retrospective:
+    """Refit with one more index year dropped each time, keeping the catch (Carvalho et al. 2021).
+
+    Parameters
+    ----------
+    fit
+        A state-space fit to an index. A loaded one will do.
+    peels
+        By default 5, or as many as leave three index years.
+
+    Examples
+    --------
+    >>> retrospective(fit).rho  # doctest: +SKIP
+    """
+    require_index(biomass_fit(fit, "retrospective"), "retrospective")
+    years, most = index_years(fit), most_peels(fit)
+    with located("retrospective"):
+        count = (
+            min(DEFAULT_PEELS, most)
+            if peels is None
+            else validate_keys(ReviewKeys, {"peels": peels})["peels"]
+        )
+        if not 1 <= count <= most:
+            raise InputError(
+                f"peels: each must leave {MIN_PEEL_YEARS} of the {len(years)} index years. "
+                + (f"Give from 1 to {most}." if most else "Use a longer index.")
+            )
+    made = {}
+    with progress(f"Peels of {fit.label}", count) as advance:
+        for last_year in years[-2 : -2 - count : -1]:
+            made[last_year] = _peel(fit, last_year)
+            advance()
+    forecasts = pd.concat([forecast for _, forecast in made.values()])
+    in_order = forecasts.reindex(index_table(fit).index).dropna()
+    return Retrospective(fit, {year: outcome for year, (outcome, _) in made.items()}, in_order)
+
+
+@remembered
+def _peel(fit: Fit, last_year: int) -> tuple[Outcome, pd.DataFrame]:
+    # BSM derives its catchability prior afresh, so that nothing of the dropped years reaches the forecast.
+    dropped = [year for year in index_years(fit) if year > last_year]
+    peel = refit_with(
+        fit, short=True, exclude_years=sorted({*fit.settings.get("exclude_years", ()), *dropped})
+    )
+    full = index_table(fit)
+    observed = full.loc[full["used"], "observed"]
+    table = pd.DataFrame(
+        {
+            "observed": observed,
+            "forecast": index_table(peel)["expected"].reindex(observed.index),
+            "previous": observed.groupby("index").shift(),
+        }
+    )
+    next_year = np.asarray(table.index.get_level_values("year") == dropped[0])
+    return Outcome.of(peel), table[next_year]

@@ -1,0 +1,161 @@
+"""The status under each of several final depletion ranges, by refitting."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from bayes_surplus._progress import progress
+from bayes_surplus._text import listing, number, percent, ratio
+from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
+from bayes_surplus.diagnostics.refits import (
+    Outcome,
+    flagged,
+    is_state_space,
+    own_prior,
+    prior_words,
+    refit_with,
+    status_cells,
+    unconverged_refits,
+    with_final_depletion,
+)
+from bayes_surplus.errors import FitError, InputError, located
+from bayes_surplus.priors import Range
+from bayes_surplus.results.display import View
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.settings.keys import validate_keys
+from bayes_surplus.settings.methods import METHODS
+from bayes_surplus.settings.review import DEFAULT_RANGES, ReviewKeys
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Step:
+    """One refit of the sweep. `moved` names the other priors that changed with the range."""
+
+    ends: Range
+    outcome: Outcome
+    moved: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        span = f"{number(self.ends.low)}–{number(self.ends.high)}"
+        return f"{span}, {prior_words(self.moved)} derived anew" if self.moved else span
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DepletionSweep(Shown):
+    """Refits over final depletion ranges. Make one with `depletion_sweep`."""
+
+    _fit: Fit
+    _steps: Sequence[Step]
+    _failures: Mapping[Range, str]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Status, MSY and Kobe probabilities by range, and by whether the other priors are "held" or "derived"."""
+        rows = [
+            {"low": s.ends.low, "high": s.ends.high, "other_priors": "derived" if s.moved else "held"}
+            | s.outcome.row()
+            for s in self._steps
+        ]
+        return pd.DataFrame(rows).set_index(["low", "high", "other_priors"])
+
+    @property
+    def caveats(self) -> list[str]:
+        return [*self._fit.caveats, *self._own_caveats]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The Kobe probabilities under each range."""
+        from bayes_surplus.plots.sensitivity import sweep_shares
+
+        return sweep_shares(self, ax)
+
+    @property
+    def _own_caveats(self) -> list[str]:
+        failed = [f"There is no result for the {ends}. {reason}" for ends, reason in self._failures.items()]
+        return [*unconverged_refits({step.label: step.outcome.converged for step in self._steps}), *failed]
+
+    def _sentence(self) -> str:
+        def spans(table: pd.DataFrame) -> str:
+            biomass, green = table["B_Bmsy"], table["p_green"]
+            return (
+                f"B/Bmsy runs from {ratio(biomass.min())} to {ratio(biomass.max())} and the probability of "
+                f"green from {percent(green.min())} to {percent(green.max())}"
+            )
+
+        table = self.table
+        held = table[table.index.get_level_values("other_priors") == "held"]
+        moved = prior_words([name for step in self._steps for name in step.moved])
+        if not moved:
+            return f"Over these final depletion ranges, {spans(table)}."
+        coupling = f"{self._fit.method} also derives its prior on {moved} from the range"
+        if not is_state_space(self._fit):
+            return f"Over these final depletion ranges, {spans(table)}; {coupling}."
+        return f"With the other priors held, {spans(held)}. But {coupling}; with that, {spans(table)}."
+
+    def _cells(self) -> pd.DataFrame:
+        rows = {
+            flagged(step.label, step.outcome.converged): status_cells(step.outcome.row())
+            for step in self._steps
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Final depletion")
+
+    def _view(self) -> View:
+        return View(
+            titled("Depletion sweep", self._fit), self.caveats, [self._sentence()], {"": self._cells()}
+        )
+
+
+def depletion_sweep(fit: Fit, final_depletion: Sequence[Any] | None = None) -> DepletionSweep:
+    """Refit under each of several final depletion ranges.
+
+    Where `bsm` would derive other priors on K and catchability from a range, the sweep has that range
+    twice: with those priors held as in `fit`, and derived anew.
+
+    Parameters
+    ----------
+    fit
+        The result of any biomass method. A loaded one will do.
+    final_depletion
+        The ranges, as `Range` or as pairs; by default 0.01–0.4, 0.2–0.6, 0.4–0.8 and 0.5–0.9.
+
+    Examples
+    --------
+    >>> depletion_sweep(m1, [(0.2, 0.6), (0.3, 0.7), (0.4, 0.8)]).plot()  # doctest: +SKIP
+    """
+    biomass_fit(fit, "depletion_sweep")
+    steps, failures = [], {}
+    with located("depletion_sweep"):
+        given = {"final_depletion": DEFAULT_RANGES if final_depletion is None else final_depletion}
+        if not (ranges := validate_keys(ReviewKeys, given)["final_depletion"]):
+            raise InputError("final_depletion: the list is empty. Give at least one range.")
+        with progress(f"Depletion sweep of {fit.label}", len(ranges)) as advance:
+            for ends in ranges:
+                try:
+                    steps += _steps(fit, ends)
+                except (InputError, FitError) as error:
+                    failures[ends] = str(error)
+                advance()
+        if not steps:
+            raise InputError(f"no range could be fitted. {listing(dict.fromkeys(failures.values()))}")
+    return DepletionSweep(fit, steps, failures)
+
+
+@remembered
+def _steps(fit: Fit, ends: Range) -> list[Step]:
+    if ends == own_prior(fit, "final_depletion"):
+        return [Step(ends, replace(Outcome.of(fit), converged=fit.converged))]
+    method = METHODS[fit.method]
+    before, after = (
+        {each.name: each.prior for each in method.plan(fit.stock, validate_keys(method.keys, settings))}
+        for settings in (fit.settings, {**fit.settings, "final_depletion": ends})
+    )
+    moved = tuple(name for name in after if name != "final_depletion" and after[name] != before.get(name))
+    held = [Step(ends, Outcome.of(with_final_depletion(fit, ends)))] if is_state_space(fit) else []
+    if held and not moved:
+        return held
+    return [*held, Step(ends, Outcome.of(refit_with(fit, final_depletion=ends)), moved)]

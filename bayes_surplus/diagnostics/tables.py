@@ -1,0 +1,46 @@
+"""The files that hold the review which an assessment's ``[review]`` table asks for."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import pandas as pd
+
+from bayes_surplus.diagnostics.findings import stacked
+from bayes_surplus.diagnostics.plan import review_of
+from bayes_surplus.errors import AssessmentWarning, FitError, InputError
+from bayes_surplus.results.assessment import Assessment
+
+
+def review_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
+    """Tidy tables by file name; none without a ``[review]`` table."""
+    if not assessment.review:
+        return {}
+    review = review_of(assessment, True)
+    checklists = {name: review.checklist(name) for name in review.fits}
+    peeled = {name: each.retrospective for name, each in checklists.items() if each.retrospective}
+    differences = _each(review.pairs, lambda pair: review.attribution(*pair).table)
+    parts = {
+        "diagnostics.csv": {name: each.table for name, each in checklists.items()},
+        "retrospective.csv": {name: each.table for name, each in peeled.items()},
+        "hindcast.csv": {name: each.mase for name, each in peeled.items()},
+        "jackknife.csv": {name: each.jackknife.table for name, each in checklists.items() if each.jackknife},
+        "prior_sensitivity.csv": _each(review.fits, lambda name: review.sensitivity(name).table),
+        "prior_status.csv": _each(review.fits, lambda name: review.sensitivity(name).status),
+        "depletion_sweep.csv": _each(review.swept, lambda name: review.sweep(name).table),
+    }
+    tables = {file: stacked(each) for file, each in parts.items() if each}
+    if differences:
+        tables["differences.csv"] = pd.concat(differences, names=["from", "to"]).reset_index()
+    return tables
+
+
+def _each(subjects: Iterable[Any], make: Callable[[Any], pd.DataFrame]) -> dict[Any, pd.DataFrame]:
+    """A table for each subject. One that cannot be made gives a warning, and does not lose the others."""
+    tables = {}
+    for subject in subjects:
+        try:
+            tables[subject] = make(subject)
+        except (InputError, FitError) as error:
+            warnings.warn(f"Part of the review was left out. {error}", AssessmentWarning, stacklevel=2)
+    return tables
