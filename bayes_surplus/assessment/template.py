@@ -11,6 +11,7 @@ from bayes_surplus._files import write_text
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.series import read_stock
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.inputs.words import is_rate
 from bayes_surplus.priors import Range
 from bayes_surplus.settings.catch_rules import final_range, initial_range, smoothed_catch
 
@@ -83,11 +84,26 @@ def write_template(
     catch = files["catch"]
     name = name or shared.get("stock") or _name_from(catch["file"])
     stock = read_stock(catch, files.get("index"), files.get("index_se"), name=name, **shared)
+    if not stock.index_names and (both := _with_own_index(catch, name, shared)):
+        stock, files = both, {**files, "index": _same_file(catch)}
     lines = [f"{role} = {_file_value(file, target.parent)}" for role, file in files.items()]
     lines += [f"{key} = {_toml(value)}" for key, value in shared.items()]
     lines += [] if stock.index_names else ['# index = "cpue.csv"']
     write_text(target, _text(stock, "\n".join(lines), resilience))
     return stock
+
+
+def _same_file(catch: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in catch.items() if key != "columns"}
+
+
+def _with_own_index(catch: Mapping[str, Any], name: str, shared: Mapping[str, Any]) -> Stock | None:
+    """The stock with its index, if the catch file has a usable column that is named as one."""
+    try:
+        stock = read_stock(catch, _same_file(catch), name=name, **shared)
+    except InputError:
+        return None
+    return stock if all(map(is_rate, stock.index_names)) else None
 
 
 def _check_target(target: Path, data: list[Path], overwrite: bool) -> None:
@@ -115,10 +131,9 @@ def _toml(value: object) -> str:
 
 def _file_value(file: Mapping[str, Any], folder: Path) -> str:
     path = file["file"].parent.resolve() / file["file"].name
-    try:
-        written = Path(os.path.relpath(path, folder.resolve())).as_posix()
-    except ValueError:  # on another Windows drive
-        written = path.as_posix()
+    # A relative path lets the two move together. Across the whole disk, or to another drive, it would not.
+    related = path.parts[:2] == folder.resolve().parts[:2]
+    written = (Path(os.path.relpath(path, folder.resolve())) if related else path).as_posix()
     keys = {**file, "file": written}
     return (
         _toml(written)

@@ -10,9 +10,9 @@ from bayes_surplus.cli.reading import shell_word
 
 def example(
     name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="The example. Without it, list them.")
+        str | None, typer.Argument(metavar="NAME", help="The example. Without it, list them.")
     ] = None,
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to copy it.")] = Path(),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to copy it.")] = Path(),
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist and differ.")] = False,
 ) -> None:
     """List the bundled examples, or copy one out with its data."""

@@ -21,7 +21,7 @@ from bayes_surplus.cli.reading import (
 def init(
     catch: Annotated[Path, typer.Argument(metavar="CATCH", help="The catch file.")],
     index: Annotated[
-        Path | None, typer.Argument(metavar="[INDEX]", help="The file of abundance indices.")
+        Path | None, typer.Argument(metavar="INDEX", help="The file of abundance indices.")
     ] = None,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE.toml", help="The file to write.")

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from bayes_surplus.errors import InputError
@@ -22,6 +23,7 @@ class Token(NamedTuple):
     text: str
 
 
+@lru_cache(maxsize=16_384)
 def is_value(text: str) -> bool:
     return is_number(text) or bool(_DATE_OR_CLASS.fullmatch(text))
 
@@ -32,6 +34,10 @@ def split_aligned(lines: list[str], place: str) -> list[list[str]]:
     rows = [_texts(_tokens(_PHRASE, line)) for line in lines]
     if not body:
         return rows
+    for at in range(min(body), len(lines)):  # a label and one value, with the years across the top
+        if len(rows[at]) == 2 and is_value(rows[at][1]):
+            body[at] = lines[at]
+    body = dict(sorted(body.items()))
     above = (at for at in reversed(range(min(body))) if words(lines[at]) and not _is_unit_line(lines[at]))
     top = next(above, None)
     header, cells = _split_table("" if top is None else lines[top], body, place)
@@ -83,14 +89,17 @@ def _names(line: str) -> list[Token]:
     return names
 
 
+def _is_label(text: str) -> bool:
+    return not is_value(text) and not is_missing(text) and bool(words(text))
+
+
 def _cells(pattern: re.Pattern[str], line: str) -> list[Token]:
     """A data line's cells. Words with one space between them are one label."""
     cells: list[Token] = []
     for token in _tokens(pattern, line):
-        pair = [*cells[-1:], token]
-        wordy = all(words(text) and not is_value(text) and not is_missing(text) for text in _texts(pair))
-        if cells and wordy and token.start == cells[-1].end + 1 and line[token.start] != '"':
-            cells[-1] = _join(*pair)
+        adjoins = cells and token.start == cells[-1].end + 1 and line[token.start] != '"'
+        if adjoins and _is_label(token.text) and _is_label(cells[-1].text):
+            cells[-1] = _join(cells[-1], token)
         else:
             cells.append(token)
     return cells
@@ -105,22 +114,27 @@ def _split_table(top: str, body: dict[int, str], place: str) -> tuple[list[str],
         del readings[0]
     if any(re.fullmatch(r"0\d\d", text) for row in readings[-2] for text in _texts(row[1:])):
         del readings[-2]
-    in_blocks = sum(map(names_year, _texts(headers[1]))) > 1
+    blocks = max(sum(map(names_year, _texts(headers[1]))), 1)
 
     def full(rows: list[list[Token]], width: int) -> bool:
-        """Whether each row has every cell, or only its year, or only the first of several blocks."""
-        short = (1, *range(2, width, 2)) if in_blocks else (1,)
-        return width > 1 and width in map(len, rows) and all(len(row) in (width, *short) for row in rows)
+        """Whether each row has every cell or only its year. The last rows may lack the last block."""
+        lengths = [len(row) for row in rows if len(row) > 1]
+        while blocks > 1 and lengths and lengths[-1] == width - width // blocks:
+            lengths.pop()
+        return set(lengths) == {width} and (blocks == 1 or _lined_up(rows, width))
 
     for rows in readings:
-        numbered = [row[0].text for row in rows] == [str(at + 1) for at in range(len(rows))]
+        row_names = _numbered(rows) or top.startswith('"')
         for header in headers:
-            if full(rows, len(header)) or ((numbered or top.startswith('"')) and full(rows, len(header) + 1)):
+            if full(rows, len(header)) or (row_names and full(rows, len(header) + 1)):
                 return _texts(header), [_texts(row) for row in rows]
     for rows in readings:
         if spans := _column_spans(rows):
-            header = next((names for names in headers if len(names) == len(spans)), None)
-            names = _texts(header) if header else _by_position(headers[len(headers[0]) < len(spans)], spans)
+            if len(headers[0]) + _numbered(rows) > len(spans):  # Some columns are blank throughout.
+                spans = _column_spans([*rows, headers[0]]) or spans
+            named_columns = len(spans) - _numbered(rows)
+            header = headers[len(headers[0]) < named_columns]
+            names = _texts(header) if len(header) == len(spans) else _by_position(header, spans)
             return names, [_by_position(row, spans) for row in rows]
     for rows in readings:
         if full(rows, len(rows[0])):
@@ -131,6 +145,16 @@ def _split_table(top: str, body: dict[int, str], place: str) -> tuple[list[str],
         f"{place}, row {odd + 1}: its values do not line up with the other rows', so their columns are not "
         "known. Write NA for a missing value and no spaces inside numbers, or save the table as CSV."
     )
+
+
+def _numbered(rows: list[list[Token]]) -> bool:
+    return [row[0].text for row in rows] == [str(at + 1) for at in range(len(rows))]
+
+
+def _lined_up(rows: list[list[Token]], width: int) -> bool:
+    """Whether short rows have their cells under the first columns, if the table is aligned at all."""
+    spans = _column_spans(rows)
+    return len(spans) != width or all(row[-1].end <= spans[len(row) - 1][1] for row in rows)
 
 
 def _column_spans(rows: list[list[Token]]) -> list[tuple[int, int]]:

@@ -48,7 +48,7 @@ def read_catch(source: Source) -> Catch:
 
 
 def _catch_columns(source: Source, cells: dict[str, list[Cell]]) -> list[str]:
-    has_catch = any(words.CATCH.found_in(name) and not words.is_rate(name) for name in cells)
+    has_catch = any(map(_is_plain_catch, cells))
     aside = [name for name in cells if _is_not_catch(name, cells[name], has_catch)]
     if len(aside) == len(cells):
         raise source.error(
@@ -58,6 +58,11 @@ def _catch_columns(source: Source, cells: dict[str, list[Cell]]) -> list[str]:
     if aside:
         (source.remark if has_catch else source.caution)(f"did not count {some(aside)} as catch.")
     return [name for name in cells if name not in aside]
+
+
+def _is_plain_catch(name: str) -> bool:
+    """``Catch (t)``, but not ``Gillnet catch`` or ``catch2``."""
+    return words.CATCH.is_all_of(name) and not any(map(str.isdigit, words.without_brackets(name)))
 
 
 def _is_not_catch(name: str, cells: list[Cell], has_catch: bool) -> bool:
@@ -92,7 +97,13 @@ def _total(yearly: Yearly) -> tuple[pd.Series, list[str]]:
             source.remark(f"summed the other columns where {whole} is blank.")
             total = total.fillna(_sum(yearly, parts))
         return total, [whole]
-    source.remark(f"summed {some(names, 12)}.")
+    fleet_like = words.CATCH | words.GEAR | words.FLEET | words.DISCARDS
+    if yearly.is_long or source.hints.columns or any(map(fleet_like.found_in, names)):
+        source.remark(f"summed {some(names, 12)}.")
+    else:
+        source.caution(
+            f"summed {some(names, 12)}, as fleets that fish one stock. If they are not, choose with columns."
+        )
     return _sum(yearly, names), names
 
 
@@ -112,11 +123,7 @@ def _column_of_totals(yearly: Yearly) -> str | None:
     source, values = yearly.table.source, yearly.values
     names = list(values)
     totals = [name for name in names if _is_total(name)]
-    plain = [
-        name
-        for name in names
-        if words.CATCH.is_all_of(name) and not any(map(str.isdigit, words.without_brackets(name)))
-    ]
+    plain = list(filter(_is_plain_catch, names))
     for whole in totals or plain:
         parts = [name for name in names if name != whole and name not in totals]
         checked = values[whole].notna() & values[parts].notna().any(axis=1)
@@ -208,7 +215,7 @@ def _sum(yearly: Yearly, fleets: list[str]) -> pd.Series:
 def _check_holes(yearly: Yearly, values: pd.DataFrame, blank: pd.DataFrame, total: pd.Series) -> None:
     """A fleet's blank is no catch before it starts, after it stops, or where a dash says so."""
     material = values.div(total, axis=0) > _MATERIAL_SHARE
-    holes = blank & material.shift(1, fill_value=False) & material.shift(-1, fill_value=True)
+    holes = blank & material.shift(1, fill_value=True) & material.shift(-1, fill_value=True)
     for row, column in zip(*np.nonzero(holes.to_numpy()), strict=True):
         year, name = values.index[row], values.columns[column]
         entry = yearly.entries[name].get(year)
@@ -217,10 +224,10 @@ def _check_holes(yearly: Yearly, values: pd.DataFrame, blank: pd.DataFrame, tota
         idles_often = (
             values[name].isna() & values[name].ffill().notna() & values[name].bfill().notna()
         ).sum() > 2
-        if entry is None or year == values.index[-1] or idles_often:
+        if entry is None or year in values.index[[0, -1]] or idles_often:
             years = year_spans(list(values.index[holes[name]]))
             yearly.table.source.caution(
-                f"{name} has no catch for {years}, between years with one; it counts as zero."
+                f"{name} has no catch for {years}, next to years with one; it counts as zero."
             )
             continue
         raise InputError(

@@ -11,7 +11,7 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.checks import check_catch, check_index, unit_changes
 from bayes_surplus.inputs.numbers import Cell, find_notation, is_missing, is_number, quoted, shown
-from bayes_surplus.inputs.source import CAUTION, Row, load
+from bayes_surplus.inputs.source import CAUTION, Row, Source, load
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.inputs.table import TITLE_ROWS, Table, is_note, notation_of
 from bayes_surplus.inputs.years import year_of
@@ -99,7 +99,7 @@ class IdRow:
     fault: str = ""
 
 
-def read_cmsy_catch(path: PathLike, **hints: str | None) -> dict[str, StockRows]:
+def read_cmsy_catch(path: PathLike | Source, **hints: str | None) -> dict[str, StockRows]:
     """Each stock's rows, in the file's order. A bad row spoils only its own stock, in `to_stock`."""
     table = _table(path, "catch", "Stock, yr, ct and bt", hints)
     stock = table.find(words.STOCK.is_all_of)[0]
@@ -137,7 +137,7 @@ def _is_aside(table: Table, row: Row, catch: int) -> bool:
     return is_note(row) or not is_number(row.at(catch))
 
 
-def read_cmsy_ids(path: PathLike, **hints: str | None) -> dict[str, IdRow]:
+def read_cmsy_ids(path: PathLike | Source, **hints: str | None) -> dict[str, IdRow]:
     """Each stock's fields, in the file's order."""
     table = _table(path, "ID", "Stock, StartYear, EndYear, Resilience and others", hints)
     keys = [words.fold(name).replace("_", ".").replace(" ", ".") for name in table.names]
@@ -165,7 +165,7 @@ def read_cmsy_ids(path: PathLike, **hints: str | None) -> dict[str, IdRow]:
     return ids
 
 
-def _table(path: PathLike, role: str, columns: str, hints: dict[str, str | None]) -> Table:
+def _table(path: PathLike | Source, role: str, columns: str, hints: dict[str, str | None]) -> Table:
     source = load(path, role, **hints)
     for at, row in enumerate(source.rows[:TITLE_ROWS]):
         if len(row.cells) > 2 and any(map(words.STOCK.is_all_of, row.cells)):

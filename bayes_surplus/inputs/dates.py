@@ -100,7 +100,7 @@ def _from_month_name(text: str) -> Parts | None:
     if not month or len(numbers) not in (1, 2):
         return None
     *day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-    return Parts(_full_year(year), month, *map(int, day)) if len(year) in (2, 4) else None
+    return Parts(_full_year(year), month, int(day[0]) if day else _MID_MONTH) if len(year) in (2, 4) else None
 
 
 def is_time(cell: Cell) -> bool:

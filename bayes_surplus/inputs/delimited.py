@@ -25,11 +25,14 @@ def split_text(text: str, place: str) -> tuple[Iterator[tuple[int, list[str]]], 
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = _find_delimiter(text[:_SAMPLE_CHARACTERS])
+    lines = text.split("\n")
+    widths = [len(line.split()) if delimiter == " " else line.count(delimiter or "\t") for line in lines]
+    limits.check_limit(place, sum(widths), limits.CELLS, "cells")
+    # Excel may pad a row with separators up to its own last column.
+    widest = lines[widths.index(max(widths))].rstrip(delimiter)
+    limits.check_limit(place, len(widest.split(delimiter.strip(" ") or None)), limits.COLUMNS, "columns")
     if delimiter == " ":
-        limits.check_limit(place, sum(1 for _ in re.finditer(r"\S+", text)), limits.CELLS, "cells")
-        return enumerate(split_aligned(text.expandtabs().split("\n"), place), 1), delimiter
-    if delimiter:
-        limits.check_limit(place, text.count(delimiter), limits.CELLS, "cells")
+        return enumerate(split_aligned([line.expandtabs() for line in lines], place), 1), delimiter
     rows = _split(text, delimiter or "\t", place)
     return (iter(_without_padding_tabs(list(rows))) if delimiter == "\t" else rows), delimiter
 

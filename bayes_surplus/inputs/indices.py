@@ -1,6 +1,7 @@
 """Abundance indices and their standard errors."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -18,11 +19,13 @@ _MEAN = words.Vocabulary("mean median value estimate est")
 _LARGEST_SE = 3.0
 
 
-def read_indices(sources: Sequence[Source], catch_years: pd.Index | None) -> pd.DataFrame:
+def read_indices(
+    sources: Sequence[Source], catch_years: pd.Index | None, has_errors: bool = False
+) -> pd.DataFrame:
     """The indices of all `sources`, joined on the year."""
     tables = []
     for source in sources:
-        yearly = read_yearly(source, _index_columns, limits.INDICES)
+        yearly = read_yearly(source, partial(_index_columns, has_errors=has_errors), limits.INDICES)
         check_index(yearly.values, catch_years, yearly.place)
         table = yearly.values.dropna(axis=1, how="all")
         if empty := [name for name in yearly.values if name not in table]:
@@ -43,7 +46,7 @@ def read_indices(sources: Sequence[Source], catch_years: pd.Index | None) -> pd.
 def _joined(sources: Sequence[Source], tables: list[pd.DataFrame]) -> pd.DataFrame:
     """Files that use the same header, such as ``cpue``, lend their names to their columns."""
     names = [name for table in tables for name in table]
-    renamed = []
+    renamed: list[pd.DataFrame] = []
     for source, table in zip(sources, tables, strict=True):
         stem = source.label.rpartition(".")[0] or str(len(renamed) + 1)
         if ', sheet "' in source.label:
@@ -91,13 +94,16 @@ def _is_auxiliary(name: str) -> bool:
     return effort and not words.is_rate(name)
 
 
-def _index_columns(source: Source, cells: dict[str, list[Cell]]) -> list[str]:
+def _index_columns(source: Source, cells: dict[str, list[Cell]], has_errors: bool) -> list[str]:
     names = list(cells)
     errors = _error_columns(names)
     bounds = [
         name
         for name in names
         if (words.BOUND | words.INDEX | _MEAN).is_all_of(name) and words.BOUND.found_in(name)
+    ]
+    bounds += [
+        name for name in names if words.fold(name) in ("n", "nobs") and "s" not in map(words.fold, names)
     ]
     kept = [name for name in names if name not in errors + bounds and not _is_catch(name)]
     if any(map(_is_catch, names)):
@@ -115,10 +121,8 @@ def _index_columns(source: Source, cells: dict[str, list[Cell]]) -> list[str]:
         source.remark(
             f"did not take {some(skipped)} as an index. To choose the series, list them in columns."
         )
-    if errors:
-        source.remark(
-            f"{some(errors)} is not an index. It is used as standard errors only if the file is given as index_se too."
-        )
+    if errors and not has_errors:
+        source.caution(f"skipped {some(errors)}. To use standard errors, give this file as index_se too.")
     return kept
 
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ from bayes_surplus.inputs.numbers import Cell, is_number, shown
 from bayes_surplus.inputs.source import Source
 
 Array = NDArray[np.float64]
+RowKind = Literal["classes", "counts", "fish"]
+"""What a table holds: classes by samples, a count a row, or one fish a row."""
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _UNIT = r" ?(?:[cm]m)?"
@@ -21,6 +24,8 @@ _INTERVAL = re.compile(r"[\[(\]](\d+(?:\.\d+)?),(\d+(?:\.\d+)?)[\])\[]")
 _SINGLE = re.compile(rf"(?:[xl]|len|fl|tl)?_?(>=?|≥)? ?{_NUMBER}{_UNIT} ?(\+)?")
 _WIDTHS = [scale * step for scale in (0.01, 0.1, 1, 10, 100) for step in (1, 2, 5)]
 _MOST_AUTOMATIC_CLASSES = 50
+# Evenly spaced lengths are classes already, unless there would be more than this.
+_MOST_KEPT_CLASSES = {"fish": 100, "counts": 300}
 # So many classes in a row, each the same multiple of the width apart, are wider classes and not gaps.
 _UNEVEN_RUN = 6
 
@@ -90,19 +95,19 @@ def _examples(lower: Array, upper: Array) -> str:
     return ", ".join(list(by_span.values())[:3])
 
 
-def from_numbers(source: Source, lengths: Array, header: str, *, measured: bool) -> Classes:
-    """Classes from one number each. `measured` lengths may be those of single fish, still to be binned."""
+def from_numbers(source: Source, lengths: Array, header: str, rows: RowKind) -> Classes:
+    """Classes from one number each. Except in a table of classes, the numbers may be measurements to bin."""
     step, given = _spacing(lengths), source.hints.class_width
     named = _meaning(source, header)
-    if measured and not named:
-        fine = step is None or np.ptp(lengths) / step > 2 * _MOST_AUTOMATIC_CLASSES
-        if fine or given:
+    if rows != "classes" and not source.hints.classes:
+        most = _MOST_KEPT_CLASSES[rows] if (step or 0) >= 0.5 else _MOST_AUTOMATIC_CLASSES
+        if step is None or np.ptp(lengths) / step > most or (given and not named):
             return _binned(source, lengths, step)
     if step is None:
         raise source.error("its length classes are not evenly spaced. Correct them, or regroup them evenly.")
     if given and given < step and _divides(given, step):
         step = given
-    elif not given:
+    elif not given and rows != "fish":
         _check_even(source, lengths, step)
     if not named:
         doubtful = step > 1 and _divides(step, float(lengths.min()))
@@ -139,6 +144,7 @@ def _binned(source: Source, lengths: Array, resolution: float | None) -> Classes
         # The span leaves out stray fish, which would make every class too wide.
         span = np.ptp(np.quantile(lengths, [0.001, 0.999]))
         width = next((width for width in _WIDTHS if span / width <= _MOST_AUTOMATIC_CLASSES), _WIDTHS[-1])
+        width = max(width, 1) if (lengths % 1 == 0).all() else width
     elif resolution and len(np.unique(lengths)) > 10 and not _divides(resolution, width):
         source.caution(f"its lengths are {resolution:g} apart, so classes of {width:g} are filled unevenly.")
     cure = "" if source.hints.class_width else " Set class_width for another width."

@@ -82,7 +82,7 @@ def _counts(layout: Layout) -> pd.DataFrame:
     if not records:
         raise table.source.error("it has no rows of data. Add them.")
     first_with_length = {record.length: record for record in reversed(records)}
-    cells = [record.row.at(record.count) for record in records if record.count is not None]
+    cells = [record.row.at(record.column) for record in records if record.column is not None]
     notation = notation_of(table, [*(end for cell in first_with_length for end in bounds_of(cell)), *cells])
     classes = _classes(layout, first_with_length, notation)
     position = dict(zip(first_with_length, classes.positions, strict=True))
@@ -110,7 +110,7 @@ def _classes(layout: Layout, records: dict[Cell, Record], notation: Notation) ->
     for at, (cell, record) in enumerate(records.items()):
         try:
             numbers = [notation.read(end) for end in bounds_of(cell)]
-            if not numbers or min(numbers) < 0 or (record.count is None and not max(numbers)):
+            if not numbers or min(numbers) < 0 or (record.column is None and not max(numbers)):
                 raise InputError(f"{quoted(cell)} is not a length. Correct it, or remove the row.")
         except InputError as error:
             raise table.error(record.row, str(error)) from None
@@ -122,7 +122,7 @@ def _classes(layout: Layout, records: dict[Cell, Record], notation: Notation) ->
             f"it has only {len(records)} different length(s). Give the whole range of sizes caught."
         )
     if np.isnan(ends[:, 1]).all():
-        return from_numbers(source, ends[:, 0], layout.header, measured=layout.is_long)
+        return from_numbers(source, ends[:, 0], layout.header, layout.rows)
     for cell, record in records.items():
         if len(bounds_of(cell)) == 1 and not is_plus_group(cell):
             raise table.error(
@@ -138,7 +138,7 @@ def _times(layout: Layout) -> dict[Cell, Time]:
     calendar = Calendar(first_with_time, source.hints.date_order)
     times = {}
     for cell, record in sorted(
-        first_with_time.items(), key=lambda item: (item[1].row.number, item[1].count or 0)
+        first_with_time.items(), key=lambda item: (item[1].row.number, item[1].column or 0)
     ):
         try:
             times[cell] = calendar.read(cell)
@@ -161,9 +161,11 @@ def _check_repeats(layout: Layout, time_of: dict[Cell, Time]) -> None:
     seen: dict[tuple[Time, Cell], Record] = {}
     for record in layout.records:
         first = seen.setdefault((time_of[record.time], record.length), record)
-        if first is record or record.count is None:
+        if first is record:
             continue
-        if layout.is_long or record.length in layout.table.names:
+        if layout.rows == "fish":
+            return
+        if layout.rows != "classes" or record.length in layout.table.names:
             layout.table.source.remark("summed the rows that share a sample and a length.")
             return
         if first.row is record.row:
@@ -172,14 +174,19 @@ def _check_repeats(layout: Layout, time_of: dict[Cell, Time]) -> None:
             )
         raise layout.table.error(
             record.row,
-            f"the class {shown(record.length)} appears twice (also in row {first.row.number}). Correct one, or sum them.",
+            f"the class {shown(record.length)} appears twice (also in row {first.row.number}). "
+            "Correct one, or sum them.",
+        )
+    if layout.rows == "fish" and len(seen) > 3 * len({length for _, length in seen}):
+        layout.table.source.caution(
+            "each row was read as one fish, but no length repeats. Is the count missing?"
         )
 
 
 def _count(layout: Layout, record: Record, notation: Notation) -> float:
-    if record.count is None:
+    if record.column is None:
         return 1.0
-    count = layout.table.read(notation, record.row, record.count)
+    count = layout.table.read(notation, record.row, record.column)
     if count < 0:
         raise layout.table.error(
             record.row,

@@ -44,7 +44,7 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    if not isinstance(cell, str) or cell.isdecimal():
+    if not isinstance(cell, str) or cell.replace(".", "", 1).isdecimal():
         return True
     text = _tidy(cell)
     return any(pattern.fullmatch(text) for pattern in _WRITTEN.values()) and not text.endswith(",")
@@ -157,8 +157,8 @@ def _by_convention(
     crosses_thousand = largest_plain >= 1000 or largest_plain >= 20 * (smallest + 1)
     if marks == {"."}:
         padded = largest_plain > 0 and any(text.endswith("0") for text in doubtful)
-        unsettled = crosses_thousand or (not ratios and (delimiter == ";" or padded))
-        return "" if unsettled else ".", False
+        unsettled = crosses_thousand or (not ratios and (delimiter != "," or padded))
+        return "" if unsettled else ".", not unsettled and not ratios
     if marks == {","} and crosses_thousand:
         return ".", False
     english = delimiter == "," or (printed and delimiter != ";")

@@ -14,10 +14,9 @@ from bayes_surplus.inputs.cmsy_files import read_cmsy_catch, read_cmsy_ids
 from bayes_surplus.inputs.dates import is_time
 from bayes_surplus.inputs.indices import read_indices, se_columns
 from bayes_surplus.inputs.lengths import read_lengths
-from bayes_surplus.inputs.numbers import is_number, shown
+from bayes_surplus.inputs.numbers import is_missing, is_number, shown
 from bayes_surplus.inputs.series import read_stock
 from bayes_surplus.inputs.source import Source, finish, load
-from bayes_surplus.inputs.table import some
 from bayes_surplus.inputs.yearly import read_yearly
 
 _HEADER_ROWS = 12
@@ -35,8 +34,9 @@ class Preview:
         return self.table.map(_written).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
 
     def describe(self) -> str:
-        table = self.table.map(lambda cell: shown(cell) if pd.notna(cell) else "NA")
-        text = table.to_string(index=False, max_rows=_SHOWN_ROWS, max_cols=_SHOWN_COLUMNS)
+        text = self.table.to_string(
+            index=False, na_rep="NA", float_format=shown, max_rows=_SHOWN_ROWS, max_cols=_SHOWN_COLUMNS
+        )
         remarks = "\n".join(self.remarks) or "Nothing was skipped, summed or converted."
         return f"{self.heading}\n\n{text}\n\n{remarks}"
 
@@ -49,17 +49,17 @@ def _written(cell: object) -> object:
 
 def preview(path: PathLike, role: str | None, keys: dict[str, Any]) -> Preview:
     """Read `path` as `role`, or as whatever its headers and its name suggest."""
-    file = {"file": path, **keys}
+    file: dict[str, Any] = {"file": path, **keys}
     if role in (None, "catch"):
-        reading = {key: keys[key] for key in ("sheet", "encoding", "decimal") if key in keys}
-        source = load({"file": path, **reading}, "catch")
+        reading: dict[str, Any] = {key: keys[key] for key in ("sheet", "encoding", "decimal") if key in keys}
+        source = file["file"] = load({"file": path, **reading}, "catch")
         headers = {words.fold(cell) for row in source.rows[:_HEADER_ROWS] for cell in row.cells}
         if keys == reading and {"stock", "resilience"} <= headers:
-            return _cmsy_ids(path, reading)
-        if keys == reading and {"stock", "yr", "ct"} <= headers and (several := _cmsy_catch(path, reading)):
+            return _cmsy_ids(source, reading)
+        if keys == reading and {"stock", "yr", "ct"} <= headers and (several := _cmsy_catch(source, reading)):
             return several
         role = role or _likely_role(source)
-        del source
+
     if role is None:
         try:
             return _catch(file, " Nothing says that it is catch: if it is an index, add --as index.")
@@ -72,7 +72,12 @@ def preview(path: PathLike, role: str | None, keys: dict[str, Any]) -> Preview:
 
 def _likely_role(source: Source) -> str | None:
     top = [row for row in source.rows[:_HEADER_ROWS] if len(row.cells) > 1] or source.rows[:_HEADER_ROWS]
-    texts = [cell for row in top for cell in row.cells if isinstance(cell, str) and not is_number(cell)]
+    texts = [
+        cell
+        for row in top
+        for cell in row.cells
+        if isinstance(cell, str) and not is_number(cell) and not is_missing(cell)
+    ]
     name = Path(source.place).stem
     dates = sum(is_time(text) for text in texts[:50]) > 2 and not any(map(words.names_year, texts))
     if (
@@ -129,22 +134,22 @@ def _lengths(file: dict[str, Any]) -> Preview:
     return Preview(f"{file['file']}: {str(lengths).partition(': ')[2]}.", table, lengths.remarks)
 
 
-def _cmsy_catch(path: PathLike, keys: dict[str, Any]) -> Preview | None:
+def _cmsy_catch(source: Source, keys: dict[str, Any]) -> Preview | None:
     """An overview, if the file has more than one stock."""
-    stocks = read_cmsy_catch(path, **keys)
+    stocks = read_cmsy_catch(source, **keys)
     if len(stocks) < 2:
         return None
     rows = [(name, row.year, row.ct, row.bt) for name, stock in stocks.items() for row in stock.rows]
     faults = [fault for stock in stocks.values() for fault in stock.faults.values()]
-    heading = f"{path}: CMSY's catch file, with {len(stocks):,} stocks ({some(stocks, 4)}). To check one, add --stock NAME."
+    heading = f"{source}: CMSY's catch file, with {len(stocks):,} stocks. To check one, add --stock NAME."
     return Preview(heading, pd.DataFrame(rows, columns=["stock", "year", "catch", "bt"]), tuple(faults[:20]))
 
 
-def _cmsy_ids(path: PathLike, keys: dict[str, Any]) -> Preview:
-    ids = read_cmsy_ids(path, **keys).values()
+def _cmsy_ids(source: Source, keys: dict[str, Any]) -> Preview:
+    ids = read_cmsy_ids(source, **keys).values()
     shown_keys = ["startyear", "endyear", "resilience", "r.low", "r.hi", "btype"]
     table = pd.DataFrame(
         [{"stock": row.name, **{key: row.fields.get(key) for key in shown_keys}} for row in ids]
     )
     faults = tuple(row.fault for row in ids if row.fault)
-    return Preview(f"{path}: CMSY's ID file, with {len(ids):,} stocks.", table, faults)
+    return Preview(f"{source}: CMSY's ID file, with {len(ids):,} stocks.", table, faults)

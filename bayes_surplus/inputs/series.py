@@ -70,7 +70,7 @@ def read_stock(
     years = caught.total.index
     index_sources, error_sources = _load_all(index, "index", shared), _load_all(index_se, "index_se", shared)
     if index_sources:
-        values = read_indices(index_sources, years)
+        values = read_indices(index_sources, years, bool(error_sources))
     else:
         values = _cmsy_abundance(source, years) if caught.is_cmsy else pd.DataFrame(index=years)
     if error_sources and values.empty:

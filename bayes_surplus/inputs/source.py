@@ -6,11 +6,11 @@ import os
 import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -20,14 +20,16 @@ from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.delimited import split_text
 from bayes_surplus.inputs.numbers import Cell, is_number, shown
 from bayes_surplus.inputs.text import decode, read_bytes
+from bayes_surplus.inputs.words import names_year
 from bayes_surplus.inputs.workbooks import is_workbook, read_sheet
 
-Data = PathLike | pd.DataFrame | pd.Series | Mapping[Any, Any]
+Data: TypeAlias = PathLike | pd.DataFrame | pd.Series | Mapping[Any, Any]
 """A path, a table, or ``{"file": path, "sheet": ...}`` for a file with keys of its own."""
 
 CAUTION = "Check: "
 """Starts a remark on something that was read as written but may be a mistake."""
 
+_START_CHARACTERS = 50_000
 LENGTH_KEYS = ("date_order", "class_width", "classes", "year")
 _CHOICES = {
     "decimal": (".", ","),
@@ -89,6 +91,9 @@ class Source:
     has_stocks: bool = False
     remarks: list[str] = field(default_factory=list)
 
+    def __str__(self) -> str:
+        return self.place
+
     @property
     def label(self) -> str:
         """The place without its folder: remarks go into reports, which travel."""
@@ -105,7 +110,7 @@ class Source:
         return InputError(f"{self.place}: {text}")
 
 
-def load(data: Data, role: str, **shared: Any) -> Source:
+def load(data: Data | Source, role: str, **shared: Any) -> Source:
     """Load `data` as a table of `role`: catch, index, index_se or lengths. Its own keys override `shared`."""
     own: dict[str, Any] = {}
     if isinstance(data, Mapping) and "file" in data:
@@ -118,7 +123,9 @@ def load(data: Data, role: str, **shared: Any) -> Source:
         if (key in LENGTH_KEYS and role != "lengths") or (key == "blank_catch" and role != "catch"):
             raise InputError(f"{role}.{key}: this key does not apply to {role}. Remove it.")
     hints = Hints(**{**shared, **own})
-    if isinstance(data, str | os.PathLike):
+    if isinstance(data, Source):
+        source = replace(data, role=role, hints=hints, remarks=[*data.remarks])
+    elif isinstance(data, str | os.PathLike):
         source = _load_file(Source(os.fspath(data), role, hints))
     else:
         source = Source(f"the {role} table", role, hints)
@@ -162,7 +169,7 @@ def _load_file(source: Source) -> Source:
         _split(source, text)
     # A spreadsheet that does not know a file's delimiter puts each whole line in one cell.
     if all(len(row.cells) == 1 for row in source.rows) and not all(
-        is_number(r.cells[0]) for r in source.rows
+        is_number(row.at(0)) for row in source.rows
     ):
         lines = {row.number: shown(row.cells[0]) for row in source.rows}
         if any(mark in line for line in lines.values() for mark in ",;") and (
@@ -173,8 +180,22 @@ def _load_file(source: Source) -> Source:
 
 
 def _split(source: Source, text: str) -> None:
+    if len(text) > _START_CHARACTERS:
+        _refuse_many_years(text[:_START_CHARACTERS].rpartition("\n")[0], source.place)
     cells, source.delimiter = split_text(text, source.place)
     source.is_text, source.rows = True, _rows(cells)
+
+
+def _refuse_many_years(start: str, place: str) -> None:
+    """The start of a long file can show that it is past the limit, without the wait for the rest."""
+    try:
+        rows = _rows(split_text(start, place)[0])
+    except InputError:
+        return
+    for at, cell in enumerate(rows[0].cells if rows else ()):
+        if names_year(cell):
+            years = {year for row in rows if (year := shown(row.at(at))).isdecimal()}
+            limits.check_limit(place, len(years), limits.YEARS, "years")
 
 
 def _rows(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
 
 from bayes_surplus._text import listing
 from bayes_surplus.errors import InputError, nearest
@@ -137,9 +136,15 @@ def _continues_header(row: Row, key: int) -> bool:
     return bool(filled) and not numeric and all(words.words(cell) for cell in filled)
 
 
+def spread_right(names: Iterable[str]) -> list[str]:
+    """A merged cell has its text in its first column only."""
+    last = ""
+    return [last := name or last for name in names]
+
+
 def _stacked(upper: list[str], lower: list[str], key: int) -> list[str]:
-    """Two header rows as one. A merged cell has its text in its first column only."""
-    spread = accumulate(("" if at == key else name for at, name in enumerate(upper)), lambda a, b: b or a)
+    """Two header rows as one."""
+    spread = spread_right("" if at == key else name for at, name in enumerate(upper))
     names = [
         f"{group} {name}".strip() if name else own
         for group, own, name in zip(spread, upper, lower, strict=True)
@@ -153,6 +158,11 @@ def remark_skipped(source: Source, rows: Sequence[Row], why: str, axis: str = "r
         start = quoted(" ".join(shown(cell) for cell in rows[0].cells if cell != ""))
         plural = "s" if len(rows) > 1 else ""
         source.remark(f"skipped {axis}{plural} {some(row.number for row in rows)} {why} ({start}).")
+
+
+def remark_unused(table: Table, columns: Sequence[int]) -> None:
+    if names := [table.names[at] or f"number {at + 1}" for at in columns]:
+        table.source.remark(f"skipped the column{'s' * (len(names) > 1)} {some(names)}.")
 
 
 def is_note(row: Row) -> bool:
@@ -266,7 +276,7 @@ def notation_of(table: Table, cells: Iterable[Cell], *, printed: bool = False) -
     ratios = source.role.startswith("index")
     notation = find_notation(cells, source.delimiter, source.hints.decimal, printed=printed, ratios=ratios)
     if notation.assumed:
-        source.remark(f'{notation.describe()}. If the comma is a decimal mark, set decimal = ",".')
+        source.remark(f'{notation.describe()}. If the decimal mark is a comma, set decimal = ",".')
     elif notation.example:
         source.remark(f"{notation.describe()}, and the other numbers likewise.")
     return notation

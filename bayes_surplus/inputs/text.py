@@ -1,6 +1,7 @@
 """The one decoder of text files, and TOML as Notepad saves it."""
 
 import codecs
+import locale
 import os
 import re
 import stat
@@ -108,11 +109,16 @@ def _code_page(sample: bytes) -> str:
             return page
     if not re.search(rb"[\x80-\x9f\xa1-\xff]{3}", sample):
         return "cp1252"
+    if (local := codecs.lookup(locale.getencoding()).name) in _WINDOWS_PAGES[1:]:
+        return local
     from charset_normalizer import from_bytes
 
     lettered = b" ".join(re.findall(rb"[^,;\t\r\n]+", sample))
     lettered = b" ".join(word for word in lettered.split(b" ") if not word.isascii())
-    best = from_bytes(lettered, cp_isolation=_WINDOWS_PAGES).best()
+    # Whole words without an ASCII letter are not in a Latin alphabet.
+    latin = not re.search(rb"[\xc0-\xff]{4}", sample)
+    pages = [page for page in _WINDOWS_PAGES if latin or page not in ("cp1250", "cp1252", "cp1254")]
+    best = from_bytes(lettered, cp_isolation=pages).best()
     return best.encoding if best else "cp1252"
 
 

@@ -61,18 +61,20 @@ TOTAL = Vocabulary(
 SUMMARY = Vocabulary("mean average avg median min max minimum maximum moyenne media promedio sd n count")
 INDEX = Vocabulary(
     "cpue lpue npue wpue cpua pue index indices indice idx abundance abondance abundancia biomass biomasse "
-    "biomasa ssb tsb survey rate per obsi"
+    "biomasa ssb tsb survey rate obsi"
 )
 EFFORT = Vocabulary("effort esfuerzo esforço aufwand days hours trips hauls jours días kwdays")
 EFFORT_OR_FLEET = Vocabulary("boats vessels hooks sets fishers")
 ERROR = Vocabulary("se cv sd stderr stdev sigma error errors logse logsd selog sdlog")
-BOUND = Vocabulary("lower upper lwr upr lo hi low lcl ucl lci uci ci min max n nobs")
+BOUND = Vocabulary("lower upper lwr upr lo hi low lcl ucl lci uci ci min max")
 NOT_CATCH = Vocabulary(
     "tac quota advice price prix precio usd eur revenue % percent percentage pct share proportion ratio "
     "cumulative cum cumul mean average smoothed change sst temp temperature recruitment recruits "
     "mortality fbar fmsy bmsy msy"
 )
-VERSION = Vocabulary("old new revised original previous updated corrected adjusted raw alt alternative v")
+VERSION = Vocabulary(
+    "old new revised original previous updated corrected adjusted raw alt alternative v low high min max"
+)
 FLEET = Vocabulary(
     "fleet fleets gear gears fishery fisheries métier sector country flag nation cpc area region zone port "
     "subarea division flotte flottille engin pays flota arte país frota"
@@ -96,8 +98,8 @@ LENGTH = Vocabulary(
     "talla tallas longitud comprimento länge lunghezza panjang длина 体长 体長 cm mm"
 )
 MIDPOINT = Vocabulary("mid mids midpoint midpoints midlength midlengths lmid lmids ml centre center marca")
-LOWER = Vocabulary("lower low lo from min start lb left floor lowerbound inf inférieure inferior desde")
-UPPER = Vocabulary("upper high hi to max end ub right upperbound sup supérieure superior hasta")
+LOWER = Vocabulary("lower low lo from min start lb left floor lowerbound  inférieure inferior desde")
+UPPER = Vocabulary("upper high hi to max end ub right upperbound  supérieure superior hasta")
 COUNT = Vocabulary(
     "count counts n no nb num number numbers freq frequency frequencies fish nfish individuals catch raised "
     "value nombre effectif effectifs fréquence número frecuencia frequência anzahl jumlah"
@@ -129,7 +131,8 @@ def names_year(text: object) -> bool:
 def is_rate(text: str) -> bool:
     """Whether a header names an abundance index: ``CPUE``, ``catch rate``, ``kg/day``."""
     per_effort = re.search(r"\b(kg|t|n|no|fish|catch)\s*/\s*(?!y|an)\w", fold(text))
-    return bool(per_effort) or (INDEX.found_in(text) and not YEAR.found_in(text))
+    spelt_out = "per" in words(text) and not YEAR.found_in(text)
+    return bool(per_effort) or spelt_out or INDEX.found_in(text)
 
 
 def catch_unit(text: str) -> str:

@@ -20,6 +20,7 @@ from bayes_surplus.inputs.table import (
     named_like,
     notation_of,
     remark_skipped,
+    remark_unused,
     some,
 )
 from bayes_surplus.inputs.years import is_year, season_start, year_of, yearly_table
@@ -28,6 +29,7 @@ Picker = Callable[[Source, dict[str, list[Cell]]], list[str]]
 """Given each series' cells, returns the names of those that hold what is being read."""
 
 _DIVIDES = words.FLEET | words.SERIES
+_DESCRIBES = words.COMMENT | words.STOCK | words.UNIT | words.DATE
 _PART_OF_YEAR = words.MONTH | words.QUARTER
 
 
@@ -132,19 +134,22 @@ def _read_block(table: Table, key: int, columns: list[int]) -> tuple[Table, list
     block = _without_year_notes(keyed_rows(table, key, measures, is_year, "a year"), key, measures)
     _remark_on_years(block, key)
     dividers = _dividers(block, key, others)
-    if skipped := [table.names[at] or f"number {at + 1}" for at in others if at not in dividers]:
-        source.remark(f"skipped the column{'s' * (len(skipped) > 1)} {some(skipped)}.")
+    remark_unused(
+        table, [at for at in others if at not in dividers and not words.STOCK.found_in(table.names[at])]
+    )
     return block, measures, dividers
 
 
 def _sort_columns(table: Table, key: int, columns: list[int]) -> tuple[list[int], list[int]]:
     """The columns of measurements, and the others that hold anything."""
     repeats = len(set(table.column(key))) < len(table.rows) / 1.5
-    measures, unnamed, others, empty = [], [], [], []
+    measures: list[int] = []
+    unnamed: list[int] = []
+    others, empty = [], []
     for at in columns:
         name, cells = table.names[at], [cell for cell in table.column(at) if not is_missing(cell)]
         coded = words.FLEET.is_all_of(name) or words.SERIES.is_all_of(name) or _PART_OF_YEAR.is_all_of(name)
-        descriptive = (words.COMMENT | words.STOCK | words.UNIT | words.DATE).is_all_of(name)
+        descriptive = _DESCRIBES.is_all_of(name)
         if not cells:
             empty += [at] if name else []
         elif (

@@ -89,7 +89,8 @@ def _turned(source: Source, top: int) -> Table:
     table = one_stock(Table(source, [shown(cell) for cell in header.cells[:start]], source.rows[top + 1 :]))
     labels = table.find(lambda name: not words.COMMENT.found_in(name))
     labels = [at for at in labels if not table.is_counter(at) or at == labels[-1]]
-    series, notes = [header], []
+    series = [header]
+    notes: list[Row] = []
     for row in table.rows:
         numbers = [cell for cell in row.cells[start:] if is_number(cell)]
         citation = (

@@ -89,6 +89,13 @@ def test_init_runs_as_it_stands_and_overwrites_nothing(tmp_path):
     assert 'resilience = "high" }\n' in target.read_text()
 
 
+def test_init_finds_an_index_beside_the_catch(save, tmp_path):
+    path = save("year,catch,CPUE\n" + "".join(f"{2000 + n},{10 + n},{30 - n}\n" for n in range(12)))
+    command("init", path, "-o", tmp_path / "a.toml")
+    stock = read_assessment(tmp_path / "a.toml").scenarios["M4"].data
+    assert (stock.catch[2001], stock.index["CPUE"][2001]) == (11, 29)
+
+
 def test_init_writes_the_keys_that_it_was_given(tmp_path):
     sheets = {
         "A": [["year", "z", "y"], *([2000 + n, n + 1, 5] for n in range(12))],

@@ -25,7 +25,8 @@ FORMS = {
     "empty years beyond the catch": CLEAN + "2010,NA,NA\n",
     "an empty series": CLEAN.replace("late", "late,none"),
     "long": "index,year,value\nearly,2000,1.5\nearly,2001,1.25\nlate,2003,0.75\nlate,2004,0.5",
-    "long with errors": "year,fleet,cpue,cv\n2000,early,1.5,.1\n2001,early,1.25,.2\n2003,late,0.75,.3\n2004,late,0.5,.4",
+    "long with errors": "year,fleet,cpue,cv\n2000,early,1.5,.1\n"
+    "2001,early,1.25,.2\n2003,late,0.75,.3\n2004,late,0.5,.4",
     "across": "Index,2000,2001,2003,2004\nearly,1.5,1.25,,\nlate,-,-,0.75,0.5",
     "side by side": "Year,early,Year,late\n2000,1.5,2003,0.75\n2001,1.25,2004,0.5",
     "errors beside them": "year,early,early_se,late,CV late\n2000,1.5,.1\n2001,1.25,.2\n2003,,,0.75,.3\n2004,,,0.5,.4",

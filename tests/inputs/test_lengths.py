@@ -68,6 +68,8 @@ FORMS = {
     "long": long("date,length,count", "2016-0{month}-15,{m},{n}"),
     "long with labels": long("Length class;Year;Month;Number of fish", "{lo}-{hi};2016;{month};{n}"),
     "long with an unknown count": long("fecha,talla,ejemplares", "15/0{month}/2016,{m},{n}"),
+    "long with subtotals": long("date,sex,length,n", "2016-0{month},F,{m},{n}\n2016-0{month},All,{m},{n}"),
+    "long, sexes combined": long("date,sex,length,n", "2016-0{month},combined,{m},{n}"),
     "one fish a row": long("date,length", "2016-0{month}-15,{m}", each_fish=True),
     "fish with more": long(
         "Fish no,Sampling date,Sex,FL_cm,Weight (g)", "{id},15/{month}/16,F,{m},90{n}", True
