@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from bayes_surplus._jit import in_threads
+from bayes_surplus._progress import progress
 from bayes_surplus.length import gtg
 from bayes_surplus.production import Array
 
@@ -51,8 +52,8 @@ class Model:
         return 3 + self.estimate_dome
 
     def population(self, life: Mapping[str, float]) -> gtg.Population:
-        traits = (float(life[name]) for name in ("linf", "m_k", "l50", "l95"))
-        return gtg.population(self.edges, *traits, self.length_cv, self.fecundity_exponent)
+        linf, m_k, l50, l95 = (float(life[name]) for name in ("linf", "m_k", "l50", "l95"))
+        return gtg.population(self.edges, linf, m_k, l50, l95, self.length_cv, self.fecundity_exponent)
 
     def expected(self, life: Mapping[str, float], parameters: Array) -> Array:
         """The share of the catch in each class, for each row of `parameters`."""
@@ -92,8 +93,10 @@ class Model:
                 life = {name: values[draw] for name, values in lives.items()}
                 fitted = self._fit(life, own_rng.standard_gamma(worth), self._starts(best, life), _ROUGH)
                 parameters[draw], spr[draw] = fitted.parameters, fitted.spr
+                advance()
 
-        in_threads(refit, zip(firsts, rng.spawn(len(firsts)), strict=True))
+        with progress("Bootstrap", draws) as advance:
+            in_threads(refit, zip(firsts, rng.spawn(len(firsts)), strict=True))
         return Estimates(parameters, spr)
 
     def _starts(self, best: Estimates, life: Mapping[str, float]) -> Array:

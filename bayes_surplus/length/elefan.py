@@ -27,7 +27,7 @@ from bayes_surplus.settings.length import ElefanKeys
 # The estimate is the best of this many searches; each bootstrap fit is one.
 SEARCHES = 48
 _SURFACE_SIDE, _SURFACE_ANCHORS = 50, 36
-_NEAR_EDGE = 0.02
+_NEAR_EDGE = 0.05
 
 
 @method
@@ -201,7 +201,7 @@ def _bootstrap(
     totals = counts.sum(axis=1, keepdims=True)
 
     def refit(own_rng: np.random.Generator) -> tuple[Growth, float, Array] | None:
-        drawn = own_rng.multinomial(sizes, counts / totals)
+        drawn = own_rng.multinomial(sizes, counts / totals).astype(float)
         peaks = restructure(drawn, problem.window)
         # Each sample keeps its weight in the catch curve, however many fish are drawn for it.
         catch = (drawn * totals / sizes[:, None]).sum(axis=0)

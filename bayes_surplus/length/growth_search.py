@@ -64,7 +64,7 @@ def search(
     effort = SEASONAL_EFFORT if high.C else PLAIN_EFFORT
     limits = np.array([low, high], dtype=float)
     limits[:, _K] = np.log(limits[:, _K])
-    scouts = rng.uniform(*limits, (effort.scouts, 5))
+    scouts = rng.uniform(limits[0], limits[1], (effort.scouts, 5))
     explained = _explain_all(_natural(scouts), peaks, design)
     kept = np.argsort(-explained, kind="stable")[: effort.population]
     members, explained = scouts[kept], explained[kept]

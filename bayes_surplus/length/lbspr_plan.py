@@ -10,7 +10,7 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.length import checks, gtg
 from bayes_surplus.life_history.uncertain import known_centre
-from bayes_surplus.priors import Fixed, ResolvedPrior
+from bayes_surplus.priors import Fixed, LogNormal, Range, ResolvedPrior, to_lognormal
 
 LIFE_HISTORY = ("linf", "m_k", "m", "k", "l50", "l95", "dome_sd")
 DEFAULTS: dict[str, Any] = {
@@ -22,12 +22,15 @@ DEFAULTS: dict[str, Any] = {
     "bootstrap": 400,
 }
 _MOST_BEYOND_REACH = 0.2
+_VAGUEST_LINF = 0.5
+_LOWEST_M_K, _HIGHEST_M_K = 0.05, 20
 
 
 def plan(lengths: LengthFrequencies, keys: Mapping[str, Any]) -> list[ResolvedPrior]:
     """The life history as `lbspr` will use it."""
     settings = {**DEFAULTS, **keys}
     _check_keys(settings)
+    _check_life_history(settings)
     checks.check_classes(lengths)
     if not fitted_years(lengths).any():
         raise InputError(
@@ -65,6 +68,20 @@ def _check_keys(settings: Mapping[str, Any]) -> None:
         )
 
 
+def _check_life_history(settings: Mapping[str, Any]) -> None:
+    m_k, m, k = (known_centre(settings, name) for name in ("m_k", "m", "k"))
+    ratio = m / k if m and k else m_k
+    if ratio and not _LOWEST_M_K <= ratio <= _HIGHEST_M_K:
+        raise InputError(
+            f"m_k: M/k is {ratio:.3g}, and that of most fish is from 0.5 to 4. Give M and k both per year."
+        )
+    linf = settings["linf"]
+    if isinstance(linf, Range | LogNormal) and to_lognormal(linf).log_sd > _VAGUEST_LINF:
+        raise InputError(
+            f"linf: {linf} is so wide that any SPR would fit. Give a log sd of {_VAGUEST_LINF} or less."
+        )
+
+
 def _check_lengths(lengths: LengthFrequencies, settings: Mapping[str, Any]) -> None:
     linf, l50, l95, dome_sd = (known_centre(settings, name) for name in ("linf", "l50", "l95", "dome_sd"))
     assert l50 and l95
@@ -79,10 +96,10 @@ def _check_lengths(lengths: LengthFrequencies, settings: Mapping[str, Any]) -> N
                 f"{name}: maturity at {value:g} is not below linf ({linf:.4g}), which fish never outgrow. "
                 "Check both, and give them in the same unit."
             )
-    for name, value, least in (("l95", l95, 0.1), ("dome_sd", dome_sd, 0.02)):
-        if value and value < least * linf:
+    for name, length, least in (("l95", l95, 0.1), ("dome_sd", dome_sd, 0.02)):
+        if length and length < least * linf:
             raise InputError(
-                f"{name}: {value:g} is tiny beside linf ({linf:.4g}), like centimetres against millimetres. "
+                f"{name}: {length:g} is tiny beside linf ({linf:.4g}), like centimetres against millimetres. "
                 "Give every length in the unit of the data."
             )
     longest, fish = longest_possible(linf, settings["length_cv"]), lengths.counts.sum(axis=1)

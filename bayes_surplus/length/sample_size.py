@@ -13,7 +13,7 @@ _MIN_SAMPLES = 4
 
 def from_misfit(observed: Array, expected: Array, parameters: int) -> float:
     """The size of a random sample that would fit this badly (McAllister and Ianelli 1997)."""
-    classes = np.count_nonzero(observed)
+    classes = int(np.count_nonzero(observed))
     misfit = np.sum((observed - expected) ** 2) * classes / max(classes - 1 - parameters, 1)
     return float(np.sum(expected * (1 - expected)) / misfit) if misfit else math.inf
 

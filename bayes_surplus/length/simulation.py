@@ -168,7 +168,7 @@ def _born_then(from_peak: Array, sd: float) -> Array:
     return np.exp(-(((from_peak - np.round(from_peak)) / sd) ** 2) / 2)
 
 
-def _measure(shares: Array, length: Array, fish: int, hauls: int | None, rng: np.random.Generator) -> Array:
+def _measure(shares: Array, length: Array, fish: int, hauls: int | None, rng: np.random.Generator) -> Any:
     if hauls is None:
         return rng.multinomial(fish, shares)
     # A school gathers round one fish's length, in such a way that all schools together have `shares`.

@@ -26,7 +26,9 @@ def growth(fit: LengthFit, restructured: bool = False, ax: Axes | None = None) -
     foot, tip, middle = day[columns], day[columns] - gap * reach[rows, columns], lengths.midpoints[rows]
     corners = [(foot, middle - half), (tip, middle - half), (tip, middle + half), (foot, middle + half)]
     colours = np.where(scores[rows, columns] > 0, style.BLUE, style.LIGHT_GREY)
-    ax.add_collection(PolyCollection(np.transpose(corners, (2, 0, 1)), facecolors=colours, linewidths=0))
+    ax.add_collection(
+        PolyCollection(list(np.transpose(corners, (2, 0, 1))), facecolors=colours, linewidths=0)
+    )
 
     curve = Growth(**fit._details["growth"])
     span = pd.date_range(dates[0] - pd.Timedelta(days=gap), dates[-1] + pd.Timedelta(days=gap), periods=600)

@@ -19,7 +19,7 @@ from bayes_surplus.settings.life_history import (
 )
 from bayes_surplus.settings.prior_specs import parse_prior
 
-MAX_DRAWS = 100_000
+MIN_DRAWS, MAX_DRAWS = 20, 100_000
 
 
 def _ascending(pair: Sequence[float]) -> Sequence[float]:
@@ -32,6 +32,12 @@ def _odd(window: int) -> int:
     if window % 2 == 0:
         raise InputError(f"{window} classes have no middle one. Give an odd number, such as {window + 1}.")
     return window
+
+
+def _enough(draws: int) -> int:
+    if 0 < draws < MIN_DRAWS:
+        raise InputError(f"so few fits give no 95% interval. Give {MIN_DRAWS} or more, or 0 for none.")
+    return draws
 
 
 def _time_of_year(spec: Any) -> Prior:
@@ -54,7 +60,7 @@ def _sample_size(value: Any) -> float | str:
 
 
 TwoLengths = Annotated[Sequence[Positive], Field(min_length=2, max_length=2), AfterValidator(_ascending)]
-Draws = Annotated[Whole, Field(ge=0, le=MAX_DRAWS)]
+Draws = Annotated[Whole, Field(ge=0, le=MAX_DRAWS), AfterValidator(_enough)]
 
 
 @closed
