@@ -8,7 +8,7 @@ from benchmarks.peers import Peers
 
 # Each is a module with run(peers) -> list[Row].
 SPEED = ["state_space", "catch_only", "lengths", "reading", "review", "batch"]
-STATISTICAL = ["convergence", "calibration"]
+STATISTICAL = ["convergence", "calibration", "slider"]
 
 
 def main() -> None:

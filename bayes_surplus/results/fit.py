@@ -114,6 +114,7 @@ class Fit(Result):
             f"(F/Fmsy {_off_one(fishing)}). The most probable Kobe quadrant is {kobe.idxmax()} "
             f"({percent(kobe.max())})."
             + (" This is a catch-only result: no index informs it." if self.catch_only else "")
+            + ("" if self.converged else " The fit has NOT CONVERGED, so none of this is reliable.")
         )
 
     def management_table(self) -> pd.DataFrame:
