@@ -19,6 +19,9 @@ from bayes_surplus.settings.review import STATE_SPACE_METHODS
 # No advice rests on a refit's tails, so it is held to less than a scenario is. At an ESS of 100, a
 # median is known to an eighth of a posterior sd.
 REFIT_RHAT, REFIT_ESS, REFIT_DIVERGENT_SHARE = 1.05, 100, 0.02
+# With no index, the posterior runs up to the edge at which the catch collapses the stock. Trajectories
+# that reach it diverge however small the steps.
+CATCH_ONLY_DIVERGENT_SHARE = 0.05
 SHORT_DRAWS, REFIT_RETRIES = 500, 2
 
 
@@ -74,10 +77,11 @@ def unconverged_refits(converged: Mapping[Any, bool]) -> list[str]:
 def usable(refitted: Fit) -> bool:
     """Whether a refit has converged well enough for the medians and probabilities that are taken from it."""
     verdict = refitted.convergence
+    divergent = CATCH_ONLY_DIVERGENT_SHARE if refitted.catch_only else REFIT_DIVERGENT_SHARE
     return verdict is None or (
         verdict.rhat_max <= REFIT_RHAT
         and verdict.ess_bulk_min >= REFIT_ESS
-        and verdict.divergences <= REFIT_DIVERGENT_SHARE * verdict.draws
+        and verdict.divergences <= divergent * verdict.draws
     )
 
 

@@ -9,7 +9,7 @@ from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.results.fit import Fit
 
 RUNS, RMSE = "Runs test", "Joint RMSE"
-# Carvalho et al. 2021 call a fit to the indices reasonably precise up to here.
+# The customary limit for a reasonably precise fit to the indices.
 MAX_RMSE = 0.3
 
 

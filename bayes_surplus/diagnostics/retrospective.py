@@ -28,10 +28,10 @@ if TYPE_CHECKING:
 
 RETROSPECTIVE, HINDCAST = "Retrospective pattern", "Hindcast skill"
 YEARLY = ("B", "F", "B_Bmsy", "F_Fmsy")
-# The rules of thumb for long-lived and for short-lived species, as given by Carvalho et al. 2021.
+# The customary rules of thumb for long-lived and for short-lived species.
 RHO_PASS, RHO_WARN = (-0.15, 0.20), (-0.22, 0.30)
-# A sound model's MASE exceeds 1 quite often over so few forecasts, but seldom this.
-MASE_FAIL = 1.5
+# A sound model's MASE exceeds 1 quite often, but seldom this once there are as many forecasts.
+MASE_FAIL, FORECASTS_TO_FAIL = 1.5, 5
 MIN_FORECASTS = 3
 JOINT = "all indices"
 
@@ -145,9 +145,8 @@ class Retrospective(Shown):
         unskilled = each.index[(each["mase"] >= 1) & (each["forecasts"] >= MIN_FORECASTS)]
         if len(each) > 1 and len(unskilled):
             finding += f" There is no skill for {listing(unskilled)}."
-        return self._judged(
-            HINDCAST, "pass" if joint < 1 else "warn" if joint < MASE_FAIL else "fail", finding, joint
-        )
+        failed = joint >= MASE_FAIL and len(self.forecasts) >= FORECASTS_TO_FAIL
+        return self._judged(HINDCAST, "fail" if failed else "warn" if joint >= 1 else "pass", finding, joint)
 
     def _rho_cells(self) -> pd.DataFrame:
         table = self.table

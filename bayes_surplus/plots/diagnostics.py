@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from bayes_surplus.diagnostics import predictive, process, statistics
@@ -78,6 +79,7 @@ def sampler(fit: Fit, kind: str) -> Figure:
         figure = arviz_compat.sampler_plot(kind, groups, (style.PAGE_WIDTH, _SAMPLER_HEIGHTS[kind]))
     if style._offscreen.get():
         pyplot.close(figure)
+        FigureCanvasAgg(figure)
     _shrink_lettering(figure)
     figure.suptitle(style.plain(f"{fit.label}: {kind} plot"), x=0.01, ha="left", fontsize=NORMAL + 0.5)
     return style.finish(figure, fit)

@@ -71,7 +71,7 @@ def _matrix(name: str, matrix: StrategyMatrix, drawn: bool) -> Iterator[Block]:
     shades = desired.map(chance_colour).reindex(cells.index, fill_value="")
     caption = f"{label}: the Kobe II strategy matrix, as the probability of each outcome under each strategy."
     if len(desired) < len(shares):
-        caption += f" A catch that the stock cannot supply is capped at {MAX_SHARE_TAKEN:.0%} of biomass plus production."
+        caption += f" No catch takes more than {MAX_SHARE_TAKEN:.0%} of biomass plus production."
     for first in range(0, cells.shape[1], _MOST_COLUMNS):
         part = cells.columns[first : first + _MOST_COLUMNS]
         yield Table(

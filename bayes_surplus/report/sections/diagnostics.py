@@ -22,7 +22,7 @@ _SAMPLER_CAPTIONS = {
 }
 _REFIT_STANDARD = (
     f"A refit counts as converged at R-hat up to {standard.REFIT_RHAT}, a bulk ESS of {standard.REFIT_ESS} and "
-    f"up to {standard.REFIT_DIVERGENT_SHARE:.0%} divergences."
+    f"up to {standard.REFIT_DIVERGENT_SHARE:.0%} divergences ({standard.CATCH_ONLY_DIVERGENT_SHARE:.0%} with no index)."
 )
 
 
