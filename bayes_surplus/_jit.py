@@ -1,8 +1,12 @@
 """Numba compilation with a disk cache, and the threads that kernels run on."""
 
+import hashlib
+import inspect
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -14,18 +18,23 @@ Outcome = TypeVar("Outcome")
 
 def cached(compiler: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
     """Compile with a disk cache, or without one where Numba finds no folder that it may write to."""
+    # Numba watches only a kernel's own file, but compiles in what the kernel takes from its neighbours.
+    # The name decides the cache file, so a change in any of them makes a new one.
+    function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent)}"
     try:
         return compiler(cache=True, error_model="numpy", **options)(function)
     except RuntimeError:
         return compiler(cache=False, error_model="numpy", **options)(function)
 
 
-def kernel(function: Function) -> Function:
-    """Compile `function` on first use. It releases the GIL, so `in_threads` runs it in parallel.
+@cache
+def _digest(folder: Path) -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:10]
 
-    Numba notices a change only in a kernel's own file. After editing a kernel that another file's
-    kernel calls, delete the ``__pycache__`` folders.
-    """
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use. It releases the GIL, so `in_threads` runs it in parallel."""
     return cached(numba.njit, function, nogil=True)
 
 

@@ -141,13 +141,13 @@ def add_index_likelihood(spec: ModelSpec, dynamics: Dynamics, log_depletion: Ten
 def add_catchabilities(spec: ModelSpec, dynamics: Dynamics) -> Tensor:
     """Each log q. The free variable is log(q·K) for an index of biomass, which the data determine."""
     priors, powers = spec.observations.catchabilities, _k_powers(spec)
-    free = iter(pm.Flat("log_index_scale", dims="free_catchability")) if powers else iter(())
+    free: Tensor = pm.Flat("log_index_scale", dims="free_catchability") if powers else None
     log_q = []
     for i, (label, prior) in enumerate(priors.items()):
         if isinstance(prior, Fixed):
             log_q.append(pt.as_tensor(np.log(prior.value)))
             continue
-        log_q.append(next(free) - powers[label] * pt.log(dynamics.K))
+        log_q.append(free[list(powers).index(label)] - powers[label] * pt.log(dynamics.K))
         pm.Potential(f"catchability_{i + 1}_prior", _log_scale_density(prior, log_q[-1]))
     pm.Deterministic("catchability", pt.exp(pt.stack(log_q)), dims="catchability_group")
     return pt.stack(log_q)

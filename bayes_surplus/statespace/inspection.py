@@ -41,7 +41,7 @@ def pymc_model(fit: Fit) -> "pm.Model":
     """The fit's model, with the posterior's centre as its starting point."""
     from bayes_surplus.statespace.graph import build_model
 
-    spec, tables, points = _unpacked(fit)
+    spec, _, points = _unpacked(fit)
     return build_model(spec, start=np.median(points, axis=(0, 1)))
 
 

@@ -277,10 +277,9 @@ class _Resolver:
             return 0.0, math.inf
         low, high = given
         for term in status:
-            if term.quantity == "B_K" and isinstance(term.prior, Range):
-                if term.prior.high <= low or term.prior.low >= high:
-                    raise InputError(
-                        f"{term.name}: the {term.prior} lies outside depletion_bounds ({low:g} to {high:g}). "
-                        "Change one of them."
-                    )
+            ends = term.prior
+            if term.quantity == "B_K" and isinstance(ends, Range) and (ends.high <= low or ends.low >= high):
+                raise InputError(
+                    f"{term.name}: the {ends} lies outside depletion_bounds ({low:g} to {high:g}). Change one of them."
+                )
         return low, high

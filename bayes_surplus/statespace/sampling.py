@@ -32,7 +32,7 @@ _MOST_KEPT = 2000
 class Effort:
     draws: int = 1000
     tune: int = 200
-    target_accept: float = 0.9
+    target_accept: float = 0.93
     thin: int = 1
     anchor: float = 0.1
 
@@ -59,11 +59,15 @@ def sample(tables: Tables, keys: Mapping[str, Any], describe: Callable[[Array], 
             chains = _continue(tables, chains, effort, rng)
         seconds = time.perf_counter() - began
         posterior = describe(chains.points)
-        verdict = assess(posterior, chains)
-        if verdict.converged or len(actions) == keys.get("retries", RETRIES):
+        verdict = assess(posterior, chains.divergences, chains.transitions)
+        faults = verdict.faults
+        # The rule allows a stray divergence, but one more run with smaller steps usually leaves none.
+        if verdict.divergences and not faults and not actions:
+            faults = [f"{verdict.divergences} of {verdict.draws:,} draws diverged"]
+        if not faults or len(actions) == keys.get("retries", RETRIES):
             return Outcome(chains, posterior, replace(verdict, actions=tuple(actions)), seconds)
         effort, remedy = _escalate(effort, verdict)
-        actions.append(f"{listing(verdict.faults)}, so {remedy}")
+        actions.append(f"{listing(faults)}, so {remedy}")
 
 
 def _seeds(rng: np.random.Generator, count: int) -> list[int]:

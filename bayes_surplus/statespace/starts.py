@@ -1,6 +1,8 @@
 """Starting points: for each chain, a different trajectory that can sustain the catch.
 
 A start that cannot lands on the floor of the step, where a chain can stay without a divergence to warn of it.
+Every other chain starts from the smallest stock that can, and the rest from the prior on K. If the data allow
+both a depleted and a lightly fished stock, the chains then find both.
 """
 
 import numpy as np
@@ -11,17 +13,19 @@ from bayes_surplus.statespace import evaluation
 from bayes_surplus.statespace import tables as t
 from bayes_surplus.statespace.tables import Tables
 
-_K_STEPS = np.log(1.15) * np.arange(150)
+_K_STEPS = np.log(1.05) * np.arange(400)
 _LEAST_DEPLETION = 0.1
 
 
 def starting_points(tables: Tables, count: int, rng: np.random.Generator) -> Array:
-    return np.array([_start(tables, rng) for _ in range(count)])
+    return np.array([_start(tables, rng, smallest=chain % 2 == 1) for chain in range(count)])
 
 
-def _start(tables: Tables, rng: np.random.Generator) -> Array:
+def _start(tables: Tables, rng: np.random.Generator, smallest: bool) -> Array:
     point = np.zeros(tables.size)
     point[: len(tables.parameters)] = [_parameter(prior, rng) for prior in tables.parameters]
+    if smallest:
+        point[t.K] -= 2 * np.sqrt(tables.parameters["b"][t.K])
     log_k, trajectory = _sustaining(tables, point)
     if t.K in tables.free:
         point[t.K] = log_k
