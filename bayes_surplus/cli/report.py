@@ -1,0 +1,22 @@
+"""``bayes-surplus report``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that run wrote.")],
+) -> None:
+    """Rebuild report.html, report.docx and the figures from saved fits."""
+    from bayes_surplus.cli import INCOMPLETE
+    from bayes_surplus.report.build import write_reports
+    from bayes_surplus.results.assessment import load_assessment
+
+    assessment = load_assessment(folder)
+    write_reports(assessment, folder)
+    typer.echo(f"Wrote {folder / 'report.html'} and {folder / 'report.docx'}.")
+    if not assessment.ok:
+        typer.echo("A scenario failed or did not converge. The report starts with the reasons.", err=True)
+        raise typer.Exit(INCOMPLETE)

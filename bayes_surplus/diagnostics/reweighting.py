@@ -1,0 +1,161 @@
+"""The posterior under another final depletion range, by reweighting stored draws.
+
+A final depletion prior multiplies the posterior by a function of the last year's B/K alone. Fits that
+differ only in that prior are therefore pooled as draws from one mixture, and a draw's weight under a new
+range is that range's penalty over the mixture's. report/assets/slider.js repeats `Pool.reweight`.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayes_surplus import production
+from bayes_surplus._progress import progress
+from bayes_surplus.diagnostics.refits import own_prior, with_final_depletion
+from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.priors import NONE, Prior, Range
+from bayes_surplus.production import Array, Quadrant
+from bayes_surplus.results.fit import PARAMETERS, STATUS, Fit
+from bayes_surplus.settings.review import DEFAULT_RANGES
+from bayes_surplus.statespace.inspection import depletion_log_density
+
+FEWEST_DRAWS = 200
+LARGEST_ERROR = 0.0125
+"""The standard error allowed in a Kobe probability. At even odds it calls for 1,600 effective draws."""
+HEAVY_DRAWS = 40
+"""The effective draws are at most this many times the total weight over the most that one draw could have."""
+
+# The default sweep has the same ranges, so the two share these refits.
+_COMPANIONS = (NONE, DEFAULT_RANGES[0], DEFAULT_RANGES[-1])
+_MOST_DRAWS = 4000  # From each fit.
+_PROBES = np.geomspace(0.001, 1.5, 150)
+
+
+@dataclass(frozen=True)
+class Reweighted:
+    """The weights of a pool's draws under one range, and what follows from them."""
+
+    weights: Array
+    kobe: dict[Quadrant, float]
+    effective_draws: float
+
+    @property
+    def draws_needed(self) -> float:
+        variance = max(share * (1 - share) for share in self.kobe.values())
+        return max(FEWEST_DRAWS, variance / LARGEST_ERROR**2)
+
+    @property
+    def reliable(self) -> bool:
+        return self.effective_draws >= self.draws_needed
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Last-year draws of fits that differ only in their final depletion prior, one fit after another.
+
+    For each fit, `sizes` has its number of draws, `correlation` the draws that it takes to make one
+    effective draw, and `log_evidence` the log of its prior term's mean under a common posterior.
+    """
+
+    draws: dict[str, Array]
+    priors: Sequence[Prior]
+    sizes: np.ndarray
+    correlation: Array
+    log_evidence: Array
+
+    def log_base(self, depletion: Array) -> Array:
+        """The log weight that takes a draw at `depletion` from the mixture to no final depletion prior."""
+        terms = _log_terms(self.priors, depletion)
+        return _log_base(terms, self.sizes / self.correlation, self.log_evidence)
+
+    @property
+    def draw_log_base(self) -> Array:
+        """`log_base` of each draw, where a draw counts for less the more its chain repeats itself."""
+        return self.log_base(self.draws["B_K"]) - np.log(np.repeat(self.correlation, self.sizes))
+
+    @property
+    def probes(self) -> tuple[Array, Array]:
+        """Values of B/K at which draws may be missing, and `log_base` there."""
+        return _PROBES, self.log_base(_PROBES)
+
+    def reweight(self, ends: Range) -> Reweighted:
+        log_weights = depletion_log_density(ends, self.draws["B_K"]) + self.draw_log_base
+        log_total = np.logaddexp.reduce(log_weights)
+        weights = np.exp(log_weights - log_total)
+        kish = 1 / (np.repeat(self.correlation, self.sizes) @ np.square(weights))
+        # Kish's count cannot see weight that lies where there are no draws, so ask what one there would get.
+        depletion, log_base = self.probes
+        heaviest = np.max(depletion_log_density(ends, depletion) + log_base)
+        effective = min(kish, HEAVY_DRAWS * np.exp(log_total - heaviest))
+        inside = production.quadrants(self.draws["B_Bmsy"], self.draws["F_Fmsy"])
+        return Reweighted(weights, {name: float(weights @ each) for name, each in inside.items()}, effective)
+
+
+def depletion_pool(fit: Fit) -> Pool:
+    """The draws of `fit`, with those of refits that reach the ranges which its own draws do not."""
+    companions = [prior for prior in _COMPANIONS if prior != own_prior(fit, "final_depletion")]
+    fits = [fit]
+    with progress("Refits for the slider", len(companions)) as advance:
+        for prior in companions:
+            # Without one of them the slider answers for fewer ranges, but no less exactly.
+            with suppress(InputError, FitError):
+                fits.append(with_final_depletion(fit, prior))
+            advance()
+    return pool([each for each in fits if each is fit or each.converged])
+
+
+def pool(fits: Sequence[Fit]) -> Pool:
+    """Pool state-space fits whose settings differ only in ``final_depletion``."""
+    kept = [_last_year(fit) for fit in fits]
+    draws = {name: np.concatenate([each[name].ravel() for each in kept]) for name in kept[0]}
+    priors = [own_prior(fit, "final_depletion") for fit in fits]
+    sizes = np.array([each["B_K"].size for each in kept])
+    correlation = np.array([_correlation(each) for each in kept])
+    terms = _log_terms(priors, draws["B_K"])
+    return Pool(draws, priors, sizes, correlation, _log_evidence(terms, sizes, correlation))
+
+
+def _last_year(fit: Fit) -> dict[str, Array]:
+    last = fit.posterior[[*PARAMETERS, *STATUS]].isel(year=-1)
+    step = -(-last["r"].size // _MOST_DRAWS)
+    return {str(name): draws.values[:, ::step] for name, draws in last.items()}
+
+
+def _correlation(draws: dict[str, Array]) -> float:
+    """Draws per effective draw, in the worst of the status ratios' bulks and tails."""
+    from arviz_stats.base import array_stats
+
+    varying = [draws[name] for name in STATUS if np.ptp(draws[name]) > 0]
+    effective = [array_stats.ess(each, method="bulk") for each in varying]
+    effective += [array_stats.ess(each, method="tail", prob=(0.05, 0.95)) for each in varying]
+    return max(1.0, draws["B_K"].size / float(min(effective)))
+
+
+def _log_terms(priors: Sequence[Prior], depletion: Array) -> Array:
+    return np.array(
+        [np.broadcast_to(depletion_log_density(each, depletion), depletion.shape) for each in priors]
+    )
+
+
+def _log_base(terms: Array, effective: Array, log_evidence: Array) -> Array:
+    return -np.logaddexp.reduce(terms + (np.log(effective) - log_evidence)[:, None], axis=0)
+
+
+def _log_evidence(terms: Array, sizes: np.ndarray, correlation: Array) -> Array:
+    """The normalising constants under which the pooled draws are likeliest, with the first one's at 1.
+
+    Each is then the weighted sum of its own term over all the draws. The likelihood is concave in them.
+    """
+    from scipy.optimize import minimize
+
+    effective, worth = sizes / correlation, 1 / np.repeat(correlation, sizes)
+
+    def cost(log_evidence: Array) -> tuple[float, Array]:
+        log_base = _log_base(terms, effective, log_evidence)
+        expected = np.exp(terms + log_base - log_evidence[:, None]) @ worth
+        return effective @ log_evidence - worth @ log_base, effective * (1 - expected)
+
+    best = minimize(cost, np.zeros(len(sizes)), jac=True, method="L-BFGS-B", options={"ftol": 1e-14}).x
+    return best - best[0]

@@ -1,0 +1,123 @@
+"""Assembling the report of an assessment, and writing it with its figures."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from bayes_surplus._files import PathLike, atomic_path, write_text
+from bayes_surplus._progress import progress
+from bayes_surplus._version import __version__
+from bayes_surplus.method import quietly
+from bayes_surplus.report.document import Block, Heading, guarded
+from bayes_surplus.report.html import to_html
+from bayes_surplus.report.layout import lay_out
+from bayes_surplus.report.sections import biomass, inputs, lengths, provenance, status, what_if
+from bayes_surplus.report.sections import review as checks
+from bayes_surplus.report.word import to_docx
+from bayes_surplus.results.assessment import Assessment, load_assessment
+from bayes_surplus.results.length_fit import LengthFit
+
+# Lists the figures that the last report wrote, so that the next removes those and never the user's own.
+_FIGURE_LIST = ".written.json"
+
+Part = Callable[[Assessment], Iterable[Block]]
+
+
+def rebuild_report(folder: PathLike) -> Path:
+    """Write ``report.html``, ``report.docx`` and ``figures/`` from the fits that are saved in `folder`.
+
+    The scenarios are not fitted again. The checks that need further fits, such as peels, are repeated.
+
+    Parameters
+    ----------
+    folder
+        The folder that `run` wrote, or any folder of fits saved with ``fit.save``.
+
+    Returns
+    -------
+    Path
+        The HTML report.
+
+    Examples
+    --------
+    >>> m1.save("review/M1.nc")  # doctest: +SKIP
+    >>> rebuild_report("review")  # doctest: +SKIP
+    """
+    write_reports(load_assessment(folder), Path(folder))
+    return Path(folder, "report.html")
+
+
+def write_reports(assessment: Assessment, folder: Path, *, review: bool = True) -> None:
+    """Write both reports and the figures. Without `review`, whatever needs a refit is left out."""
+    with quietly(), progress("Writing the report"):
+        title = assessment.stock or "Stock assessment"
+        subtitle = f"Assessment report, {date.today().isoformat()}. Made with bayes-surplus {__version__}."
+        document = lay_out(title, subtitle, assessment.note, report_blocks(assessment, review))
+        write_text(folder / "report.html", to_html(document))
+        _write_figures(document.figures, folder / "figures")
+        # Last, because it is the file most likely to be open, and so locked.
+        _write_bytes(folder / "report.docx", to_docx(document))
+
+
+def report_blocks(assessment: Assessment, refits: bool) -> list[Block]:
+    """The whole report. A section with nothing to say is left out, and a part that fails becomes a note."""
+    outline: dict[str, list[Part]] = {
+        "Status and warnings": [
+            status.warnings,
+            status.statements,
+            lambda each: checks.headlines(each, refits),
+            status.kobe_figure,
+        ],
+        "Data": [inputs.data_blocks],
+        "Resolved priors": [inputs.prior_blocks],
+        "Management quantities": [status.management_tables],
+        "Scenario comparison" if len(assessment.comparison.fits) > 1 else "Model results": [
+            biomass.comparison_blocks,
+            biomass.method_blocks,
+        ],
+        "Length-based results": [_length_blocks],
+        "Diagnostics": [lambda each: checks.diagnostics_blocks(each, refits)],
+        "Prior sensitivity": [
+            lambda each: checks.sensitivity_blocks(each, refits),
+            biomass.prior_posterior_blocks,
+            lambda each: what_if.slider_blocks(each, refits),
+        ],
+        "Projections": [checks.advice_blocks],
+        "Seed, versions and settings": [provenance.provenance_blocks],
+    }
+    blocks: list[Block] = []
+    for heading, parts in outline.items():
+        content = [b for part in parts for b in guarded("Part of this section", partial(part, assessment))]
+        blocks += [Heading(heading, 1), *content] if content else []
+    return blocks
+
+
+def _length_blocks(assessment: Assessment) -> Iterable[Block]:
+    for result in assessment.values():
+        if isinstance(result, LengthFit):
+            yield from guarded(f"The section on {result.label}", partial(lengths.length_blocks, result))
+
+
+def _write_figures(figures: Mapping[str, bytes], folder: Path) -> None:
+    for stale in _written_before(folder) - set(figures):
+        with suppress(OSError):
+            (folder / stale).unlink()
+    write_text(folder / _FIGURE_LIST, json.dumps(list(figures)))
+    for name, png in figures.items():
+        _write_bytes(folder / name, png)
+
+
+def _written_before(folder: Path) -> set[str]:
+    try:
+        listed = set(json.loads((folder / _FIGURE_LIST).read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return set()
+    return {path.name for path in folder.glob("*.png")} & listed
+
+
+def _write_bytes(path: Path, content: bytes) -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(content)

@@ -1,0 +1,167 @@
+"""From blocks to what both formats print: figures drawn once, and everything numbered."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+
+from bayes_surplus._files import file_stems
+from bayes_surplus._progress import progress
+from bayes_surplus.plots.style import offscreen
+from bayes_surplus.report.document import (
+    Block,
+    Bullets,
+    Caveat,
+    Figure,
+    Heading,
+    Paragraph,
+    Table,
+    Widget,
+    failure_note,
+)
+
+DPI = 150
+
+_FIGURES_ONLY = re.compile(r"[<>≤≥−+-]?\d[\d,.]*(e[+-]?\d+)?%?( \([^a-df-z]*\))?|–|n/a|")
+# XML, and so Word, cannot hold these.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading with its number, which is empty below level 2."""
+
+    text: str
+    level: int
+    number: str
+
+
+@dataclass(frozen=True)
+class Picture:
+    number: int
+    caption: str
+    png: bytes
+    inches: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table as rows of text. Its first `label_columns` name the rows; `numeric` is by column."""
+
+    number: int
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+    shades: list[list[str]]
+    label_columns: int
+    numeric: list[bool]
+
+
+Item = Section | Paragraph | Bullets | Caveat | Grid | Picture | Widget
+
+
+@dataclass(frozen=True)
+class Document:
+    """A report ready to print. `figures` holds every PNG by file name; `note` goes on every page."""
+
+    title: str
+    subtitle: str
+    note: str
+    items: list[Item]
+    figures: dict[str, bytes]
+
+
+def lay_out(title: str, subtitle: str, note: str, blocks: Sequence[Block]) -> Document:
+    """Draw the figures and number everything. A figure or table that fails becomes a note."""
+    items: list[Item] = []
+    pngs: dict[str, bytes] = {}
+    sections, tables, pictures = [0, 0], count(1), count(1)
+    with progress("Drawing figures", sum(isinstance(block, Figure) for block in blocks)) as advance:
+        for block in blocks:
+            try:
+                if isinstance(block, Heading):
+                    items.append(_section(block, sections))
+                elif isinstance(block, Table):
+                    items.append(_grid(block, tables))
+                elif isinstance(block, Figure):
+                    advance()
+                    png, inches = _rasterise(block)
+                    pngs[_unused(block.name, pngs)] = png
+                    if not block.file_only:
+                        items.append(Picture(next(pictures), block.caption, png, inches))
+                else:
+                    items.append(block)
+            except Exception as error:  # One figure that fails must not lose the report.
+                what = f'The figure "{block.name}"' if isinstance(block, Figure) else "A table"
+                items.append(failure_note(what, error))
+    files = {f"{stem}.png": pngs[name] for name, stem in file_stems(pngs).items()}
+    return Document(title, subtitle, note, items, files)
+
+
+def printable(text: object) -> str:
+    return _UNPRINTABLE.sub(" ", str(text))
+
+
+def _unused(name: str, taken: dict[str, bytes]) -> str:
+    return next(n for n in (name, *(f"{name}_{i + 2}" for i in range(len(taken)))) if n not in taken)
+
+
+def _section(heading: Heading, counters: list[int]) -> Section:
+    if heading.level > len(counters):
+        return Section(heading.text, heading.level, "")
+    counters[heading.level - 1] += 1
+    counters[heading.level :] = [0] * (len(counters) - heading.level)
+    return Section(heading.text, heading.level, ".".join(map(str, counters[: heading.level])))
+
+
+def _rasterise(block: Figure) -> tuple[bytes, tuple[float, float]]:
+    with offscreen():
+        figure = block.draw().get_figure(root=True)
+    figure.set_dpi(DPI)
+    figure.set_facecolor("white")
+    # savefig would draw twice.
+    figure.canvas.draw()
+    image = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")
+    file = io.BytesIO()
+    image.save(file, "png", dpi=(DPI, DPI), compress_level=4)
+    return file.getvalue(), (figure.get_figwidth(), figure.get_figheight())
+
+
+def _grid(table: Table, numbers: Iterator[int]) -> Grid:
+    cells, index = table.cells, table.cells.index
+    labelled = not (isinstance(index, pd.RangeIndex) and index.name is None)
+    labels = [list(key) if index.nlevels > 1 else [key] for key in index] if labelled else [[]] * len(index)
+    names = [_capitalised(name or "") for name in index.names] if labelled else []
+    header = names + [
+        " ".join(map(str, key)) if isinstance(key, tuple) else str(key) for key in cells.columns
+    ]
+    body = [["" if pd.isna(cell) else str(cell) for cell in row] for row in cells.to_numpy(object)]
+    rows = [left + right for left, right in zip(_without_repeats(labels), body, strict=True)]
+    colours = np.full(cells.shape, "") if table.shades is None else table.shades.to_numpy(str)
+    shades = [
+        [""] * len(names) + [c if re.fullmatch("#[0-9A-Fa-f]{6}", c) else "" for c in r] for r in colours
+    ]
+    numeric = [False] * len(names) + [
+        all(_FIGURES_ONLY.fullmatch(row[column]) for row in body) for column in range(cells.shape[1])
+    ]
+    return Grid(next(numbers), table.caption, header, rows, shades, len(names), numeric)
+
+
+def _capitalised(name: object) -> str:
+    return str(name)[:1].upper() + str(name)[1:]
+
+
+def _without_repeats(labels: list[list[object]]) -> list[list[str]]:
+    """Row labels, with an outer one left blank where it repeats the row above."""
+    return [
+        [
+            "" if level < len(row) - 1 and row[: level + 1] == above[: level + 1] else str(label)
+            for level, label in enumerate(row)
+        ]
+        for above, row in zip([[], *labels], labels, strict=False)
+    ]

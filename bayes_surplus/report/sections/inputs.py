@@ -1,0 +1,124 @@
+"""What went in: the data, and the priors as they were resolved."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from bayes_surplus._text import listing, number
+from bayes_surplus.inputs.length_frequencies import LengthFrequencies
+from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.plots.data import data as data_figure
+from bayes_surplus.report.document import Block, Bullets, Figure, Paragraph, Table
+from bayes_surplus.results.assessment import Assessment
+
+_CATCH_BLOCKS = 5
+
+
+def data_blocks(assessment: Assessment) -> Iterator[Block]:
+    """Each distinct set of data once, with the scenarios that use it where there are several sets."""
+    users: list[tuple[Stock | LengthFrequencies, list[str]]] = []
+    for name, result in assessment.items():
+        same = [names for data, names in users if data._to_dataset().equals(result.data._to_dataset())]
+        if same:
+            same[0].append(name)
+        else:
+            users.append((result.data, [name]))
+    tabulated: list[pd.Series] = []
+    for data, names in users:
+        lead = f"{listing(names)}." if len(users) > 1 else ""
+        yield Paragraph(_catch_sentence(data) if isinstance(data, Stock) else _length_sentence(data), lead)
+        if data.remarks:
+            yield Bullets(data.remarks)
+        if isinstance(data, Stock):
+            yield from _stock_blocks(data, f"data_{names[0]}" if len(users) > 1 else "data")
+            if not any(data.catch.equals(catch) for catch in tabulated):
+                tabulated.append(data.catch)
+                yield _catch_table(data)
+
+
+def prior_blocks(assessment: Assessment) -> Iterator[Block]:
+    """Every resolved prior, once for all the scenarios that share it."""
+    users: dict[str, dict[tuple[str, str], list[str]]] = {}
+    for scenario, result in assessment.items():
+        for each in result.priors:
+            users.setdefault(each.name, {}).setdefault((str(each.prior), each.provenance), []).append(
+                scenario
+            )
+    rows = [
+        (name, "all" if len(scenarios) == len(assessment) else ", ".join(scenarios), prior, origin)
+        for name, settings in users.items()
+        for (prior, origin), scenarios in settings.items()
+    ]
+    if rows:
+        table = pd.DataFrame(rows, columns=["prior", "scenarios", "As used", "Origin"])
+        table = table.set_index(["prior", "scenarios"])
+        caption = "The priors as each fit used them: given by the analyst, a default, or derived from others."
+        yield Table(caption, table if len(assessment) > 1 else table.droplevel("scenarios"))
+
+
+def _stock_blocks(stock: Stock, name: str) -> Iterator[Block]:
+    indices = ", and each abundance index divided by its mean" if stock.index_names else ""
+    yield Figure(name, f"Total catch{indices}.", partial(data_figure, stock))
+    if stock.index_names:
+        yield Table("The abundance indices. Standard errors are on the log scale.", _index_table(stock))
+
+
+def _catch_sentence(stock: Stock) -> str:
+    catch, count = stock.catch, len(stock.index_names)
+    largest, last = (
+        f"{number(value, _digits(stock))} {stock.unit}".strip() for value in (catch.max(), catch.iloc[-1])
+    )
+    trend = (
+        f"It was highest in the last year, at {last}."
+        if catch.iloc[-1] == catch.max()
+        else f"It peaked at {largest} in {catch.idxmax()}, and was {last} in {stock.years[-1]}."
+    )
+    indices = {0: "is no abundance index", 1: "is one abundance index"}.get(
+        count, f"are {count} abundance indices"
+    )
+    return f"The catch runs from {stock.years[0]} to {stock.years[-1]}. {trend} There {indices}."
+
+
+def _length_sentence(lengths: LengthFrequencies) -> str:
+    years, unit = lengths.by_year().columns, f" {lengths.unit}".rstrip()
+    period = f"in {years[0]}" if len(years) == 1 else f"from {years[0]} to {years[-1]}"
+    samples = "one sample" if lengths.counts.shape[1] == 1 else f"{lengths.counts.shape[1]} samples"
+    return (
+        f"The lengths are those of {lengths.counts.to_numpy().sum():,.0f} fish in {samples} {period}, in "
+        f"classes of {lengths.class_width:g}{unit} with midpoints from {lengths.midpoints[0]:g} to "
+        f"{lengths.midpoints[-1]:g}{unit}."
+    )
+
+
+def _index_table(stock: Stock) -> pd.DataFrame:
+    rows = {}
+    for name in stock.index_names:
+        years, errors = stock.index[name].dropna().index, stock.index_se[name].dropna()
+        rows[name] = {
+            "First year": str(years.min()),
+            "Last year": str(years.max()),
+            "Values": str(len(years)),
+            "Median standard error": number(errors.median(), 2) if len(errors) else "–",
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("index")
+
+
+def _catch_table(stock: Stock) -> Table:
+    """Years down and then across, as the papers print them."""
+    pairs = [[str(year), number(catch, _digits(stock))] for year, catch in stock.catch.items()]
+    height = -(-len(pairs) // _CATCH_BLOCKS)
+    pairs += [["", ""]] * (-len(pairs) % height)
+    cells = np.hstack(np.array(pairs).reshape(-1, height, 2))
+    shades = pd.DataFrame(np.resize(["#F3F3F3", ""], cells.shape))
+    unit = f" ({stock.unit})" if stock.unit else ""
+    return Table(
+        f"Total catch{unit}.", pd.DataFrame(cells, columns=["Year", "Catch"] * (len(pairs) // height)), shades
+    )
+
+
+def _digits(stock: Stock) -> int:
+    """Significant figures that keep whole tonnes, but not the noise of a sum of fleets."""
+    largest = stock.catch.max()
+    return 4 if largest < 1000 else max(len(f"{largest:.0f}"), 4)

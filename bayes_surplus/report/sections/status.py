@@ -1,0 +1,110 @@
+"""What a reader needs first: the warnings, the status, and the management table."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import pandas as pd
+
+from bayes_surplus._text import listing, percent, ratio
+from bayes_surplus.plots import kobe
+from bayes_surplus.plots.style import QUADRANT_COLOURS
+from bayes_surplus.report.document import Block, Caveat, Figure, Paragraph, Table
+from bayes_surplus.results.assessment import Assessment
+from bayes_surplus.results.comparison import Comparison
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.result import Result
+
+KOBE_KEY = (
+    "Green: neither overfished nor subject to overfishing. Yellow: overfished. "
+    "Orange: subject to overfishing. Red: both."
+)
+
+_SCENARIOS_PER_TABLE = 5
+
+
+def warnings(assessment: Assessment) -> Iterator[Block]:
+    """Failed scenarios, then those that have not converged, then every other caveat."""
+    for name, reason in assessment.failures.items():
+        yield Caveat(f"{name} FAILED, and has no result: {reason}")
+    caveats = assessment.comparison.caveats
+    if assessment.note and not any(assessment.note in caveat for caveat in caveats):
+        caveats.append(assessment.note)
+    yield from map(Caveat, sorted(caveats, key=lambda caveat: "NOT CONVERGED" not in caveat))
+
+
+def statements(assessment: Assessment) -> Iterator[Block]:
+    fits = list(assessment.comparison.fits.values())
+    if len(fits) > 1:
+        yield Paragraph(_agreement(fits))
+    for result in assessment.values():
+        yield Paragraph(result.status(), lead=f"{result.label}.")
+    if len(fits) > 1:
+        yield _status_table(fits)
+
+
+def kobe_figure(assessment: Assessment) -> Iterator[Block]:
+    fits = list(assessment.comparison.fits.values())
+    if len(fits) > 1:
+        caption = (
+            f"Stock status by scenario: the median and the region that holds 80% of the draws. {KOBE_KEY}"
+        )
+        yield Figure("kobe", caption, partial(kobe.kobe_overlay, fits))
+    for fit in fits:
+        caption = (
+            f"Kobe plot of {fit.label}: the median in each year, and the regions that hold 50, 80 and 95% of "
+            f"the draws for {fit.stock.years[-1]}. {KOBE_KEY}"
+        )
+        yield Figure(f"kobe_{fit.name}", caption, partial(kobe.kobe, fit), file_only=len(fits) > 1)
+
+
+def management_tables(assessment: Assessment) -> Iterator[Block]:
+    """One column for each scenario. Those that report other quantities get a table of their own."""
+    alike: dict[tuple[str, ...], dict[str, Result]] = {}
+    for name, result in assessment.items():
+        kind = ("biomass",) if isinstance(result, Fit) else (result.method,)
+        alike.setdefault(kind, {})[name] = result
+    for results in alike.values():
+        names = list(results)
+        for start in range(0, len(names), _SCENARIOS_PER_TABLE):
+            yield _management_table({name: results[name] for name in names[start:][:_SCENARIOS_PER_TABLE]})
+
+
+def _management_table(results: Mapping[str, Result]) -> Table:
+    caption = "Estimates with 95% intervals."
+    if any(isinstance(result, Fit) for result in results.values()):
+        caption += " F is the harvest rate, catch over biomass. P is the probability of a Kobe quadrant."
+    if screens := [name for name, result in results.items() if result.method == "cmsy"]:
+        caption += f" In {listing(screens)}, r, K and MSY are the most probable values and their limits."
+    return Table(caption, Comparison(results).table.rename_axis("quantity"))
+
+
+def _agreement(fits: list[Fit]) -> str:
+    """Whether the scenarios that converged place the stock in the same quadrant."""
+    sound = [fit for fit in fits if fit.converged]
+    if len(sound) < 2:
+        return "Too few scenarios converged for them to be compared."
+    by_quadrant: dict[str, list[str]] = {}
+    for fit in sound:
+        by_quadrant.setdefault(str(fit.kobe().idxmax()), []).append(fit.label)
+    who = "The scenarios" if len(sound) == len(fits) else "The scenarios that converged"
+    if len(by_quadrant) == 1:
+        return f"{who} agree on the most probable Kobe quadrant: {next(iter(by_quadrant))}."
+    split = "; ".join(f"{quadrant} in {listing(names)}" for quadrant, names in by_quadrant.items())
+    return f"{who} disagree on the most probable Kobe quadrant: {split}."
+
+
+def _status_table(fits: list[Fit]) -> Table:
+    rows, shades = {}, []
+    for fit in fits:
+        estimate, shares = fit.summary()["estimate"], fit.kobe()
+        rows[fit.label] = {
+            "Method": fit.method,
+            "Year": fit.stock.years[-1],
+            "B/Bmsy": ratio(estimate["B_Bmsy"]),
+            "F/Fmsy": ratio(estimate["F_Fmsy"]),
+            **{str(name).capitalize(): percent(share) for name, share in shares.items()},
+        }
+        shades.append([""] * 4 + [QUADRANT_COLOURS[q] if q == shares.idxmax() else "" for q in shares.index])
+    cells = pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario")
+    caption = "Median status in the last catch year, and the probability of each Kobe quadrant."
+    return Table(caption, cells, pd.DataFrame(shades))

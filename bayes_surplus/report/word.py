@@ -1,0 +1,183 @@
+"""The report as a Word document, with real styles, tables, captions and page numbers."""
+
+import io
+from datetime import UTC, datetime
+from typing import Any
+
+import docx
+from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Inches, Mm, Pt, RGBColor
+
+from bayes_surplus.plots.style import PAGE_WIDTH
+from bayes_surplus.report.document import Bullets, Caveat, Paragraph, Widget
+from bayes_surplus.report.layout import Document, Grid, Picture, Section, printable
+
+_INK = "12405E"
+_MAX_PICTURE_HEIGHT = 8.3
+_CELL_PADDING = 2.5  # In characters.
+
+
+def to_docx(document: Document) -> bytes:
+    word = docx.Document()
+    _set_styles(word)
+    _set_page(word, document)
+    word.add_paragraph(printable(document.title), "Title")
+    word.add_paragraph(printable(document.subtitle), "Subtitle")
+    for item in document.items:
+        match item:
+            case Section():
+                word.add_heading(printable(f"{item.number}  {item.text}".strip()), item.level)
+            case Paragraph():
+                paragraph = word.add_paragraph()
+                if item.lead:
+                    paragraph.add_run(printable(item.lead) + " ").bold = True
+                paragraph.add_run(printable(item.text))
+            case Bullets():
+                for text in item.items:
+                    word.add_paragraph(printable(text), "List Bullet")
+            case Caveat():
+                word.add_paragraph(printable(item.text), "Caveat")
+            case Widget():
+                word.add_paragraph(printable(item.fallback))
+            case Picture():
+                _add_picture(word, item)
+            case Grid():
+                _add_table(word, item)
+    file = io.BytesIO()
+    word.save(file)
+    return file.getvalue()
+
+
+def _element(tag: str, *children: Any, **attributes: object) -> Any:
+    element = OxmlElement(f"w:{tag}", {qn(f"w:{name}"): str(value) for name, value in attributes.items()})
+    element.extend(children)
+    return element
+
+
+def _fill(colour: str) -> Any:
+    return _element("shd", val="clear", color="auto", fill=colour.lstrip("#"))
+
+
+def _set_styles(word: Any) -> None:
+    styles = word.styles
+    for name in ("Caveat", "Table Text", "Table Number"):
+        styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
+    # Word wants a paragraph's border and shading before its spacing, so these come first.
+    bar = _element("pBdr", _element("left", val="single", sz=24, space=6, color="D55E00"))
+    styles["Caveat"].element.get_or_add_pPr().extend([bar, _fill("FDF1E7")])
+    points = {  # Size, space before and space after.
+        "Normal": (10, 0, 6),
+        "Title": (22, 0, 4),
+        "Subtitle": (11, 0, 10),
+        "Heading 1": (14, 16, 6),
+        "Heading 2": (11.5, 12, 4),
+        "Heading 3": (10, 10, 3),
+        "Caption": (9, 6, 6),
+        "Caveat": (10, 3, 6),
+        "Table Text": (8, 1.5, 1.5),
+        "Table Number": (8, 1.5, 1.5),
+        "Footer": (8, 0, 0),
+    }
+    for name, (size, before, after) in points.items():
+        styles[name].font.size = Pt(size)
+        spacing = styles[name].paragraph_format
+        spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.0
+    for name in ("Title", "Subtitle", "Heading 1", "Heading 2", "Heading 3"):
+        styles[name].font.color.rgb = RGBColor.from_string(_INK)
+    styles["Normal"].font.name = "Calibri"
+    styles["Subtitle"].font.italic = styles["Caption"].font.bold = False
+    styles["Caption"].font.color.rgb = RGBColor.from_string("333333")
+    styles["Table Number"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+
+
+def _set_page(word: Any, document: Document) -> None:
+    page = word.sections[0]
+    page.page_width, page.page_height = Mm(210), Mm(297)
+    page.left_margin = page.right_margin = (page.page_width - Inches(PAGE_WIDTH)) // 2
+    page.top_margin = page.bottom_margin = Mm(22)
+    footer = page.footer.paragraphs[0]
+    footer.add_run("Page ")
+    _add_field(footer, "PAGE", 1)
+    footer.add_run(printable(f"  |  {document.note or document.title}"))
+    about = word.core_properties
+    about.title, about.author, about.comments = printable(document.title)[:255], "", ""
+    about.created = about.modified = datetime.now(UTC)
+
+
+def _add_field(paragraph: Any, instruction: str, value: int, bold: bool = False) -> None:
+    """A number that Word keeps up to date, so that captions can be listed and referred to."""
+    run = paragraph.add_run(str(value))
+    run.bold = bold or None
+    paragraph._p.append(_element("fldSimple", run._r, instr=instruction))
+
+
+def _add_caption(word: Any, kind: str, number: int, text: str) -> Any:
+    caption = word.add_paragraph(style="Caption")
+    caption.add_run(f"{kind} ").bold = True
+    _add_field(caption, rf"SEQ {kind} \* ARABIC", number, bold=True)
+    caption.add_run(". ").bold = True
+    caption.add_run(printable(text))
+    caption.paragraph_format.keep_together = True
+    return caption
+
+
+def _add_picture(word: Any, picture: Picture) -> None:
+    width, height = picture.inches
+    scale = min(1.0, PAGE_WIDTH / width, _MAX_PICTURE_HEIGHT / height)
+    paragraph = word.add_paragraph()
+    paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
+    paragraph.paragraph_format.keep_with_next = True
+    paragraph.paragraph_format.space_after = Pt(0)
+    shape = paragraph.add_run().add_picture(io.BytesIO(picture.png), width=Inches(width * scale))
+    shape._inline.docPr.set("descr", printable(picture.caption))
+    _add_caption(word, "Figure", picture.number, picture.caption)
+
+
+def _add_table(word: Any, grid: Grid) -> None:
+    _add_caption(word, "Table", grid.number, grid.caption).paragraph_format.keep_with_next = True
+    table = word.add_table(0, len(grid.header))
+    table.autofit = False
+    rules = {"top": (8, _INK), "bottom": (8, _INK), "insideH": (2, "D0D0D0")}
+    borders = [_element(side, val="single", sz=size, color=colour) for side, (size, colour) in rules.items()]
+    table._tbl.tblPr.find(qn("w:tblLayout")).addprevious(_element("tblBorders", *borders))
+    for column, share in zip(table.columns, _column_shares(grid), strict=True):
+        column.width = Inches(PAGE_WIDTH * share)
+    # Looking a style up by name in each cell would take most of the time.
+    style_ids = [
+        word.styles["Table Number" if numeric else "Table Text"].style_id for numeric in grid.numeric
+    ]
+    header_shades = ["#EEF3F7"] * len(grid.header)
+    for position, (texts, shades) in enumerate(
+        zip([grid.header, *grid.rows], [header_shades, *grid.shades], strict=True)
+    ):
+        row = table.add_row()
+        repeats = [] if position else [_element("tblHeader")]
+        row._tr.get_or_add_trPr().extend([_element("cantSplit"), *repeats])
+        # A short table stays on one page.
+        stays = position < (len(grid.rows) if len(grid.rows) <= 16 else 2)
+        for cell, text, shade, style_id in zip(row.cells, texts, shades, style_ids, strict=True):
+            paragraph = cell.paragraphs[0]
+            paragraph._p.style = style_id
+            paragraph.paragraph_format.keep_with_next = stays or None
+            paragraph.add_run(printable(text)).bold = position == 0 or None
+            if shade:
+                cell._tc.get_or_add_tcPr().append(_fill(shade))
+    word.add_paragraph(style="Table Text")
+
+
+def _column_shares(grid: Grid) -> list[float]:
+    """Each column's share of the page: room for its longest word, and the rest by its longest cell."""
+    columns = list(zip(grid.header, *grid.rows, strict=True))
+    words = [
+        min(max((len(w) for cell in c for w in cell.split()), default=1), 24) + _CELL_PADDING for c in columns
+    ]
+    wishes = [
+        max(min(max(map(len, c)), 90) + _CELL_PADDING - word, 0.1)
+        for c, word in zip(columns, words, strict=True)
+    ]
+    spare = max(PAGE_WIDTH * 16 - sum(words), 0)
+    widths = [word + spare * wish / sum(wishes) for word, wish in zip(words, wishes, strict=True)]
+    return [width / sum(widths) for width in widths]
