@@ -9,12 +9,28 @@ from typing import NamedTuple
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.numbers import is_missing, is_number
-from bayes_surplus.inputs.words import CATCH, QUALIFIER, TOTAL, catch_unit, names_year, words
+from bayes_surplus.inputs.words import (
+    CATCH,
+    COUNT,
+    EFFORT,
+    FLEET,
+    GEAR,
+    INDEX,
+    LENGTH,
+    QUALIFIER,
+    TOTAL,
+    catch_unit,
+    names_year,
+    words,
+)
 
 _DATE_OR_CLASS = re.compile(r"\d+([-/.]\d+){1,2}([ T][\d:]+)?|\d+([.,]\d+)? ?[-–] ?\d+([.,]\d+)?")
 _PHRASE = re.compile(r'"[^"]*"|\S+(?:\s\S+)*')
 _WORD = re.compile(r'"[^"]*"|\S+(?:[\xa0\u202f\u2009]\d{3}(?!\d)\S*)*')
 _GROUPED = re.compile(r'"[^"]*"|[1-9]\d{0,2}(?:\s\d{3})+(?:[.,]\d+)?(?!\S)|\S+')
+
+
+_NAMES_A_COLUMN = CATCH | GEAR | FLEET | INDEX | EFFORT | LENGTH | COUNT
 
 
 class Token(NamedTuple):
@@ -127,6 +143,7 @@ def _split_table(top: str, body: dict[int, str], place: str) -> tuple[list[str],
         row_names = _numbered(rows) or top.startswith('"')
         for header in headers:
             if full(rows, len(header)) or (row_names and full(rows, len(header) + 1)):
+                _check_not_grouped(header, readings[-1], f"{place}, row {min(body) + 1}")
                 return _texts(header), [_texts(row) for row in rows]
     for rows in readings:
         if spans := _column_spans(rows):
@@ -145,6 +162,20 @@ def _split_table(top: str, body: dict[int, str], place: str) -> tuple[list[str],
         f"{place}, row {odd + 1}: its values do not line up with the other rows', so their columns are not "
         "known. Write NA for a missing value and no spaces inside numbers, or save the table as CSV."
     )
+
+
+def _check_not_grouped(header: list[Token], grouped: list[list[Token]], place: str) -> None:
+    """Under ``Year Indian Ocean``, ``1950 12 100`` may hold two numbers or one."""
+    one_name = len(header) == 3 and header[2].start == header[1].end + 1
+    if (
+        one_name
+        and all(len(row) == 2 for row in grouped)
+        and not all(map(_NAMES_A_COLUMN.found_in, _texts(header[1:])))
+    ):
+        raise InputError(
+            f'{place}: "{grouped[0][1].text}" may be one number or two. Set the columns apart with two spaces or '
+            "more, or save the table as CSV."
+        )
 
 
 def _numbered(rows: list[list[Token]]) -> bool:

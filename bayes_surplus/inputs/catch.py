@@ -48,8 +48,10 @@ def read_catch(source: Source) -> Catch:
 
 
 def _catch_columns(source: Source, cells: dict[str, list[Cell]]) -> list[str]:
-    has_catch = any(map(_is_plain_catch, cells))
+    has_catch = any(words.CATCH.found_in(name) and _WHOLE.is_all_of(name) for name in cells)
     aside = [name for name in cells if _is_not_catch(name, cells[name], has_catch)]
+    if {"c"} < set(map(words.fold, cells)) <= {"c", "i", "u", "e"}:  # the textbook's symbols
+        aside = [name for name in cells if words.fold(name) != "c"]
     if len(aside) == len(cells):
         raise source.error(
             f"there is no column of catch, only {some(aside)}. Check that the catch and index files are not "
@@ -66,7 +68,7 @@ def _is_plain_catch(name: str) -> bool:
 
 
 def _is_not_catch(name: str, cells: list[Cell], has_catch: bool) -> bool:
-    if words.is_rate(name) or words.EFFORT.found_in(name) or words.NOT_CATCH.found_in(name):
+    if words.is_rate(name) or words.is_effort(name) or words.NOT_CATCH.found_in(name):
         return True
     if has_catch and (words.fold(name) in ("bt", "f") or words.EFFORT_OR_FLEET.is_all_of(name)):
         return True

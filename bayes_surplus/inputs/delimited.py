@@ -10,7 +10,7 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.aligned import is_value, split_aligned
 from bayes_surplus.inputs.numbers import is_number
-from bayes_surplus.inputs.words import LENGTH
+from bayes_surplus.inputs.words import LENGTH, YEAR, fold
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_CHARACTERS = 40_000
@@ -62,6 +62,10 @@ def _find_delimiter(sample: str) -> str:
         return digits, len(rows) if delimiter != " " else 0
 
     scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    for mark in _DELIMITERS[:-1]:  # One that sets the header "year" apart needs no more proof.
+        names = (cell for line in lines[:20] if mark in line for cell in line.split(mark))
+        if scores[mark][1] >= len(lines) / 2 and any(fold(cell).strip('"') in YEAR.words for cell in names):
+            return mark
     most = max(digits for digits, _ in scores.values())
     # A comma may be part of a number, so it needs nearly the best score. The others are never there by chance.
     near = [mark for mark in _DELIMITERS if scores[mark][0] >= (0.8 if mark in ", " else 0.4) * most]

@@ -34,9 +34,8 @@ def read_indices(
             raise source.error("it has no index values. Fill them in, or leave the file out.")
         for change in unit_changes(table):
             source.caution(change)
-        for name in filter(words.EFFORT.found_in, table):
-            if not words.is_rate(name):
-                source.remark(f'{name} is named like effort. If so, give it kind = "effort" under indices.')
+        for name in filter(words.is_effort, table):
+            source.remark(f'{name} is named like effort. If so, give it kind = "effort" under indices.')
         tables.append(table)
     joined = _joined(sources, tables)
     limits.check_limit(sources[-1].place, joined.shape[1], limits.INDICES, "series")
@@ -90,8 +89,7 @@ def _is_catch(name: str) -> bool:
 
 
 def _is_auxiliary(name: str) -> bool:
-    effort = words.EFFORT.found_in(name) or words.EFFORT_OR_FLEET.is_all_of(name)
-    return effort and not words.is_rate(name)
+    return words.is_effort(name) or words.EFFORT_OR_FLEET.is_all_of(name)
 
 
 def _index_columns(source: Source, cells: dict[str, list[Cell]], has_errors: bool) -> list[str]:

@@ -71,32 +71,27 @@ def preview(path: PathLike, role: str | None, keys: dict[str, Any]) -> Preview:
 
 
 def _likely_role(source: Source) -> str | None:
-    top = [row for row in source.rows[:_HEADER_ROWS] if len(row.cells) > 1] or source.rows[:_HEADER_ROWS]
-    texts = [
-        cell
-        for row in top
-        for cell in row.cells
-        if isinstance(cell, str) and not is_number(cell) and not is_missing(cell)
-    ]
+    top = source.rows[:_HEADER_ROWS]
+    cells = (cell for row in [row for row in top if len(row.cells) > 1] or top for cell in row.cells)
+    texts = [shown(cell) for cell in cells if not is_number(cell) and not is_missing(cell)]
     name = Path(source.place).stem
-    dates = sum(is_time(text) for text in texts[:50]) > 2 and not any(map(words.names_year, texts))
-    if (
-        any(map((words.LENGTH | words.LOWER | words.MIDPOINT).is_all_of, texts))
-        and not any(map(words.CATCH.is_all_of, texts))
-        and not any(map(words.is_rate, texts))
-    ):
-        return "lengths"
-    if any(words.CATCH.found_in(text) and not words.is_rate(text) for text in texts):
-        return "catch"
-    if words.ERROR.found_in(name):
-        return "index_se"
-    if any(map(words.is_rate, texts)) or words.is_rate(name):
-        return "index"
-    if words.CATCH.found_in(name) or any(map(words.TOTAL.is_all_of, texts)):
-        return "catch"
-    return (
-        "lengths" if dates or words.LENGTH.found_in(name) or any(map(words.LENGTH.found_in, texts)) else None
-    )
+    catch = any(words.CATCH.found_in(text) and not words.is_rate(text) for text in texts)
+    index = any(map(words.is_rate, texts))
+    lengths = any(map((words.LENGTH | words.LOWER | words.MIDPOINT).is_all_of, texts))
+    dated = sum(map(is_time, texts)) > 2 and not any(map(words.names_year, texts))
+    # From the strongest sign to the weakest.
+    signs = [
+        (
+            "lengths",
+            lengths and (words.LENGTH.found_in(name) or not (catch or index or words.CATCH.found_in(name))),
+        ),
+        ("catch", catch),
+        ("index_se", words.ERROR.found_in(name) and not words.CATCH.found_in(name)),
+        ("index", index or words.is_rate(name)),
+        ("catch", words.CATCH.found_in(name) or any(map(words.TOTAL.is_all_of, texts))),
+        ("lengths", dated or any(map(words.LENGTH.found_in, [name, *texts]))),
+    ]
+    return next((role for role, seen in signs if seen), None)
 
 
 def _catch(file: dict[str, Any], doubt: str = "") -> Preview:

@@ -13,7 +13,8 @@ def fold(text: object) -> str:
 @lru_cache(maxsize=4096)
 def words(text: object) -> tuple[str, ...]:
     """The words of a header, without its digits: ``TotalCatch_2 (t)`` has total, catch and t."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(text))
+    # SPiCT's timeC, obsC, timeI and obsI are one word each.
+    spaced = re.sub(r"(?<=[a-z]{2})(?<!obs)(?<!time)(?=[A-Z])", " ", str(text))
     return tuple(re.findall(r"[^\W\d_]+|%", fold(spaced)))
 
 
@@ -34,10 +35,10 @@ class Vocabulary:
 
 
 YEAR = Vocabulary(
-    "year years yr yrs yy yyyy année années an año años anio anno ano jahr jaar år rok yıl tahun năm "
+    "year timec timei years yr yrs yy yyyy année années an año años anio anno ano jahr jaar år rok yıl tahun năm "
     "год годы рік έτος سال سنة السنة 年 年份 年度 연도 년도 ปี"
 )
-YEAR_STAND_IN = Vocabulary("y time season period date saison temporada fecha timec timei")
+YEAR_STAND_IN = Vocabulary("y time season period date saison temporada fecha ")
 DATE = Vocabulary("date dates fecha data datum tanggal дата 日期 time period sample")
 MONTH = Vocabulary("month months mon mois mes monat mese bulan месяц 月")
 DAY = Vocabulary("day dd jour día tag")
@@ -117,6 +118,9 @@ _UNITS = {
     "kt": "kt",
     "numbers": "numbers",
 }
+_PER_EFFORT = re.compile(
+    r"\w ?/ ?(\d+ ?)?(d|h|hr|hour|day|jour|dia|hook|trip|haul|set|tow|boat|vessel|km2?|effort|unit)s?\b"
+)
 _THOUSANDS = re.compile(r"thousand|milliers|\bmiles\b|(?<!\d)(1[ ,.]?)?000(?!\d)|10\^?3")
 
 
@@ -130,9 +134,15 @@ def names_year(text: object) -> bool:
 
 def is_rate(text: str) -> bool:
     """Whether a header names an abundance index: ``CPUE``, ``catch rate``, ``kg/day``."""
-    per_effort = re.search(r"\b(kg|t|n|no|fish|catch)\s*/\s*(?!y|an)\w", fold(text))
+    per_effort = _PER_EFFORT.search(fold(text))
     spelt_out = "per" in words(text) and not YEAR.found_in(text)
     return bool(per_effort) or spelt_out or INDEX.found_in(text)
+
+
+def is_effort(text: str) -> bool:
+    """``Vessels`` may head a fleet's catch, but ``No. of vessels`` does not."""
+    counted = EFFORT_OR_FLEET.found_in(text) and COUNT.found_in(text) and not CATCH.found_in(text)
+    return (EFFORT.found_in(text) or counted) and not is_rate(text)
 
 
 def catch_unit(text: str) -> str:

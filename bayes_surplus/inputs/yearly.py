@@ -203,15 +203,17 @@ def _years_filled_down(table: Table, key: int, labels: list[int]) -> Table:
 
 
 def _without_year_notes(table: Table, key: int, measures: list[int]) -> Table:
-    """Drop a closing note such as "2018, preliminary"."""
-    if len(table.rows) > 1:
-        *rows, last = table.rows
-        cells = [last.at(at) for at in measures]
+    """Drop closing notes that start like a row of data: "2018, preliminary" or "1 Provisional"."""
+    rows = list(table.rows)
+    seen = Counter(table.column(key))
+    while len(rows) > 1 and len(rows[-1].cells) <= key + 2:
+        cells = [rows[-1].at(at) for at in measures]
         wordy = not any(map(is_number, cells)) and not all(map(is_missing, cells))
-        if wordy and last.at(key) in (row.at(key) for row in rows) and len(last.cells) <= key + 2:
-            remark_skipped(table.source, [last], "as a note", table.axis)
-            return replace(table, rows=rows)
-    return table
+        if not wordy or (seen[rows[-1].at(key)] == 1 and len(shown(rows[-1].at(key))) > 1):
+            break
+        rows.pop()
+    remark_skipped(table.source, table.rows[len(rows) :], "as notes", table.axis)
+    return replace(table, rows=rows)
 
 
 def _remark_on_years(table: Table, key: int) -> None:

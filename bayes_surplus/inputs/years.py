@@ -145,7 +145,7 @@ def _table_from(source: Source, first: int, key: int) -> Table:
 
 def _with_year_column(table: Table, key: int) -> Table:
     name = table.names[key]
-    if words.CATCH.found_in(name) or words.is_rate(name):
+    if (words.CATCH.found_in(name) or words.is_rate(name)) and not words.YEAR.found_in(name):
         raise table.source.error('no years were found. Add a column headed "year".')
     if name:
         table.source.remark(f'took the column "{name}" as the years.')
