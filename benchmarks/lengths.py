@@ -100,7 +100,7 @@ def _spr_coverage() -> list[Row]:
 
 
 def _growth_recovery(stocks: int = 20) -> Row:
-    """Samples like the bundled Sri Lankan ones, whose gear misses the slower-growing young."""
+    """Samples like the bundled Sri Lankan ones: 85 fish a month in 3 cm classes."""
     months = pd.date_range("2020-01", "2021-12", freq="MS") + pd.Timedelta(days=14)
     stock = {"linf": 62.98, "k": 0.7, "m": 0.81, "f": 0.79, "sl50": 27.5, "sl95": 31.25, "length_cv": 0.05}
     samples = (

@@ -79,7 +79,7 @@ class Model:
     ) -> Estimates:
         """A fit for each of `lives`, to compositions that vary as samples of `sizes` fish would.
 
-        The compositions are Dirichlet, as in Rubin's (1981) bootstrap, which takes sizes that are not whole.
+        The compositions are Dirichlet, as in the Bayesian bootstrap, which takes sizes that are not whole.
         Life history is drawn from its priors and not updated: lengths cannot tell it from fishing.
         """
         draws = len(lives["linf"])

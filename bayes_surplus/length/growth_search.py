@@ -1,7 +1,7 @@
 """ELEFAN's score of a growth curve, and the search for the best.
 
-The score is a step function with many near-equal peaks, so the search is differential evolution (Storn
-and Price 1997). It is compiled with the score, because a bootstrap scores some ten million curves.
+The score is a step function with many near-equal peaks, so the search is differential evolution.
+It is compiled with the score, because a bootstrap scores some ten million curves.
 """
 
 import math

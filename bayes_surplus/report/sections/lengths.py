@@ -133,6 +133,7 @@ def _growth_basis(fit: LengthFit) -> Iterator[str]:
     yield "The estimates follow from the growth curve that fits the data best."
     if draws := fit._details["bootstrap"]:
         yield f"The 95% intervals are from {draws:,} bootstrap fits, each carried through every step."
+        yield "They show sampling error, and not any bias from coarse classes or a selective gear."
     if "mortality" in fit._groups:
         each = [f"{ESTIMATORS[name][0]} ({ratio(m)})" for name, m in fit.table("mortality")["M"].items()]
         yield f"M is {'that' if len(each) == 1 else 'the geometric mean'} of {listing(each)}."
