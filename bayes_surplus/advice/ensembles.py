@@ -1,6 +1,6 @@
 """Several fits pooled with weights, whatever the number of draws in each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -98,7 +98,9 @@ class Ensemble(Shown):
     def _management_table(self) -> pd.DataFrame:
         summary, year = self.summary(), self._stock.years[-1]
         unit = f" ({self._stock.unit})" if self._stock.unit else ""
-        rows = {f"{name}{unit}": (name, number) for name in ("MSY", "Bmsy")}
+        rows: dict[str, tuple[str, Callable[[float], str]]] = {
+            f"{name}{unit}": (name, number) for name in ("MSY", "Bmsy")
+        }
         rows |= {f"{LABELS[name]} in {year}": (name, ratio) for name in ("F_Fmsy", "B_Bmsy", "B_K")}
         cells = {
             row: "{} ({}–{})".format(*map(style, summary.loc[name])) for row, (name, style) in rows.items()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -76,8 +76,8 @@ class Population:
         for year, fishing in enumerate([Fishing("catch", self.last_catch), *plan]):
             surplus = production.surplus(depletion, self.r, self.shape, self.recruitment_limit)
             available = np.maximum(depletion + surplus * self.production_error[year], MIN_DEPLETION)
-            scale = {"catch": 1 / (depletion * self.K), "F": 1.0, "F_Fmsy": points["Fmsy"]}[fishing.kind]
-            wanted, most = fishing.level * scale, MAX_SHARE_TAKEN * available / depletion
+            scales: dict[str, Any] = {"catch": 1 / (depletion * self.K), "F": 1.0, "F_Fmsy": points["Fmsy"]}
+            wanted, most = fishing.level * scales[fishing.kind], MAX_SHARE_TAKEN * available / depletion
             harvest = np.minimum(wanted, most)
             # The last catch is history: F records it even where a draw could hardly supply it.
             years.append((depletion, harvest if year else wanted, wanted > most))

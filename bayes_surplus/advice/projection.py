@@ -36,9 +36,9 @@ QUANTITIES = ("B", "catch", "F", "B_K", "B_Bmsy", "F_Fmsy")
 NOTABLE_CAPPING = 0.01
 
 
-def events(paths: Mapping[str, Array], keys: MatrixKeys) -> dict[str, Array]:
+def events(paths: Mapping[str, Array], keys: MatrixKeys) -> dict[str, np.ndarray]:
     """Which paths meet each condition that the strategy matrix counts."""
-    found: dict[str, Array] = {"p_B_msy": paths["B_Bmsy"] >= 1, "p_F_msy": paths["F_Fmsy"] <= 1}
+    found: dict[str, np.ndarray] = {"p_B_msy": paths["B_Bmsy"] >= 1, "p_F_msy": paths["F_Fmsy"] <= 1}
     quadrants = production.quadrants(paths["B_Bmsy"], paths["F_Fmsy"])
     found |= {f"p_{quadrant}": inside for quadrant, inside in quadrants.items()}
     for role, points in reference_points(keys).items():

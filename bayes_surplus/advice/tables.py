@@ -1,5 +1,6 @@
 """The advice that an assessment's ``[advice]`` table asks for, and the files that hold it."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ from bayes_surplus._text import listing
 from bayes_surplus.advice.ensembles import Ensemble, ensemble
 from bayes_surplus.advice.matrix import StrategyMatrix, strategy_matrix
 from bayes_surplus.diagnostics.findings import remembered, stacked
-from bayes_surplus.errors import InputError, located
+from bayes_surplus.errors import AssessmentWarning, InputError, located
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import AdviceKeys
@@ -57,6 +58,8 @@ def advice_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
     if not assessment.advice:
         return {}
     advice = advice_of(assessment)
+    for name, reason in advice.omitted.items():
+        warnings.warn(f"{name} is not projected. {reason}", AssessmentWarning, stacklevel=2)
     matrices = advice.matrices.items()
     parts = {
         "projections.csv": {name: matrix.projection.trajectories() for name, matrix in matrices},

@@ -239,5 +239,6 @@ def _attribute(first: Fit, second: Fit, factors: Mapping[str, list[Place]]) -> A
 
     with progress(f"From {first.name} to {second.name}", 2 ** len(factors) - 2) as advance:
         parts = shapley_values(list(factors), outcome)
-    table = pd.DataFrame(parts).T.rename_axis(index="cause", columns=None)
+    sound = first.converged and second.converged and all(converged.values())
+    table = pd.DataFrame(parts).T.rename_axis(index="cause", columns=None if sound else "NOT CONVERGED")
     return Attribution(first, second, table, converged)

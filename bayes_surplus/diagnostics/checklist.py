@@ -19,13 +19,13 @@ from bayes_surplus.diagnostics.retrospective import (
     RETROSPECTIVE,
     Retrospective,
     most_peels,
+    peel_count,
     retrospective,
 )
-from bayes_surplus.errors import FitError, InputError, located
+from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.settings.keys import validate_keys
-from bayes_surplus.settings.review import MIN_PEEL_YEARS, ReviewKeys
+from bayes_surplus.settings.review import MIN_PEEL_YEARS
 
 if TYPE_CHECKING:
     from bayes_surplus.plots.diagnostics import ChecklistPlots
@@ -196,7 +196,7 @@ def diagnose(fit: Fit, *, peels: int | None = None, refits: bool = True) -> Chec
     fit
         The result of any biomass method. A loaded one will do.
     peels
-        The number of retrospective peels; by default 5. Fewer are made where the index is too short.
+        The number of retrospective peels; by default 5, or as many as leave three index years. 0 for none.
     refits
         Whether to make the checks that refit the model: the prior predictive check, the retrospective,
         the hindcast, and leaving out each index.
@@ -206,9 +206,8 @@ def diagnose(fit: Fit, *, peels: int | None = None, refits: bool = True) -> Chec
     >>> diagnose(fit).table["verdict"]  # doctest: +SKIP
     """
     biomass_fit(fit, "diagnose")
-    if peels is not None:
-        with located("diagnose"):
-            peels = validate_keys(ReviewKeys, {"peels": peels})["peels"]
-            if peels and not refits:
-                raise InputError("peels: they are refits. Remove peels, or set refits=True.")
+    if peels not in (None, 0):
+        if not refits:
+            raise InputError("diagnose, peels: they are refits. Remove peels, or set refits=True.")
+        peels = peel_count(fit, peels, "diagnose")
     return checklist(fit, peels, "" if refits else NO_REFITS, bool(refits))

@@ -1,6 +1,6 @@
 """What the results of a review share: they print as a `View`, with the caveats of their fits."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -57,9 +57,9 @@ def remembered(function: Function) -> Function:
     return cast(Function, recall)
 
 
-def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """One tidy table, with the scenario and the tables' row labels as its first columns."""
-    return pd.concat(tables, names=["scenario"]).rename_axis(columns=None).reset_index()
+def stacked(tables: Mapping[Any, pd.DataFrame], keys: Sequence[str] = ("scenario",)) -> pd.DataFrame:
+    """One tidy table, with the keys and the tables' row labels as its first columns."""
+    return pd.concat(tables, names=list(keys)).rename_axis(columns=None).reset_index()
 
 
 def ordered_index(**levels: Any) -> pd.MultiIndex:

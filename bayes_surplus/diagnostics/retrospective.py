@@ -65,7 +65,7 @@ class Retrospective(Shown):
             }
             for year, peel in self._peels.items()
         }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("last_year")
+        return self._fit._marked(pd.DataFrame.from_dict(rows, orient="index").rename_axis("last_year"))
 
     @property
     def rho(self) -> pd.Series:
@@ -81,7 +81,9 @@ class Retrospective(Shown):
             for name, rows in groups
             if len(rows)
         ]
-        return pd.DataFrame(rows, columns=["index", "forecasts", "mase"]).set_index("index")
+        return self._fit._marked(
+            pd.DataFrame(rows, columns=["index", "forecasts", "mase"]).set_index("index")
+        )
 
     @property
     def caveats(self) -> list[str]:
@@ -117,11 +119,12 @@ class Retrospective(Shown):
 
     def _pattern(self) -> Check:
         rho, count = self.rho, len(self._peels)
-        judged_on = rho[["B", "B_Bmsy"]]
+        judged_on = rho[["B", "B_Bmsy", "F_Fmsy"]].dropna()
         verdict: Verdict = "pass" if judged_on.between(*RHO_PASS).all() else "warn"
         finding = (
-            f"Mohn's ρ over {count} peel{'s' * (count > 1)} is {rho['B']:+.2f} for biomass and "
-            f"{rho['B_Bmsy']:+.2f} for B/Bmsy (acceptable: {RHO_PASS[0]:+.2f} to {RHO_PASS[1]:+.2f})."
+            f"Mohn's ρ over {count} peel{'s' * (count > 1)} is {rho['B']:+.2f} for biomass, "
+            f"{rho['B_Bmsy']:+.2f} for B/Bmsy and {rho['F_Fmsy']:+.2f} for F/Fmsy "
+            f"(acceptable: {RHO_PASS[0]:+.2f} to {RHO_PASS[1]:+.2f})."
         )
         if own_prior(self._fit, "final_depletion") != NONE:
             finding += " Every peel keeps the final depletion prior, which holds them together."
@@ -172,6 +175,24 @@ def most_peels(fit: Fit) -> int:
     return max(len(index_years(fit)) - MIN_PEEL_YEARS, 0)
 
 
+def peel_count(fit: Fit, peels: int | None, function: str) -> int:
+    """The number of peels to make, refusing one that the index cannot give."""
+    require_index(fit, function)
+    most = most_peels(fit)
+    with located(function):
+        count = (
+            min(DEFAULT_PEELS, most)
+            if peels is None
+            else validate_keys(ReviewKeys, {"peels": peels})["peels"]
+        )
+        if not 1 <= count <= most:
+            raise InputError(
+                f"peels: each must leave {MIN_PEEL_YEARS} of the {len(index_years(fit))} index years. "
+                + (f"Give from 1 to {most}." if most else "Use a longer index.")
+            )
+    return count
+
+
 def retrospective(fit: Fit, peels: int | None = None) -> Retrospective:
     """Refit with one more index year dropped each time, keeping the catch (Carvalho et al. 2021).
 
@@ -186,19 +207,7 @@ def retrospective(fit: Fit, peels: int | None = None) -> Retrospective:
     --------
     >>> retrospective(fit).rho  # doctest: +SKIP
     """
-    require_index(biomass_fit(fit, "retrospective"), "retrospective")
-    years, most = index_years(fit), most_peels(fit)
-    with located("retrospective"):
-        count = (
-            min(DEFAULT_PEELS, most)
-            if peels is None
-            else validate_keys(ReviewKeys, {"peels": peels})["peels"]
-        )
-        if not 1 <= count <= most:
-            raise InputError(
-                f"peels: each must leave {MIN_PEEL_YEARS} of the {len(years)} index years. "
-                + (f"Give from 1 to {most}." if most else "Use a longer index.")
-            )
+    count, years = peel_count(biomass_fit(fit, "retrospective"), peels, "retrospective"), index_years(fit)
     made = {}
     with progress(f"Peels of {fit.label}", count) as advance:
         for last_year in years[-2 : -2 - count : -1]:

@@ -207,7 +207,7 @@ def _sensitivity(fit: Fit, refits: bool) -> PriorSensitivity:
     rows[FITTED] = status_row(fit.summary(), fit.converged)
     return PriorSensitivity(
         fit,
-        prior_table(fit),
+        fit._marked(prior_table(fit)),
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("information"),
         failure,
     )

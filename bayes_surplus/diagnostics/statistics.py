@@ -68,7 +68,8 @@ def mase(observed: ArrayLike, forecast: ArrayLike, previous: ArrayLike) -> float
 
 def slope(values: Array, years: ArrayLike) -> Any:
     """The least-squares change a year, along the last axis."""
-    centred = np.asarray(years) - np.mean(years)
+    centred = np.asarray(years, dtype=float)
+    centred = centred - centred.mean()
     return values @ centred / (centred @ centred)
 
 
@@ -86,7 +87,7 @@ class Pattern:
     information: float
 
 
-def pattern_in(deviations: Array, pattern: ArrayLike) -> Pattern:
+def pattern_in(deviations: Array, pattern: Array) -> Pattern:
     """Test draws of standardised process deviations, by draw and year, for a level or a trend.
 
     Before the data, their projection on a unit pattern is N(0, 1). By the law of total variance, its

@@ -29,9 +29,19 @@ def review_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
         "prior_status.csv": _each(review.fits, lambda name: review.sensitivity(name).status),
         "depletion_sweep.csv": _each(review.swept, lambda name: review.sweep(name).table),
     }
-    tables = {file: stacked(each) for file, each in parts.items() if each}
+    converged = {name: fit.converged for name, fit in review.fits.items()}
+    tables = {
+        file: stacked(
+            {name: table.assign(scenario_converged=converged[name]) for name, table in each.items()}
+        )
+        for file, each in parts.items()
+        if each
+    }
     if differences:
-        tables["differences.csv"] = pd.concat(differences, names=["from", "to"]).reset_index()
+        marked = {
+            pair: table.assign(converged=table.columns.name is None) for pair, table in differences.items()
+        }
+        tables["differences.csv"] = stacked(marked, ("from", "to"))
     return tables
 
 

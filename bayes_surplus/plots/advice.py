@@ -76,7 +76,15 @@ def _draw_history(source: Ensemble, panels: dict[str, Axes]) -> None:
         for quantity in ("B_Bmsy", "F_Fmsy"):
             past = fit.trajectories().loc[quantity].iloc[-HISTORY_YEARS:]
             if alone:
-                style.band(panels[quantity], past.index, *past.to_numpy().T, color=BLACK, linewidth=1.3)
+                style.band(
+                    panels[quantity],
+                    past.index,
+                    past["estimate"],
+                    past["lower"],
+                    past["upper"],
+                    BLACK,
+                    linewidth=1.3,
+                )
             else:
                 panels[quantity].plot(past["estimate"], color=GREY, linewidth=0.8)
 

@@ -1,5 +1,6 @@
 """Figures of the checks that need no peels: the sampler, residuals, process deviations and predictions."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,11 +72,12 @@ def sampler(fit: Fit, kind: str) -> Figure:
     shown = {
         name: draws[name] for name in ("r", "K", "process_sd") if name in draws and np.ptp(draws[name].values)
     }
-    shown[f"B/K in {fit.stock.years[-1]}"] = draws["B_K"].isel(year=-1, drop=True)
-    # ArviZ's containers take no slash in a name, so this is the fraction slash.
-    posterior = xr.Dataset({name.replace("/", "⁄").replace("_", " "): each for name, each in shown.items()})
+    shown[f"depletion in {fit.stock.years[-1]}"] = draws["B_K"].isel(year=-1, drop=True)
+    posterior = xr.Dataset({name.replace("_", " "): each for name, each in shown.items()})
     groups = {"posterior": posterior, "sample_stats": fit._groups["sample_stats"]}
-    with pyplot.ioff():
+    colours = pyplot.rc_context({"axes.prop_cycle": pyplot.cycler(color=style.PALETTE)})
+    # ArviZ warns of its own future, which is nothing that the reader can act on.
+    with pyplot.ioff(), colours, warnings.catch_warnings(action="ignore", category=FutureWarning):
         figure = arviz_compat.sampler_plot(kind, groups, (style.PAGE_WIDTH, _SAMPLER_HEIGHTS[kind]))
     if style._offscreen.get():
         pyplot.close(figure)

@@ -52,7 +52,14 @@ def _beside_the_full_fit(
     for quantity, ax in panels.items():
         full = fit.trajectories().loc[quantity].loc[first:]
         style.band(
-            ax, full.index, *full.to_numpy().T, color=GREY, linewidth=2, label=style.plain(fit.label, 30)
+            ax,
+            full.index,
+            full["estimate"],
+            full["lower"],
+            full["upper"],
+            GREY,
+            linewidth=2,
+            label=style.plain(fit.label, 30),
         )
         for position, (label, table) in enumerate(medians.items()):
             look = style.line_style(position) | style.point_style(position)

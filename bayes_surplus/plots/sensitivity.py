@@ -36,9 +36,17 @@ def prior_influence(sensitivity: PriorSensitivity) -> Figure:
     style.title(left, f"{sensitivity._fit.label}: status")
     for right in rest:
         for position, quantity in enumerate(JUDGED):
-            look = style.point_style(position) | {"linestyle": "none", "markersize": 4}
+            look = style.point_style(position)
             rows = np.arange(len(scaled)) + 0.18 * (position - 1)
-            right.plot(scaled[quantity], rows, label=LABELS.get(quantity, quantity), clip_on=False, **look)
+            right.plot(
+                scaled[quantity],
+                rows,
+                label=LABELS.get(quantity, quantity),
+                clip_on=False,
+                ls="none",
+                ms=4,
+                **look,
+            )
         right.axvline(SENSITIVE, color=GREY, linewidth=0.8, linestyle="--")
         _name_rows(right, list(scaled.index), 30)
         right.set(xlim=(0, max(right.get_xlim()[1], 2.5 * SENSITIVE)), xlabel="Sensitivity")

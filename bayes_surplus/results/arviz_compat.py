@@ -34,25 +34,29 @@ def to_idata(groups: Mapping[str, xr.Dataset]) -> Any:
 def sampler_plot(kind: str, groups: Mapping[str, xr.Dataset], size: tuple[float, float]) -> Any:
     """ArviZ's trace, rank, energy or pair plot of all the variables in `groups`, as a pyplot figure."""
     idata = to_idata(groups)
+    options: dict[str, dict[str, Any]]
     if ARVIZ_1:
         import arviz_plots
 
-        options: dict[str, Any] = {
+        marks = {"divergence": {"color": "#D55E00"}, "scatter": {"size": 4}}
+        options = {
             "trace": {"col_wrap": 2},
             "rank": {"col_wrap": 2},
-            "pair": {"marginal": False, "visuals": {"divergence": {"color": "C3"}, "scatter": {"size": 4}}},
-        }.get(kind, {})
-        figure_kwargs = {"figsize": size, "figsize_units": "inches", "layout": "constrained"}
+            "pair": {"marginal": False, "visuals": marks},
+        }
+        layout = {"figsize": size, "figsize_units": "inches", "layout": "constrained"}
         draw = getattr(arviz_plots, f"plot_{kind}")
-        return draw(idata, backend="matplotlib", figure_kwargs=figure_kwargs, **options).viz["figure"].item()
+        return (
+            draw(idata, backend="matplotlib", figure_kwargs=layout, **options.get(kind, {}))
+            .viz["figure"]
+            .item()
+        )
     import arviz
     import numpy as np
 
-    options = {"pair": {"divergences": True}, "rank": {"grid": (-(-len(idata.posterior) // 2), 2)}}.get(
-        kind, {}
-    )
-    layout = {"layout": "constrained"} if kind != "trace" else {}
-    drawn = getattr(arviz, f"plot_{kind}")(
-        idata, backend="matplotlib", figsize=size, backend_kwargs=layout, **options
-    )
-    return np.ravel(drawn)[0].figure
+    options = {"pair": {"divergences": True}, "rank": {"grid": ((len(idata.posterior) + 1) // 2, 2)}}
+    draw = getattr(arviz, f"plot_{kind}")
+    axes = draw(idata, backend="matplotlib", figsize=size, **options.get(kind, {}))
+    figure = np.ravel(axes)[0].figure
+    figure.set_layout_engine("constrained")
+    return figure

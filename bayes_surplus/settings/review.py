@@ -100,11 +100,11 @@ def _check_peels(peels: int, chosen: Scenarios) -> None:
         for method, stock in chosen.values()
         if method in STATE_SPACE_METHODS
     ]
-    if not any(index_years):
+    if not (index_years := [count for count in index_years if count]):
         raise InputError("no reviewed scenario fits an index, so there is nothing to peel. Remove this key.")
-    if peels > (most := max(max(index_years) - MIN_PEEL_YEARS, 0)):
+    if peels > (most := max(min(index_years) - MIN_PEEL_YEARS, 0)):
         raise InputError(
-            f"{peels} peels of {max(index_years)} index years would leave fewer than {MIN_PEEL_YEARS}. "
+            f"{peels} peels of {min(index_years)} index years would leave fewer than {MIN_PEEL_YEARS}. "
             f"Give {most} or fewer."
         )
 
