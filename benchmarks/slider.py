@@ -2,7 +2,6 @@
 
 import bayes_surplus as bs
 from bayes_surplus.diagnostics.refits import quiet_refit
-from bayes_surplus.report.slider import depletion_slider
 from bayes_surplus.statespace.inspection import held_settings
 from benchmarks.measure import SHARED, Row
 from benchmarks.peers import Peers
@@ -33,7 +32,7 @@ def run(peers: Peers) -> list[Row]:
 
 
 def _errors(fit: bs.Fit) -> list[float]:
-    slider, errors = depletion_slider(fit), []
+    slider, errors = bs.depletion_slider(fit), []
     for ends in (bs.Range(*pair) for pair in RANGES):
         try:
             shown = slider.kobe(ends)

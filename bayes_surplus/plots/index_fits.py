@@ -33,10 +33,10 @@ def index_fits(fits: Sequence[Fit]) -> Figure:
     """A panel for each index of each fit."""
     wanted = [(fit, name, points) for fit in fits for name, points in fitted_series(fit).items()]
     columns = 2 if len(wanted) in (2, 4) else 3
-    figure, panels = style.panels(len(wanted), columns, height=1.8 if len(wanted) > 1 else 2.8)
+    figure, panels = style.panels(len(wanted), columns, height=1.6 if len(wanted) > 1 else 2.8)
     for ax, (fit, name, points) in zip(panels, wanted, strict=True):
         _draw(ax, points)
-        style.title(ax, f"{fit.label}: {name}" if len(fits) > 1 or len(wanted) == 1 else name)
+        style.title(ax, f"{fit.label}: {name}" if len(fits) > 1 or ax is panels[0] else name)
     style.shared_legend(figure)
     return style.finish(figure, *fits)
 

@@ -47,6 +47,7 @@ def priors_posteriors(fit: Fit) -> Figure:
     )
     for ax, (name, pair) in zip(panels, pairs.items(), strict=True):
         _draw(ax, fit, name, pair)
+    style.title(panels[0], fit.label)
     style.shared_legend(figure)
     return style.finish(figure, fit)
 

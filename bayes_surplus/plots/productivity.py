@@ -19,7 +19,7 @@ def r_k(fit: Fit, screen: Fit | None = None, ax: Axes | None = None, key: bool =
     """The draws of r and K, over the viable pairs of the CMSY fit `screen`. `key` adds the legend."""
     if screen is not None and not (isinstance(screen, Fit) and "viable" in screen._groups):
         raise InputError("screen: this has no viable r-K pairs. Give what cmsy returns, or leave it out.")
-    ax = style.axes(ax, 5.2, 3.8)
+    ax = style.axes(ax, 5.2, 3.4)
     if fit.method == "cmsy" and screen is None:
         screen = fit
     if screen is not None:

@@ -176,7 +176,7 @@ def amount_axis(ax: Axes, label: str, unit: str = "", axis: Literal["x", "y"] = 
     """
     which = ax.xaxis if axis == "x" else ax.yaxis
     largest = max(abs(limit) for limit in (ax.get_xlim() if axis == "x" else ax.get_ylim()))
-    power = 0 if 0.01 <= largest < 5000 or not largest else 3 * math.floor(math.log10(largest / 5) / 3)
+    power = 0 if 0.01 <= largest < 5000 or not largest else 3 * math.floor(math.log10(largest / 3) / 3)
     which.set_major_formatter(FuncFormatter(lambda value, _: number(value / 10.0**power, 6)))
     scaled_unit = _scaled_unit(unit, power)
     which.set_label_text(plain(f"{label} ({scaled_unit})" if scaled_unit else label))
@@ -199,8 +199,13 @@ def log_axis(ax: Axes, axis: Literal["x", "y"] = "x") -> None:
     low, high = sorted(ax.get_xlim() if axis == "x" else ax.get_ylim())
     decades = math.log10(high / low)
     steps = (1, 2, 5) if decades < 1.8 else (1, 3) if decades < 2.8 else (1,)
-    narrow = MaxNLocator(7 if _inches_wide(ax) > 2.2 else 4, steps=[1, 2, 5, 10])
-    which.set_major_locator(narrow if decades < 0.9 else LogLocator(subs=steps, numticks=6))
+    small = axis == "x" and _inches_wide(ax) < 1.4
+    if decades < (0.65 if small else 0.9):
+        which.set_major_locator(
+            MaxNLocator(3 if small else 7 if _inches_wide(ax) > 3 else 5, steps=[1, 2, 5, 10])
+        )
+    else:
+        which.set_major_locator(LogLocator(subs=steps, numticks=6))
     which.set_minor_locator(NullLocator())
     which.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
 

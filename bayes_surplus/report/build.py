@@ -82,8 +82,8 @@ def report_blocks(assessment: Assessment, refits: bool) -> list[Block]:
         "Diagnostics": [lambda each: checks.diagnostics_blocks(each, refits)],
         "Prior sensitivity": [
             lambda each: checks.sensitivity_blocks(each, refits),
-            biomass.prior_posterior_blocks,
             lambda each: what_if.slider_blocks(each, refits),
+            biomass.prior_posterior_blocks,
         ],
         "Projections": [checks.advice_blocks],
         "Seed, versions and settings": [provenance.provenance_blocks],

@@ -8,6 +8,7 @@ from itertools import count
 
 import numpy as np
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from bayes_surplus._files import file_stems
@@ -125,8 +126,9 @@ def _rasterise(block: Figure) -> tuple[bytes, tuple[float, float]]:
     figure.set_dpi(DPI)
     figure.set_facecolor("white")
     # savefig would draw twice.
-    figure.canvas.draw()
-    image = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     file = io.BytesIO()
     image.save(file, "png", dpi=(DPI, DPI), compress_level=4)
     return file.getvalue(), (figure.get_figwidth(), figure.get_figheight())

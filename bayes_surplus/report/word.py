@@ -17,7 +17,8 @@ from bayes_surplus.report.layout import Document, Grid, Picture, Section, printa
 
 _INK = "12405E"
 _MAX_PICTURE_HEIGHT = 8.3
-_CELL_PADDING = 2.5  # In characters.
+_CHARACTERS_PER_INCH = 16
+_CELL_PADDING = 2  # In characters.
 
 
 def to_docx(document: Document) -> bytes:
@@ -132,6 +133,7 @@ def _add_picture(word: Any, picture: Picture) -> None:
     paragraph.paragraph_format.keep_with_next = True
     paragraph.paragraph_format.space_after = Pt(0)
     shape = paragraph.add_run().add_picture(io.BytesIO(picture.png), width=Inches(width * scale))
+    shape._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
     shape._inline.docPr.set("descr", printable(picture.caption))
     _add_caption(word, "Figure", picture.number, picture.caption)
 
@@ -143,21 +145,25 @@ def _add_table(word: Any, grid: Grid) -> None:
     rules = {"top": (8, _INK), "bottom": (8, _INK), "insideH": (2, "D0D0D0")}
     borders = [_element(side, val="single", sz=size, color=colour) for side, (size, colour) in rules.items()]
     table._tbl.tblPr.find(qn("w:tblLayout")).addprevious(_element("tblBorders", *borders))
-    for column, share in zip(table.columns, _column_shares(grid), strict=True):
-        column.width = Inches(PAGE_WIDTH * share)
+    margins = [_element(side, w=60, type="dxa") for side in ("left", "right")]
+    table._tbl.tblPr.find(qn("w:tblLayout")).addnext(_element("tblCellMar", *margins))
+    widths = _column_widths(grid)
+    for column, inches in zip(table.columns, widths, strict=True):
+        column.width = Inches(inches)
     # Looking a style up by name in each cell would take most of the time.
     style_ids = [
         word.styles["Table Number" if numeric else "Table Text"].style_id for numeric in grid.numeric
     ]
+    short = len(grid.rows) <= 16 and sum(len(cell) for row in grid.rows for cell in row) < 1200
     header_shades = ["#EEF3F7"] * len(grid.header)
     for position, (texts, shades) in enumerate(
-        zip([grid.header, *grid.rows], [header_shades, *grid.shades], strict=True)
+        zip([grid.header, *_intervals_unbroken(grid, widths)], [header_shades, *grid.shades], strict=True)
     ):
         row = table.add_row()
         repeats = [] if position else [_element("tblHeader")]
         row._tr.get_or_add_trPr().extend([_element("cantSplit"), *repeats])
         # A short table stays on one page.
-        stays = position < (len(grid.rows) if len(grid.rows) <= 16 else 2)
+        stays = position < (len(grid.rows) if short else 2)
         for cell, text, shade, style_id in zip(row.cells, texts, shades, style_ids, strict=True):
             paragraph = cell.paragraphs[0]
             paragraph._p.style = style_id
@@ -168,16 +174,32 @@ def _add_table(word: Any, grid: Grid) -> None:
     word.add_paragraph(style="Table Text")
 
 
-def _column_shares(grid: Grid) -> list[float]:
-    """Each column's share of the page: room for its longest word, and the rest by its longest cell."""
-    columns = list(zip(grid.header, *grid.rows, strict=True))
-    words = [
-        min(max((len(w) for cell in c for w in cell.split()), default=1), 24) + _CELL_PADDING for c in columns
+def _intervals_unbroken(grid: Grid, widths: list[float]) -> list[list[str]]:
+    """The rows, with an interval put below its estimate where Word would break it at the dash."""
+    room = [inches * _CHARACTERS_PER_INCH - _CELL_PADDING + 0.5 for inches in widths]
+    return [
+        [
+            text.replace(" (", "\n(") if numeric and len(text) > characters else text
+            for text, numeric, characters in zip(row, grid.numeric, room, strict=True)
+        ]
+        for row in grid.rows
     ]
-    wishes = [
-        max(min(max(map(len, c)), 90) + _CELL_PADDING - word, 0.1)
-        for c, word in zip(columns, words, strict=True)
-    ]
-    spare = max(PAGE_WIDTH * 16 - sum(words), 0)
-    widths = [word + spare * wish / sum(wishes) for word, wish in zip(words, wishes, strict=True)]
-    return [width / sum(widths) for width in widths]
+
+
+def _column_widths(grid: Grid) -> list[float]:
+    """Inches for each column. Where they do not all fit, the widest are wrapped, but never within a word."""
+    least, wanted = [], []
+    for heading, *cells in zip(grid.header, *grid.rows, strict=True):
+        # Bold letters are wider.
+        words = [1.2 * len(word) for word in heading.split()] + [
+            len(w) for cell in cells for w in cell.split()
+        ]
+        least.append(min(max(words, default=1), 26) + _CELL_PADDING)
+        wanted.append(max(least[-1], *(len(text) + _CELL_PADDING for text in [heading[:22], *cells])))
+    page = PAGE_WIDTH * _CHARACTERS_PER_INCH
+    for cap in range(int(page), 0, -1):
+        widths = [max(low, min(high, cap)) for low, high in zip(least, wanted, strict=True)]
+        if sum(widths) <= page:
+            break
+    stretch = min(page / sum(widths), 1.6)
+    return [stretch * width / _CHARACTERS_PER_INCH for width in widths]

@@ -15,7 +15,7 @@ from bayes_surplus.results.fit import Fit
 _MOST_SCENARIO_PANELS = 9
 _MOST_INDEX_PANELS = 12
 
-_BIOMASS = "B/K: median and 95% interval. The dashed line is Bmsy, and black bars are prior ranges."
+_BIOMASS = "B/K: median and 95% interval. The dashed line is Bmsy, and any black bar is a prior range."
 _SCALED = " Points are index values divided by their catchability and K."
 _PRODUCTION = "Surplus production with its 95% interval, and each year's catch at its median B/K."
 _R_K = "Draws of r and K, with their estimates and 95% intervals as a cross."

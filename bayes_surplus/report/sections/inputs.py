@@ -46,10 +46,16 @@ def prior_blocks(assessment: Assessment) -> Iterator[Block]:
             users.setdefault(each.name, {}).setdefault((str(each.prior), each.provenance), []).append(
                 scenario
             )
+    # Indices with the same prior share a row.
+    members: dict[tuple[str, str, str, str], list[str]] = {}
+    for name, settings in users.items():
+        quantity, _, member = name.removesuffix("]").partition("[")
+        for (prior, origin), scenarios in settings.items():
+            who = "all" if len(scenarios) == len(assessment) else ", ".join(scenarios)
+            members.setdefault((quantity, who, prior, origin), []).append(member)
     rows = [
-        (name, "all" if len(scenarios) == len(assessment) else ", ".join(scenarios), prior, origin)
-        for name, settings in users.items()
-        for (prior, origin), scenarios in settings.items()
+        (f"{quantity}[{', '.join(names)}]" if any(names) else quantity, *rest)
+        for (quantity, *rest), names in members.items()
     ]
     if rows:
         table = pd.DataFrame(rows, columns=["prior", "scenarios", "As used", "Origin"])

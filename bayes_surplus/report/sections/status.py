@@ -7,7 +7,6 @@ import pandas as pd
 
 from bayes_surplus._text import listing, percent, ratio
 from bayes_surplus.plots import kobe
-from bayes_surplus.plots.style import QUADRANT_COLOURS
 from bayes_surplus.report.document import Block, Caveat, Figure, Paragraph, Table
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.comparison import Comparison
@@ -20,6 +19,8 @@ KOBE_KEY = (
 )
 
 _SCENARIOS_PER_TABLE = 5
+# The quadrants' colours, pale enough to read text on.
+_TINTS = {"green": "#A7DDCB", "yellow": "#FAF5B9", "orange": "#F9D594", "red": "#ECAF9D"}
 
 
 def warnings(assessment: Assessment) -> Iterator[Block]:
@@ -104,7 +105,7 @@ def _status_table(fits: list[Fit]) -> Table:
             "F/Fmsy": ratio(estimate["F_Fmsy"]),
             **{str(name).capitalize(): percent(share) for name, share in shares.items()},
         }
-        shades.append([""] * 4 + [QUADRANT_COLOURS[q] if q == shares.idxmax() else "" for q in shares.index])
+        shades.append([""] * 4 + [_TINTS[q] if q == shares.idxmax() else "" for q in shares.index])
     cells = pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario")
     caption = "Median status in the last catch year, and the probability of each Kobe quadrant."
     return Table(caption, cells, pd.DataFrame(shades))

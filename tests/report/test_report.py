@@ -1,0 +1,213 @@
+import io
+import re
+import subprocess
+import sys
+from dataclasses import replace
+
+import docx
+import lxml.html
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from PIL import Image
+
+import bayes_surplus as bs
+from bayes_surplus.plots import style
+from bayes_surplus.report import build
+from bayes_surplus.report.document import Caveat, Figure, Heading, Paragraph, Table, guarded
+from bayes_surplus.report.html import to_html
+from bayes_surplus.report.layout import lay_out
+from bayes_surplus.report.sections import inputs, status
+from bayes_surplus.report.word import to_docx
+
+HOSTILE = "Tuna <b>&</b> $a_b$ </script>"
+ESCAPING = "../../تونة කෙලවල්ලා"
+NOTE = "The index is illustrative."
+
+
+@pytest.fixture(scope="module")
+def assessment(screen, m1):
+    unconverged = replace(m1, convergence=replace(m1.convergence, rhat_max=1.2))
+    results = bs.compare({ESCAPING: screen, HOSTILE: unconverged}).results
+    return bs.Assessment(results=results, stock=HOSTILE, note=NOTE, failures={"M9": "no pair is viable."})
+
+
+@pytest.fixture(scope="module")
+def folder(assessment, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report") / "a" / "b"
+    build.write_reports(assessment, folder, review=False)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def page(folder):
+    return lxml.html.parse(folder / "report.html").getroot()
+
+
+@pytest.fixture(scope="module")
+def word(folder):
+    return docx.Document(folder / "report.docx")
+
+
+def text_of(paragraph):
+    """With the numbers in its fields, which python-docx leaves out."""
+    return "".join(paragraph._p.xpath(".//w:t/text()"))
+
+
+def styled(word, name):
+    return [text_of(each) for each in word.paragraphs if each.style.name == name]
+
+
+def a_line():
+    ax = style.axes(None, 1, 1)
+    ax.plot([0, 1])
+    return ax
+
+
+def test_sections_come_in_order_and_the_contents_lead_to_them(page, word):
+    expected = [
+        "Status and warnings",
+        "Data",
+        "Resolved priors",
+        "Management quantities",
+        "Scenario comparison",
+        "Diagnostics",
+        "Prior sensitivity",
+        "Projections",
+        "Seed, versions and settings",
+    ]
+    assert page.xpath("//h2/bdi/text()") == expected
+    assert styled(word, "Heading 1") == [f"{i + 1}  {text}" for i, text in enumerate(expected)]
+    assert page.xpath("//nav/a/@href") == [f"#{name}" for name in page.xpath("//h2/@id | //h3/@id")]
+
+
+def test_failures_and_unconverged_fits_come_first(page, word):
+    for first, second, third, *_ in (page.xpath("//main/p/text()"), styled(word, "Caveat")):
+        assert first.startswith("M9 FAILED")
+        assert second.startswith(f"{HOSTILE}: NOT CONVERGED")
+        assert third == NOTE
+    assert NOTE in word.sections[0].footer.paragraphs[0].text
+
+
+def test_no_part_failed(page):
+    assert "could not be made" not in page.text_content()
+
+
+def test_both_formats_hold_the_same_tables_and_figures(page, word, m1):
+    in_html = [
+        [[cell.text_content() for cell in row] for row in each.iter("tr")] for each in page.iter("table")
+    ]
+    in_word = [
+        [[cell.text.replace("\n", " ") for cell in row.cells] for row in each.rows] for each in word.tables
+    ]
+    assert in_html == in_word
+    management = next(rows for rows in in_word if rows[0][0] == "Quantity")
+    assert management[0][2] == f"{HOSTILE} (not converged)"
+    assert {row[0]: row[2] for row in management[1:]} == m1.management_table().iloc[:, 0].to_dict()
+    assert [each.text_content() for each in page.xpath("//caption | //figcaption")] == styled(word, "Caption")
+    assert len(word.inline_shapes) == len(page.xpath("//img")) > 5
+
+
+def test_word_tables_repeat_their_header_and_captions_are_fields(word):
+    assert all(table.rows[0]._tr.xpath("w:trPr/w:tblHeader") for table in word.tables)
+    fields = word.element.xpath("//w:fldSimple/@w:instr")
+    assert fields.count(r"SEQ Table \* ARABIC") == len(word.tables)
+    assert fields.count(r"SEQ Figure \* ARABIC") == len(word.inline_shapes)
+
+
+def test_the_html_needs_no_other_file(page, folder):
+    assert all(link.startswith(("#", "data:")) for _, _, link, _ in page.iterlinks())
+    assert (folder / "report.html").stat().st_size < 10e6
+
+
+def test_names_stay_text_and_inside_the_folder(page, word, folder):
+    assert page.findtext(".//title") == page.findtext(".//h1") == styled(word, "Title")[0] == HOSTILE
+    assert not page.xpath("//b | //script")
+    assert ESCAPING in page.xpath("//th/text()")
+    written = [path for path in folder.parents[1].rglob("*") if path.is_file()]
+    assert {path.parent for path in written} == {folder, folder / "figures"}
+    assert sum("කෙලවල්ලා" in path.name for path in written) >= 3
+
+
+def test_the_catch_table_holds_every_year(assessment, kawakawa):
+    table = [block for block in inputs.data_blocks(assessment) if isinstance(block, Table)][-1]
+    pairs = table.cells.to_numpy().reshape(-1, 2)
+    shown = {int(year): float(catch.replace(",", "")) for year, catch in pairs if year}
+    assert shown == kawakawa.catch.to_dict()
+
+
+def test_the_report_says_where_scenarios_disagree(screen, m1, m2):
+    def opening(**results):
+        return next(status.statements(bs.Assessment(results=bs.compare(results).results))).text
+
+    assert opening(CMSY=screen, M1=m1).endswith(" agree on the most probable Kobe quadrant: red.")
+    assert opening(CMSY=screen, M1=m1, M2=m2).endswith("red in CMSY and M1; green in M2.")
+
+
+def test_a_part_that_fails_leaves_what_it_had_made_and_a_note():
+    def part():
+        yield Paragraph("Kept.")
+        raise ZeroDivisionError("no spread")
+
+    assert guarded("The runs test", part) == [
+        Paragraph("Kept."),
+        Caveat("The runs test could not be made. ZeroDivisionError: no spread"),
+    ]
+
+
+def test_a_figure_that_fails_becomes_a_note_and_takes_no_number():
+    drawn = []
+    blocks = [
+        Figure("broken", "Broken.", lambda: 1 / 0),
+        Figure("line", "Saved only.", a_line, file_only=True),
+        Figure("line", "Shown.", lambda: drawn.append(1) or a_line()),
+    ]
+    document = lay_out("Title", "", "", blocks)
+    note, picture = document.items
+    assert "broken" in note.text
+    assert (picture.number, picture.caption, drawn) == (1, "Shown.", [1])
+    assert list(document.figures) == ["line.png", "line_2.png"]
+    assert Image.open(io.BytesIO(picture.png)).size == (150, 150)
+    assert pyplot.get_fignums() == []
+
+
+def test_characters_that_xml_forbids_break_neither_format():
+    name = "a\x00b\x0bc\ud800d"
+    cells = pd.DataFrame([[name]], dtype=object)
+    document = lay_out(name * 50, name, name, [Heading(name, 1), Caveat(name), Table(name, cells)])
+    assert docx.Document(io.BytesIO(to_docx(document))).tables[0].cell(1, 0).text == "a b c d"
+    assert b"<td>a b c d</td>" in to_html(document).encode()
+
+
+def test_old_figures_go_and_the_users_own_stay(assessment, tmp_path, monkeypatch):
+    def write(*names):
+        monkeypatch.setattr(build, "report_blocks", lambda *_: [Figure(name, "", a_line) for name in names])
+        build.write_reports(assessment, tmp_path)
+
+    write("kobe_M1", "kobe_M2")
+    (tmp_path / "figures" / "mine.png").touch()
+    write("kobe_M1")
+    assert sorted(path.name for path in tmp_path.glob("figures/*.png")) == ["kobe_M1.png", "mine.png"]
+
+
+def report_command(folder):
+    command = [sys.executable, "-m", "bayes_surplus", "report", str(folder)]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def test_the_command_rebuilds_the_reports_from_a_saved_fit(kawakawa, tmp_path):
+    fit = bs.ocom(kawakawa, r=bs.Range(0.6, 1.5), final_depletion=bs.Range(0.2, 0.6))
+    fit.save(tmp_path / "OCOM.nc")
+    assert report_command(tmp_path).returncode == 0
+    text = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert fit.status() in text
+    assert not re.search("could not be made", text)
+    assert (tmp_path / "figures" / "feasible_pairs_OCOM.png").is_file()
+    assert styled(docx.Document(tmp_path / "report.docx"), "Title") == ["Indian Ocean kawakawa"]
+
+
+def test_the_command_refuses_a_folder_without_fits(tmp_path):
+    done = report_command(tmp_path)
+    assert done.returncode == 2
+    assert "no saved fits" in done.stderr
+    assert not list(tmp_path.iterdir())
