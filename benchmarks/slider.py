@@ -1,7 +1,7 @@
 """The depletion slider's Kobe probabilities against real refits that have another seed."""
 
 import bayes_surplus as bs
-from bayes_surplus.diagnostics.refits import quiet_refit
+from bayes_surplus.method import quietly
 from bayes_surplus.statespace.inspection import held_settings
 from benchmarks.measure import SHARED, Row
 from benchmarks.peers import Peers
@@ -38,6 +38,7 @@ def _errors(fit: bs.Fit) -> list[float]:
             shown = slider.kobe(ends)
         except bs.FitError:
             continue
-        refitted = quiet_refit(fit, **held_settings(fit), final_depletion=ends, seed=7)
+        with quietly():
+            refitted = bs.refit(fit, **held_settings(fit), final_depletion=ends, seed=7)
         errors.append(float((shown - refitted.kobe()).abs().max()))
     return errors

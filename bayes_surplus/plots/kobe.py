@@ -1,6 +1,7 @@
 """Kobe plots: biomass against fishing pressure, each relative to its level at MSY."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,13 @@ from bayes_surplus.results.fit import Fit
 REGIONS = {0.95: "#8A8A8A", 0.8: "#BDBDBD", 0.5: "#F4F1E8"}
 SIZE = (5.2, 4.4)
 
-_BOX = {"frameon": True, "framealpha": 0.9, "edgecolor": "none", "handlelength": 1.1, "labelspacing": 0.25}
+_BOX: dict[str, Any] = {
+    "frameon": True,
+    "framealpha": 0.9,
+    "edgecolor": "none",
+    "handlelength": 1.1,
+    "labelspacing": 0.25,
+}
 Limits = tuple[float, float]
 
 
@@ -177,14 +184,12 @@ def _draw_outline(ax: Axes, biomass: Array, fishing: Array, color: str, linestyl
 def _draw_track(ax: Axes, track: pd.DataFrame) -> None:
     ax.plot(track["B_Bmsy"], track["F_Fmsy"], ".-", color=BLACK, linewidth=0.8, markersize=3, zorder=3)
     tag = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
-    for row, marker in ((0, "s"), (-1, "o")):
-        point = (track["B_Bmsy"].iloc[row], track["F_Fmsy"].iloc[row])
+    for row, marker, side in ((0, "s", -10), (-1, "o", 5)):
+        point, year = (track["B_Bmsy"].iloc[row], track["F_Fmsy"].iloc[row]), str(track.index[row])
         ax.plot(*point, marker, color=BLACK, mfc="white", markersize=6, zorder=4)
-        text = ax.annotate(
-            str(track.index[row]), point, (5, 6), textcoords="offset points", size=SMALL, bbox=tag
-        )
+        text = ax.annotate(year, point, (side, 7), textcoords="offset points", size=SMALL, bbox=tag)
         text.set_in_layout(False)
 
 
-def _quantile(draws: ArrayLike, share: float, weights: ArrayLike | None) -> float:
-    return float(np.quantile(np.ravel(draws), share, weights=weights, method="inverted_cdf"))  # type: ignore[arg-type]
+def _quantile(draws: Any, share: float, weights: Any) -> float:
+    return float(np.quantile(draws, share, weights=weights, method="inverted_cdf"))

@@ -1,5 +1,6 @@
 """Names in figures: they stay text, in any script for which the machine has a font."""
 
+import re
 import unicodedata
 from functools import cache
 
@@ -10,7 +11,9 @@ from matplotlib.text import Text
 
 _BUNDLED_FONT = "DejaVu Sans"
 _NO_GLYPH = "□"
-_ZERO_WIDTH_SPACE = "\u200b"
+_ZERO_WIDTH_SPACE, _LEFT_TO_RIGHT = "\u200b", "\u200e"
+_RIGHT_TO_LEFT = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
+_RIGHT_TO_LEFT_RUN = re.compile(f"{_RIGHT_TO_LEFT}([^A-Za-z]*{_RIGHT_TO_LEFT})?")
 
 
 def plain(text: object, limit: int | None = 60) -> str:
@@ -19,6 +22,8 @@ def plain(text: object, limit: int | None = 60) -> str:
     if limit is not None and len(line) > limit:
         # The end is kept because it may say "(not converged)".
         line = f"{line[: limit // 2 - 1]}…{line[-(limit // 2) :]}"
+    # Unfenced, an Arabic name would reverse the numbers and brackets around it.
+    line = _RIGHT_TO_LEFT_RUN.sub(lambda run: f"{_LEFT_TO_RIGHT}{run[0]}{_LEFT_TO_RIGHT}", line)
     # A legend leaves out labels that start with an underscore.
     return _ZERO_WIDTH_SPACE * line.startswith("_") + line.replace("$", r"\$")
 

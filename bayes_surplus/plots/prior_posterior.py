@@ -77,7 +77,8 @@ def _pair(fit: Fit, name: str, prior: Prior) -> _Pair | None:
         return _Pair(name.replace("_", " "), prior, fit.draws(name))
     # Indices that share a parameter have the same draws of it.
     own = [index for index in posterior["index"].values if f"{member} + ".startswith(f"{index} + ")]
-    label = f"{'q' if quantity == 'catchability' else 'extra sd'}, {member}"
+    short = member if len(member) <= 14 else f"{member[:6]}…{member[-7:]}"
+    label = f"{'q' if quantity == 'catchability' else 'extra sd'}, {short}"
     return (
         _Pair(label, prior, posterior[quantity].sel(index=max(own, key=len)).values.ravel()) if own else None
     )
@@ -94,8 +95,8 @@ def _draw(ax: Axes, fit: Fit, name: str, pair: _Pair) -> None:
     elif isinstance(prior, LogNormal | Beta | InverseGamma):
         ax.fill_between(x, _density(prior, x, pair.log), fc="#D8D8D8", ec=GREY, linewidth=0.8, label="Prior")
     if implied:
-        look = {"color": VERMILION, "linestyle": "--", "linewidth": 1.2}
-        ax.plot(x, _density(implied, x, pair.log), label="Prior that uniform q implies", **look)
+        label = "Prior that uniform q implies"
+        ax.plot(x, _density(implied, x, pair.log), "--", color=VERMILION, linewidth=1.2, label=label)
     scale = np.log if pair.log else np.asarray
     height = _smoothed(scale(pair.draws), scale(x))
     ax.fill_between(

@@ -16,6 +16,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -53,8 +54,21 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CHARACTERS_PER_INCH = 18
 _OURS, _STAMP = "bayes-surplus", "caveats"
 
-# The unconverged fits and the notes that each figure shows so far.
-_stamps: WeakKeyDictionary[Axes | Figure, tuple[dict[str, None], dict[str, None]]] = WeakKeyDictionary()
+
+@dataclass
+class _Stamp:
+    """The unconverged fits and the notes of all that has been drawn on a figure so far."""
+
+    failed: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def sentences(self) -> list[str]:
+        alarm = f"NOT CONVERGED: {listing(dict.fromkeys(self.failed))}. Do not use for advice."
+        return [text for text in dict.fromkeys([alarm if self.failed else "", *self.notes]) if text]
+
+
+_stamps: WeakKeyDictionary[Axes | Figure, _Stamp] = WeakKeyDictionary()
 _offscreen: ContextVar[bool] = ContextVar("offscreen", default=False)
 
 
@@ -127,7 +141,7 @@ def dress(ax: Axes) -> Axes:
 
 def title(ax: Axes, text: object) -> None:
     """Title a panel. `text` may hold a user's names as they are."""
-    limit = max(int(_inches_wide(ax) * _CHARACTERS_PER_INCH), 34)
+    limit = max(int(_inches_wide(ax) * _CHARACTERS_PER_INCH) - 2, 28)
     # A fixed y spares matplotlib a costly search for the title's place at each draw.
     ax.set_title(plain(text, limit), loc="left", fontsize=NORMAL + 0.5, y=1.0, pad=4)
 
@@ -219,17 +233,16 @@ def finish(target: Target, *results: Result, notes: Sequence[str] = ()) -> Targe
     holder: Axes | Figure = target
     if isinstance(target, Axes) and _figure_of(target).get_gid() == _OURS:
         holder = _figure_of(target)
-    failed, caveats = _stamps.setdefault(holder, ({}, {}))
-    failed |= dict.fromkeys(result.name or result.method for result in results if not result.converged)
-    caveats |= dict.fromkeys(filter(None, [*(result.data.note for result in results), *notes]))
-    alarm = [f"NOT CONVERGED: {listing(failed)}. Do not use for advice."] if failed else []
-    if alarm or caveats:
-        add_fallback_fonts(_stamp(holder, [*alarm, *caveats], "#B03A00" if alarm else GREY))
+    stamp = _stamps.setdefault(holder, _Stamp())
+    stamp.failed += [result.name or result.method for result in results if not result.converged]
+    stamp.notes += [*(result.data.note for result in results), *notes]
+    if stamp.sentences:
+        add_fallback_fonts(_write(holder, stamp.sentences, "#B03A00" if stamp.failed else GREY))
     add_fallback_fonts(target)
     return target
 
 
-def _stamp(holder: Axes | Figure, caveats: list[str], color: str) -> Text:
+def _write(holder: Axes | Figure, caveats: list[str], color: str) -> Text:
     inches = holder.get_figwidth() if isinstance(holder, Figure) else _inches_wide(holder)
     per_line = max(int((inches - 0.3) * _CHARACTERS_PER_INCH), 20)
     text = "\n".join(line for caveat in caveats for line in textwrap.wrap(plain(caveat, 600), per_line))

@@ -110,9 +110,12 @@ def _set_page(word: Any, document: Document) -> None:
 
 def _add_field(paragraph: Any, instruction: str, value: int, bold: bool = False) -> None:
     """A number that Word keeps up to date, so that captions can be listed and referred to."""
-    run = paragraph.add_run(str(value))
-    run.bold = bold or None
-    paragraph._p.append(_element("fldSimple", run._r, instr=instruction))
+    code = _element("instrText")
+    code.text = instruction
+    begin, separate, end = (_element("fldChar", fldCharType=kind) for kind in ("begin", "separate", "end"))
+    paragraph._p.extend(_element("r", part) for part in (begin, code, separate))
+    paragraph.add_run(str(value)).bold = bold or None
+    paragraph._p.append(_element("r", end))
 
 
 def _add_caption(word: Any, kind: str, number: int, text: str) -> Any:

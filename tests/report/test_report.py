@@ -49,13 +49,8 @@ def word(folder):
     return docx.Document(folder / "report.docx")
 
 
-def text_of(paragraph):
-    """With the numbers in its fields, which python-docx leaves out."""
-    return "".join(paragraph._p.xpath(".//w:t/text()"))
-
-
 def styled(word, name):
-    return [text_of(each) for each in word.paragraphs if each.style.name == name]
+    return [each.text for each in word.paragraphs if each.style.name == name]
 
 
 def a_line():
@@ -110,7 +105,7 @@ def test_both_formats_hold_the_same_tables_and_figures(page, word, m1):
 
 def test_word_tables_repeat_their_header_and_captions_are_fields(word):
     assert all(table.rows[0]._tr.xpath("w:trPr/w:tblHeader") for table in word.tables)
-    fields = word.element.xpath("//w:fldSimple/@w:instr")
+    fields = word.element.xpath("//w:instrText/text()")
     assert fields.count(r"SEQ Table \* ARABIC") == len(word.tables)
     assert fields.count(r"SEQ Figure \* ARABIC") == len(word.inline_shapes)
 

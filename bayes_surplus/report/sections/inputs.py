@@ -116,7 +116,7 @@ def _catch_table(stock: Stock) -> Table:
     pairs = [[str(year), number(catch, _digits(stock))] for year, catch in stock.catch.items()]
     height = -(-len(pairs) // _CATCH_BLOCKS)
     pairs += [["", ""]] * (-len(pairs) % height)
-    cells = np.hstack(np.array(pairs).reshape(-1, height, 2))
+    cells = np.hstack([pairs[start : start + height] for start in range(0, len(pairs), height)])
     shades = pd.DataFrame(np.resize(["#F3F3F3", ""], cells.shape))
     unit = f" ({stock.unit})" if stock.unit else ""
     return Table(
