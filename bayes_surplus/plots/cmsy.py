@@ -27,7 +27,7 @@ def analysis(fit: Fit) -> Figure:
         raise InputError(
             f"{fit.label} is a {fit.method} fit. These panels are CMSY's: use plot.management()."
         )
-    figure, panels = style.panels(6, 3)
+    figure, panels = style.panels(6, 3, height=2.0)
     _draw_catch(panels[0], fit)
     _draw_search(panels[1], fit)
     productivity.r_k(fit, ax=panels[2], key=False)

@@ -13,7 +13,7 @@ _MOST_IN_A_LEGEND = 14
 
 def data(stock: Stock) -> Figure:
     """The catch, above the indices where there are any."""
-    figure, panels = style.panels(1 + bool(stock.index_names), 1, height=2.1, sharex=True)
+    figure, panels = style.panels(1 + bool(stock.index_names), 1, height=1.8, sharex=True)
     _draw_catch(panels[0], stock)
     if stock.index_names:
         _draw_indices(panels[1], stock)

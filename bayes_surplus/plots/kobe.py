@@ -28,6 +28,7 @@ _BOX: dict[str, Any] = {
     "handlelength": 1.1,
     "labelspacing": 0.25,
 }
+_SMALL_BOX = _BOX | {"fontsize": 6.5, "handlelength": 0.7, "handletextpad": 0.4, "borderaxespad": 0.2}
 Limits = tuple[float, float]
 
 
@@ -76,7 +77,7 @@ def kobe_draws(
     ]
     if not compact:
         keys += [Patch(fc=REGIONS[s], ec=GREY, lw=0.4, label=f"{s:.0%} region") for s in sorted(REGIONS)]
-    style.legend(ax, handles=keys, loc="upper right", **_BOX)
+    style.legend(ax, handles=keys, loc="upper right", **(_SMALL_BOX if compact else _BOX))
     style.title(ax, label)
     return ax
 

@@ -16,7 +16,7 @@ def kobe_panels(fits: Sequence[Fit]) -> Figure:
         status, track = (fit.draws("B_Bmsy"), fit.draws("F_Fmsy")), kobe.median_track(fit)
         kobe.kobe_draws(*status, track=track, label=fit.label, ax=ax, limits=limits, compact=True)
 
-    return _each(fits, draw, height=2.5)
+    return _each(fits, draw)
 
 
 def biomass_panels(fits: Sequence[Fit]) -> Figure:
@@ -38,9 +38,9 @@ def _screen_for(fit: Fit, fits: Sequence[Fit]) -> Fit | None:
     return next((screen for screen in screens if screen.stock.catch.equals(fit.stock.catch)), None)
 
 
-def _each(fits: Sequence[Fit], draw: Callable[[Fit, Axes], object], height: float = 2.2) -> Figure:
+def _each(fits: Sequence[Fit], draw: Callable[[Fit, Axes], object]) -> Figure:
     columns = 2 if len(fits) in (2, 4) else 3
-    figure, panels = style.panels(len(fits), columns, height=height if len(fits) > 1 else 3.2)
+    figure, panels = style.panels(len(fits), columns, height=2.0 if len(fits) > 1 else 3.2)
     for fit, ax in zip(fits, panels, strict=True):
         draw(fit, ax)
     style.shared_legend(figure)

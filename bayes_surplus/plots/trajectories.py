@@ -47,7 +47,7 @@ def overlay(fits: Sequence[Fit], quantity: str = "B_Bmsy", ax: Axes | None = Non
 def overlays(fits: Sequence[Fit]) -> Figure:
     """Biomass, B/K, B/Bmsy and F/Fmsy of several fits. Biomass is left out where their units differ."""
     first = "B" if len({fit.stock.unit for fit in fits}) == 1 else "F"
-    figure, panels = style.panels(4)
+    figure, panels = style.panels(4, height=2.0)
     for ax, quantity in zip(panels, (first, "B_K", "B_Bmsy", "F_Fmsy"), strict=True):
         overlay(fits, quantity, ax, key=False)
     style.shared_legend(figure)
@@ -88,7 +88,7 @@ def biomass(fit: Fit, ax: Axes | None = None, key: bool = True) -> Axes:
 
 def management(fit: Fit) -> Figure:
     """CMSY's four management panels: catch, B/Bmsy, F/Fmsy and the Kobe plot."""
-    figure, panels = style.panels(4, height=2.4)
+    figure, panels = style.panels(4, height=2.0)
     style.title(catch(fit, panels[0]), f"{fit.label}: catch")
     style.title(trajectory(fit, "B_Bmsy", panels[1]), "Biomass")
     style.title(trajectory(fit, "F_Fmsy", panels[2]), "Exploitation")

@@ -55,7 +55,10 @@ def write_reports(assessment: Assessment, folder: Path, *, review: bool = True) 
     with quietly(), progress("Writing the report"):
         title = assessment.stock or "Stock assessment"
         subtitle = f"Assessment report, {date.today().isoformat()}. Made with bayes-surplus {__version__}."
-        document = lay_out(title, subtitle, assessment.note, report_blocks(assessment, review))
+        note = (
+            assessment.note or " ".join(dict.fromkeys(each.data.note for each in assessment.values())).strip()
+        )
+        document = lay_out(title, subtitle, note, report_blocks(assessment, review))
         write_text(folder / "report.html", to_html(document))
         _write_figures(document.figures, folder / "figures")
         # Last, because it is the file most likely to be open, and so locked.
