@@ -77,8 +77,19 @@ def _existing(address: str) -> Iterator[Client]:
             f"scheduler: no Dask scheduler answers at {address}. Give the address that it printed, such as "
             "tcp://127.0.0.1:8786, or leave this out to run on this machine."
         ) from None
-    with client:
+    with _without_client_log(), client:
         if not client.nthreads():
             # A cluster that scales with its work has none yet, so this is no error.
             warnings.warn(f"{address} has no workers yet. Waiting for one.", AssessmentWarning, stacklevel=1)
         yield client
+
+
+@contextmanager
+def _without_client_log() -> Iterator[None]:
+    """Dask logs a traceback when the scheduler is lost. failures.csv says so in a line."""
+    log = logging.getLogger("distributed.client")
+    disabled, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = disabled

@@ -11,7 +11,7 @@ from jinja2 import ChoiceLoader, PackageLoader
 from matplotlib.axes import Axes
 
 from bayes_surplus._files import atomic_path, write_text
-from bayes_surplus._text import number, percent, ratio
+from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus._version import __version__
 from bayes_surplus.batch.job import describe_failure
 from bayes_surplus.batch.stocks import BSM, CMSY, BatchStock
@@ -81,7 +81,7 @@ def _line(entry: BatchStock, store: Store) -> Line:
         status.iloc[0].to_dict() if len(status) else None,
         [row.scenario for row in convergence.itertuples() if not row.converged],
         [describe_failure(row.scenario, row.reason) for row in failures.itertuples()],
-        list(dict.fromkeys(notes["note"])),
+        [f"{listing(rows['scenario'])}: {note}" for note, rows in notes.groupby("note", sort=False)],
         quote(report.relative_to(store.folder).as_posix()) if report.is_file() else "",
     )
 

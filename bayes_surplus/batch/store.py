@@ -2,7 +2,8 @@
 
 import json
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -48,8 +49,8 @@ class Store:
         for folder in folders:
             if folder.exists() and not (folder / _RECORD).is_file() and not _is_empty(folder):
                 raise InputError(f"{folder}: batch did not write this. Move it, or choose another folder.")
-        with atomic_path(self.stocks / _SCRATCH / "probe") as probe:
-            probe.touch()
+        with _writing(self.folder):
+            self._scratch().mkdir(parents=True)
             for file in (*TABLES, OVERVIEW, KOBE):
                 (self.folder / file).unlink(missing_ok=True)
             for folder in filter(Path.exists, folders):
@@ -68,12 +69,8 @@ class Store:
             with atomic_path(scratch / file) as path:
                 path.write_bytes(content)
         write_text(scratch / _RECORD, json.dumps(record, indent=2) + "\n")
-        try:
+        with _writing(target):
             scratch.replace(target)
-        except OSError as error:
-            raise InputError(
-                f"{target}: cannot be written ({error.strerror}). Is another batch using this folder?"
-            ) from None
 
     def join_tables(self, names: Sequence[str]) -> None:
         """Write each table for all of `names`, holding one stock's rows in memory at a time."""
@@ -93,6 +90,17 @@ class Store:
 
     def _scratch(self) -> Path:
         return self.stocks / _SCRATCH / uuid4().hex[:12]
+
+
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be written ({error.strerror}). Close its files if they are open in another "
+            "program, or choose another folder."
+        ) from None
 
 
 def _is_empty(folder: Path) -> bool:

@@ -74,4 +74,6 @@ def _levels(final: Prior) -> Array:
     if isinstance(final, Fixed):
         return np.array([final.value])
     ends = to_range(final)
-    return np.linspace(ends.low, ends.high, max(round((ends.high - ends.low) / DEPLETION_STEP), 1) + 1)
+    steps = max(round((ends.high - ends.low) / DEPLETION_STEP), 1)
+    # Rounded, so that the level of 0.5 is not a hair below Bmsy.
+    return np.linspace(ends.low, ends.high, steps + 1).round(12)

@@ -10,6 +10,7 @@ from bayes_surplus import priors
 from bayes_surplus.catch_only import trials
 from bayes_surplus.catch_only.cmsy import most_probable
 from bayes_surplus.catch_only.search import Problem
+from bayes_surplus.statespace.inspection import prior_draws
 
 COMMON = {"r": bs.Range(0.6, 1.5), "initial_depletion": bs.Range(0.5, 0.9)}
 FINAL = bs.Range(0.2, 0.6)
@@ -199,9 +200,16 @@ def test_priors_from_a_screen_describe_it_and_keep_their_correlation(screen):
     assert priors.correlation(r, bs.refit(screen, seed=2).prior("K")) == 0
 
 
-def test_a_range_applied_again_is_warned_of(kawakawa, screen):
+def test_the_next_model_keeps_the_correlation_and_warns_of_a_range_applied_again(kawakawa, screen):
+    r, K = screen.prior("r"), screen.prior("K")
     with pytest.warns(bs.AssessmentWarning, match="final_depletion .* is used twice"):
-        bs.ocom(kawakawa, r=screen.prior("r"), final_depletion=FINAL)
+        informed = bs.state_space(kawakawa, r=r, K=K, final_depletion=FINAL)
+    drawn = prior_draws(informed, 20_000, 1)
+    correlation = np.corrcoef(np.log([drawn["r"], drawn["K"]]))[0, 1]
+    assert correlation == pytest.approx(priors.correlation(r, K), abs=0.02)
+
+
+def test_another_range_is_not_warned_of(kawakawa, screen):
     other = bs.ocom(kawakawa, r=screen.prior("r"), final_depletion=bs.Range(0.4, 0.8))
     assert not any("twice" in text for text in other.warnings)
 
