@@ -19,9 +19,9 @@ HOSTILE = 'Tuna <b>&</b> $a_b$ </script> "it\'s"'
 @pytest.fixture(scope="module")
 def fit():
     """A short, noisy series, whose status the final depletion prior moves a long way."""
-    simulated = bs.simulate_stock(f_fmsy=np.linspace(0.4, 1.3, 16), index_sd=0.25, seed=3)
+    simulated = bs.simulate_stock(f_fmsy=np.linspace(0.3, 0.8, 16), index_sd=0.25, seed=3)
     priors = {"r": bs.Range(0.2, 0.8), "initial_depletion": bs.Range(0.6, 0.9)}
-    fitted = bs.bsm(replace(simulated.stock, note=HOSTILE), **priors, final_depletion=bs.Range(0.2, 0.6))
+    fitted = bs.bsm(replace(simulated.stock, note=HOSTILE), **priors, final_depletion=bs.Range(0.4, 0.8))
     return replace(fitted, name=HOSTILE)
 
 
@@ -91,14 +91,14 @@ def test_a_range_beyond_the_draws_is_not_trusted_though_the_weights_are_even(kaw
     assert not answer.reliable
 
 
-@pytest.mark.parametrize("ends", [(0.1, 0.35), (0.4, 0.5), (0.4, 0.8), (0.5, 0.6), (0.5, 1.0)])
+@pytest.mark.parametrize("ends", [(0.1, 0.35), (0.4, 0.5), (0.2, 0.6), (0.5, 0.6), (0.6, 0.9)])
 def test_probabilities_match_real_refits(fit, slider, ends):
     expected = real_refit(fit, bs.Range(*ends)).kobe()
     assert (slider.kobe(bs.Range(*ends)) - expected).abs().max() < 0.05
 
 
 def test_the_range_moves_the_status(slider):
-    assert slider.kobe(bs.Range(0.1, 0.35))["red"] - slider.kobe(bs.Range(0.5, 1.0))["red"] > 0.3
+    assert slider.kobe(bs.Range(0.1, 0.35))["red"] - slider.kobe(bs.Range(0.6, 0.9))["red"] > 0.7
 
 
 def test_kawakawa_under_the_higher_range_matches_a_refit_with_its_own_priors(m1, m2):
@@ -204,8 +204,8 @@ def test_moving_one_slider_redraws_it_alone(two_sliders, fit):
 
 def test_the_ends_cannot_cross(two_sliders):
     widget = two_sliders[0]
-    widget.locator(".bs-low").fill("0.7")
-    assert widget.locator(".bs-range").inner_text() == "Range 0.70 to 0.71"
+    widget.locator(".bs-low").fill("0.85")
+    assert widget.locator(".bs-range").inner_text() == "Range 0.85 to 0.86"
     widget.locator(".bs-high").fill("0")
     assert widget.locator(".bs-range").inner_text() == "Range 0.00 to 0.01"
 
