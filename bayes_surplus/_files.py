@@ -46,11 +46,11 @@ def write_text(path: PathLike, text: str) -> None:
 
 def write_csv(path: PathLike, table: "pd.DataFrame") -> None:
     """Write a table without its row labels. Text that a spreadsheet would run gets a leading apostrophe."""
-    inert = table.map(_inert).rename(columns=_inert)
-    write_text(path, inert.to_csv(index=False, lineterminator="\n"))
+    safe = table.map(inert).rename(columns=inert)
+    write_text(path, safe.to_csv(index=False, lineterminator="\n"))
 
 
-def _inert(cell: object) -> object:
+def inert(cell: object) -> object:
     if isinstance(cell, str) and cell.lstrip()[:1] in ("=", "+", "-", "@"):
         return f"'{cell}"
     return cell

@@ -246,8 +246,8 @@ def _check_sources(scenarios: Mapping[str, Scenario]) -> None:
             if source not in scenarios:
                 raise InputError(f"{place}: there is no such scenario. {nearest(source, scenarios)}")
             biomass = quantity in ("r", "K", "MSY") or quantity.endswith("_depletion")
-            if biomass != (METHODS[scenarios[source].method].data == "stock"):
-                method = scenarios[source].method
+            method = scenarios[source].method
+            if not (METHODS[method].data == "stock" if biomass else method == "elefan"):
                 raise InputError(
                     f"{place}: {method} does not estimate {quantity}. Name a scenario that does."
                 )

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from importlib import import_module
 from typing import Annotated
 
@@ -40,10 +41,11 @@ def _options(
 
 
 for _name in ("run", "check", "init", "example", "report", "batch"):
-    try:
-        app.command(_name)(getattr(import_module(f"bayes_surplus.cli.{_name}"), _name))
-    except ModuleNotFoundError:  # TEMPORARY
-        pass
+    app.command(_name)(getattr(import_module(f"bayes_surplus.cli.{_name}"), _name))
+
+
+def _show_warning(message: Warning | str, *details: object, **named: object) -> None:
+    typer.echo(f"Warning: {message}", err=True)
 
 
 def main() -> None:
@@ -52,6 +54,9 @@ def main() -> None:
         # A console with a narrow code page must not stop a run over a stock's name.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    warnings.showwarning = _show_warning  # type: ignore[assignment]
+    for category in (DeprecationWarning, FutureWarning):  # They are addressed to developers.
+        warnings.simplefilter("ignore", category)
     try:
         app(prog_name="bayes-surplus")
     except (InputError, FitError) as error:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayes_surplus._files import PathLike, _inert
+from bayes_surplus._files import PathLike, inert
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import limits, words
 from bayes_surplus.inputs.checks import year_spans
@@ -31,7 +31,7 @@ class Preview:
 
     def csv(self) -> str:
         """Every number in the shortest form that reads back exactly."""
-        return self.table.map(_written).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+        return self.table.map(_written).rename(columns=inert).to_csv(index=False, lineterminator="\n")
 
     def describe(self) -> str:
         text = self.table.to_string(
@@ -44,7 +44,7 @@ class Preview:
 def _written(cell: object) -> object:
     if pd.isna(cell):
         return ""
-    return repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else _inert(cell)
+    return repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else inert(cell)
 
 
 def preview(path: PathLike, role: str | None, keys: dict[str, Any]) -> Preview:

@@ -200,4 +200,5 @@ class Fit(Result):
 
 def _off_one(value: float) -> str:
     """A ratio with enough decimals to show on which side of 1 it lies."""
-    return f"{value:.3f}" if ratio(value) == "1.00" else ratio(value)
+    shown = (ratio(value), *(f"{value:.{decimals}f}" for decimals in (3, 4, 5, 6)))
+    return next((text for text in shown if text.rstrip("0") != "1."), "1.00")

@@ -14,6 +14,7 @@ import xarray as xr
 from bayes_surplus._files import PathLike
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
+from bayes_surplus.inputs.source import CAUTION
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import NONE, Fixed, LogNormal, Prior, ResolvedPrior, Source
 from bayes_surplus.results import arviz_compat, display
@@ -82,9 +83,10 @@ class Result:
 
     @property
     def caveats(self) -> list[str]:
-        """What must stand beside these numbers: a failure to converge, the data's note, and warnings."""
+        """What must stand beside these numbers: a failure to converge, notes on the data, and warnings."""
         failure = [] if self.converged else [str(self.convergence)]
-        return [*failure, *([self.data.note] if self.data.note else []), *self.warnings]
+        doubts = [remark for remark in self.data.remarks if remark.startswith(CAUTION)]
+        return [*failure, *([self.data.note] if self.data.note else []), *doubts, *self.warnings]
 
     @cached_property
     def idata(self) -> Any:
