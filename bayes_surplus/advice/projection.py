@@ -174,14 +174,15 @@ class Projection(Shown):
     def _process_error(self) -> str:
         if "process_sd" in self._keys:
             return f"{number(self._keys['process_sd'])} on biomass"
-        errors = (process_error(fit) for fit in self._source.fits.values())
-        words = (
-            f"{number(on_production)} on production"
-            if on_production
-            else f"{'about ' * np.ndim(on_biomass)}{number(float(np.median(on_biomass)), 2)} on biomass"
-            for on_biomass, on_production in errors
+        holders: dict[str, list[str]] = {}
+        for name, fit in self._source.fits.items():
+            on_biomass, on_production = process_error(fit)
+            typical = f"{'about ' * np.ndim(on_biomass)}{number(float(np.median(on_biomass)), 2)}"
+            words = f"{number(on_production)} on production" if on_production else f"{typical} on biomass"
+            holders.setdefault(words, []).append(name)
+        return listing(
+            words + f" ({listing(names)})" * (len(holders) > 1) for words, names in holders.items()
         )
-        return listing(dict.fromkeys(words), "or")
 
     def _title(self, what: str) -> str:
         return f"{what}: {', '.join(filter(None, [self._source._stock.name, self.label]))}"

@@ -18,6 +18,8 @@ class Check:
     verdict: Verdict
     finding: str
     value: float = float("nan")
+    # Why there is no verdict, where the finding says more than that.
+    reason: str = ""
 
 
 class NotAssessable(Exception):
@@ -30,7 +32,7 @@ def judged(
     """The check, unless it would pass on too few index values or years."""
     if verdict == "pass" and count < MIN_VALUES:
         reason = f"Too few index {of} to rule out a fault ({count} of the {MIN_VALUES} needed)."
-        return Check(name, "not assessable", f"{finding} {reason}", value)
+        return Check(name, "not assessable", f"{finding} {reason}", value, reason)
     return Check(name, verdict, finding, value)
 
 

@@ -21,7 +21,7 @@ from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.review import DEFAULT_RANGES, ReviewKeys, default_scenarios
 
-NOT_NAMED = "It needs refits: add this scenario to scenarios in the [review] table."
+NOT_NAMED = "Refits are needed: add this scenario to scenarios in the [review] table."
 # Unless the file names the pairs, these keep the refits for differences to 18 at most.
 _MOST_PAIRS, _MOST_FACTORS = 3, 3
 

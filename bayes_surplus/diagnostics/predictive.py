@@ -9,12 +9,12 @@ from bayes_surplus.diagnostics import statistics
 from bayes_surplus.diagnostics.checks import SIGNIFICANCE, Check, NotAssessable, Verdict, judged, p_text
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.diagnostics.refits import unconverged_refits, usable, without_indices
+from bayes_surplus.diagnostics.residuals import fitted_rows
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 
 PRIOR, POSTERIOR = "Prior predictive", "Posterior predictive"
 _MIN_FOR_TREND = 3
-_STRONG_EVIDENCE = 0.001
 _PREDICTIVE_STREAM = 402
 
 
@@ -29,7 +29,7 @@ class Replicates:
 
     @classmethod
     def of(cls, fit: Fit) -> "Replicates":
-        from bayes_surplus.statespace.inspection import predict_index, spec_of
+        from bayes_surplus.statespace.inspection import predict_index
 
         predicted = predict_index(fit)
         used = predicted["used"].values
@@ -38,7 +38,7 @@ class Replicates:
         )
         rng, df = np.random.default_rng([fit.seed, _PREDICTIVE_STREAM]), predicted.attrs["student_t_df"]
         noise = rng.standard_t(df, sd.shape) if df else rng.standard_normal(sd.shape)
-        return cls(spec_of(fit).observations.used.reset_index(drop=True), expected, sd, noise)
+        return cls(fitted_rows(fit), expected, sd, noise)
 
 
 @dataclass(frozen=True)
@@ -126,10 +126,11 @@ def check_prior(fit: Fit) -> Check:
         f"{np.expm1(trends.loc[name, end]):+.1%}" for end in ("observed", "lower", "upper")
     )
     finding = (
-        f"{name}{', the least expected,' * (len(trends) > 1)} changes by {observed} a year, where priors and "
+        f"Index {name}{', the least expected,' * (len(trends) > 1)} changes by {observed} a year, where priors and "
         f"catch alone predict {lower} to {upper} ({p_text(p_value)})."
     )
     if failed := unconverged_refits({"priors and catch alone": usable(without_indices(fit))}):
         return Check(PRIOR, "not assessable", f"{finding} {failed[0]}", p_value)
-    verdict: Verdict = "fail" if p_value < _STRONG_EVIDENCE else "warn" if p_value < SIGNIFICANCE else "pass"
+    # Data that surprise the priors call for a second look at them, but do not make the fit wrong.
+    verdict: Verdict = "warn" if p_value < SIGNIFICANCE else "pass"
     return judged(PRIOR, verdict, finding, p_value, count=posterior_predictions(fit).count)

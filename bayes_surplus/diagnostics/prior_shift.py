@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.diagnostics.refits import is_state_space
+from bayes_surplus.diagnostics.residuals import fitted_rows
 from bayes_surplus.diagnostics.statistics import power_scaling
 from bayes_surplus.priors import UNIFORM, Beta, Fixed, Keyword, LogNormal, Prior, Range, ResolvedPrior
 from bayes_surplus.production import Array
@@ -103,9 +104,7 @@ def _posterior(fit: Fit, resolved: ResolvedPrior) -> Array | None:
     if stem.endswith("_depletion"):
         return fit.draws("B_K", fit.stock.years[0] if stem == "initial_depletion" else resolved.prior.year)
     if stem in ("catchability", "extra_index_sd"):
-        from bayes_surplus.statespace.inspection import spec_of
-
-        rows = spec_of(fit).observations.used
+        rows = fitted_rows(fit)
         block = rows["block"][rows["catchability" if stem == "catchability" else "variance"] == label].iloc[0]
         return fit.posterior[stem].sel(index=block).values.ravel()
     return fit.draws(stem, resolved.prior.year) if stem in fit.posterior else None

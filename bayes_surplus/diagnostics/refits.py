@@ -1,6 +1,6 @@
 """Refits that several checks share, and the little that is kept of the others."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,6 +23,13 @@ REFIT_RHAT, REFIT_ESS, REFIT_DIVERGENT_SHARE = 1.05, 100, 0.02
 # that reach it diverge however small the steps.
 CATCH_ONLY_DIVERGENT_SHARE = 0.05
 SHORT_DRAWS, REFIT_RETRIES = 500, 2
+
+_WORDS = {
+    **LABELS,
+    "psi": "initial depletion",
+    "process_sd": "process error",
+    "extra_index_sd": "index error",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,24 +92,24 @@ def usable(refitted: Fit) -> bool:
     )
 
 
-def fit_like(fit: Fit, settings: Mapping[str, Any], *, short: bool = False) -> Fit:
-    """Fit the same data by the same method with these keys, trying harder only if the result is not `usable`.
+def fit_like(
+    fit: Fit, settings: Mapping[str, Any], *, short: bool = False, enough: Callable[[Fit], bool] = usable
+) -> Fit:
+    """Fit the same data by the same method with these keys, trying harder only if that is not `enough`.
 
-    A `short` run is enough where only medians are wanted.
+    A `short` run will do where only medians are wanted.
     """
     if not is_state_space(fit):
         return _quiet_fit(fit, settings)
     draws = {"draws": min(settings.get("draws", SHORT_DRAWS), SHORT_DRAWS)} if short else {}
     first = _quiet_fit(fit, {**settings, **draws, "retries": 0})
-    return first if usable(first) or settings.get("retries") == 0 else _persistent_fit(fit, settings)
+    if enough(first) or settings.get("retries") == 0:
+        return first
+    return _quiet_fit(fit, {"retries": REFIT_RETRIES, **settings})
 
 
 def refit_with(fit: Fit, *, short: bool = False, **changes: Any) -> Fit:
     return fit_like(fit, {**fit.settings, **changes}, short=short)
-
-
-def _persistent_fit(fit: Fit, settings: Mapping[str, Any]) -> Fit:
-    return _quiet_fit(fit, {"retries": REFIT_RETRIES, **settings})
 
 
 def _quiet_fit(fit: Fit, settings: Mapping[str, Any]) -> Fit:
@@ -135,7 +142,9 @@ def with_final_depletion(fit: Fit, prior: Prior) -> Fit:
 
     if prior == own_prior(fit, "final_depletion"):
         return fit
-    return _persistent_fit(fit, {**fit.settings, **held_settings(fit), "final_depletion": prior})
+    settings = {**fit.settings, **held_settings(fit), "final_depletion": prior}
+    # The slider reweights these draws into their tails, so they are held to a scenario's standard.
+    return fit_like(fit, settings, enough=lambda refitted: refitted.converged)
 
 
 def own_prior(fit: Fit, name: str) -> Prior:
@@ -144,6 +153,5 @@ def own_prior(fit: Fit, name: str) -> Prior:
 
 def prior_words(names: Iterable[str]) -> str:
     """Priors as a sentence names them: "K, catchability and final depletion"."""
-    return listing(
-        dict.fromkeys(LABELS.get(stem := name.split("[")[0], stem.replace("_", " ")) for name in names)
-    )
+    stems = (name.split("[")[0] for name in names)
+    return listing(dict.fromkeys(_WORDS.get(stem, stem.replace("_", " ")) for stem in stems))

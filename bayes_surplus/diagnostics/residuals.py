@@ -14,6 +14,14 @@ MAX_RMSE = 0.3
 
 
 @remembered
+def fitted_rows(fit: Fit) -> pd.DataFrame:
+    """The model's own table of the index values that it fitted."""
+    from bayes_surplus.statespace.inspection import spec_of
+
+    return spec_of(fit).observations.used.reset_index(drop=True)
+
+
+@remembered
 def index_table(fit: Fit) -> pd.DataFrame:
     """By index and year, on the log scale: each value, its median prediction, and whether it was fitted."""
     from bayes_surplus.statespace.inspection import predict_index

@@ -88,9 +88,11 @@ class PriorSensitivity(Shown):
             return ""
         prior, fitted = self.status.iloc[-2], self.status.iloc[-1]
         shift, narrowing = movement(*(row[_BIOMASS].to_numpy(float) for row in (prior, fitted)))
+        # An index can move the status far and still be held back by a prior that contradicts it.
+        resisted = self.table["B_Bmsy"].drop([LIKELIHOOD, IMPLIED_K], errors="ignore").max() >= SENSITIVE
         if narrowing < NARROWING[0] and abs(shift) < SHIFT[0]:
             source = "mostly from the priors and the catch"
-        elif narrowing >= NARROWING[1] or abs(shift) >= SHIFT[1]:
+        elif (narrowing >= NARROWING[1] or abs(shift) >= SHIFT[1]) and not resisted:
             source = "mostly from the index"
         else:
             source = "from both the priors and the index"

@@ -2,11 +2,11 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from bayes_surplus.diagnostics import predictive, process, statistics
@@ -20,7 +20,7 @@ from bayes_surplus.results import arviz_compat
 from bayes_surplus.results.fit import Fit
 
 VERDICT_COLOURS = {"pass": "#BFE5D8", "warn": "#FBE3A8", "fail": "#F2B8A2", "not assessable": "#E6E6E6"}
-_SAMPLER_HEIGHTS = {"trace": 3.6, "rank": 3.6, "energy": 2.6, "pair": 5.2}
+_SAMPLER_HEIGHTS = {"trace": 3.6, "rank": 3.6, "energy": 2.6, "pair": 4.2}
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,7 +42,7 @@ class ChecklistPlots:
         return sampler(self._fit, "energy")
 
     def pair(self) -> Figure:
-        """ArviZ's pair plot, with any divergences."""
+        """ArviZ's pair plot of r, K and the last B/K, with any divergences."""
         return sampler(self._fit, "pair")
 
     def residuals(self) -> Figure:
@@ -64,27 +64,39 @@ class ChecklistPlots:
 
 
 def sampler(fit: Fit, kind: str) -> Figure:
-    from matplotlib import pyplot
-
     if fit.convergence is None:
         raise InputError(f"{kind}: {fit.method} runs no Markov chain. Give a state-space fit.")
     draws = fit.posterior
-    shown = {
-        name: draws[name] for name in ("r", "K", "process_sd") if name in draws and np.ptp(draws[name].values)
-    }
+    names = ("r", "K") if kind == "pair" else ("r", "K", "process_sd")
+    shown = {name: draws[name] for name in names if name in draws and np.ptp(draws[name].values)}
+    if kind == "pair" and not shown:
+        raise InputError("pair: r and K are both fixed, so there is no pair to plot. Use the trace plot.")
     shown[f"depletion in {fit.stock.years[-1]}"] = draws["B_K"].isel(year=-1, drop=True)
     posterior = xr.Dataset({name.replace("_", " "): each for name, each in shown.items()})
     groups = {"posterior": posterior, "sample_stats": fit._groups["sample_stats"]}
-    colours = pyplot.rc_context({"axes.prop_cycle": pyplot.cycler(color=style.PALETTE)})
-    # ArviZ warns of its own future, which is nothing that the reader can act on.
-    with pyplot.ioff(), colours, warnings.catch_warnings(action="ignore", category=FutureWarning):
-        figure = arviz_compat.sampler_plot(kind, groups, (style.PAGE_WIDTH, _SAMPLER_HEIGHTS[kind]))
-    if style._offscreen.get():
-        pyplot.close(figure)
-        FigureCanvasAgg(figure)
+    figure = _arviz_figure(kind, groups)
     _shrink_lettering(figure)
+    for ax in figure.axes if kind == "pair" else ():
+        ax.locator_params(axis="x", nbins=2)
     figure.suptitle(style.plain(f"{fit.label}: {kind} plot"), x=0.01, ha="left", fontsize=NORMAL + 0.5)
     return style.finish(figure, fit)
+
+
+def _arviz_figure(kind: str, groups: dict[str, xr.Dataset]) -> Figure:
+    """ArviZ draws only through pyplot, which a figure for the report must leave again unseen."""
+    from matplotlib import pyplot
+
+    # A notebook's backend turns on the showing of figures as it loads, which rc_context would undo.
+    pyplot.switch_backend(pyplot.get_backend())
+    hidden = style._offscreen.get()
+    settings: Any = {"axes.prop_cycle": pyplot.cycler(color=style.PALETTE)}
+    settings["interactive"] = pyplot.isinteractive() and not hidden
+    # ArviZ warns of its own future, which is nothing that the reader can act on.
+    with pyplot.rc_context(settings), warnings.catch_warnings(action="ignore", category=FutureWarning):
+        figure = arviz_compat.sampler_plot(kind, groups, (style.PAGE_WIDTH, _SAMPLER_HEIGHTS[kind]))
+    if hidden:
+        pyplot.close(figure)
+    return figure
 
 
 def _shrink_lettering(figure: Figure) -> None:

@@ -41,7 +41,7 @@ def sampler_plot(kind: str, groups: Mapping[str, xr.Dataset], size: tuple[float,
         marks = {"divergence": {"color": "#D55E00"}, "scatter": {"size": 4}}
         options = {
             "trace": {"col_wrap": 2},
-            "rank": {"col_wrap": 2},
+            "rank": {"col_wrap": 2, "thin": True},
             "pair": {"marginal": False, "visuals": marks},
         }
         layout = {"figsize": size, "figsize_units": "inches", "layout": "constrained"}

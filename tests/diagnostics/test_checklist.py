@@ -83,11 +83,11 @@ def test_errors_that_are_set_too_small_fail_the_posterior_predictive_check(simul
     assert bs.diagnose(fit, refits=False).table.loc["Posterior predictive", "verdict"] == "fail"
 
 
-def test_priors_of_a_barely_fished_stock_fail_the_prior_predictive_check(simulated):
+def test_priors_of_a_barely_fished_stock_are_flagged_by_the_prior_predictive_check(simulated):
     sound = simulated("none", 1)
     huge = bs.refit(sound, K=bs.LogNormal(1e7, cv=0.1), process_sd=0.02)
     verdicts = [bs.diagnose(fit, peels=0).table.loc["Prior predictive", "verdict"] for fit in (huge, sound)]
-    assert verdicts[0] == "fail"
+    assert verdicts[0] == "warn"
     assert verdicts[1] not in ("warn", "fail")
 
 

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import bayes_surplus as bs
 from bayes_surplus.diagnostics import refits
@@ -54,8 +55,9 @@ def test_the_table_takes_effect_and_the_report_repeats_no_refit(simulated, refit
     with offscreen():
         for figure in (block for block in blocks if isinstance(block, Figure)):
             drawn = figure.draw().get_figure(root=True)
-            drawn.canvas.draw()
-            assert drawn.canvas.buffer_rgba().nbytes
+            canvas = FigureCanvasAgg(drawn)
+            canvas.draw()
+            assert canvas.buffer_rgba().nbytes
     assert len(refit_count) == 6
 
 

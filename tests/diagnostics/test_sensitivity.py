@@ -32,6 +32,13 @@ def test_a_long_precise_index_decides_the_status_and_a_useless_one_does_not(simu
     assert useless.status.index.tolist() == ["priors and catch", "fitted"]
 
 
+def test_a_prior_that_holds_the_index_back_shares_the_credit(simulated):
+    fit = bs.refit(simulated("none", 1), final_depletion=bs.Range(0.05, 0.15))
+    sentence = bs.prior_sensitivity(fit).sentence()
+    assert "from both the priors and the index" in sentence
+    assert "final depletion" in sentence
+
+
 def test_a_catch_only_status_is_wholly_the_priors(screen):
     assert "wholly from the catch and the priors" in bs.prior_sensitivity(screen).sentence()
 

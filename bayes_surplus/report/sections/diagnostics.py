@@ -11,7 +11,7 @@ from bayes_surplus.diagnostics.checklist import Checklist
 from bayes_surplus.diagnostics.plan import Review, review_of
 from bayes_surplus.diagnostics.predictive import PRIOR
 from bayes_surplus.plots.diagnostics import VERDICT_COLOURS
-from bayes_surplus.report.document import Block, Bullets, Caveat, Figure, Heading, Paragraph, Table, guarded
+from bayes_surplus.report.document import Block, Caveat, Figure, Heading, Paragraph, Table, guarded
 from bayes_surplus.results.assessment import Assessment
 
 _SAMPLER_CAPTIONS = {
@@ -64,21 +64,25 @@ def _overview(review: Review) -> Iterator[Block]:
             ),
         ).fillna("–")
         yield Table("The verdict of each check.", verdicts, _shades(verdicts))
-    if others:
-        yield Paragraph(
-            f"The findings for {listing(others)}, where a check does not pass or concerns convergence:"
-        )
-        yield Bullets(_findings({name: tables[name] for name in others}))
+    for name in others:
+        yield Paragraph(_findings(review.checklist(name)), lead=f"{sampled[name].label}.")
 
 
-def _findings(tables: dict[str, pd.DataFrame]) -> list[str]:
-    """Each finding once, with the scenarios that it holds for."""
-    holders: dict[str, list[str]] = {}
-    for name, table in tables.items():
-        for position, row in enumerate(table.itertuples()):
-            if row.verdict != "pass" or position == 0:
-                holders.setdefault(f"{row.Index} ({row.verdict}). {row.finding}", []).append(name)
-    return [f"{listing(names)}: {finding}" for finding, names in holders.items()]
+def _findings(checks: Checklist) -> str:
+    """Convergence, the warnings and failures, and the causes for which the other checks have no verdict."""
+    convergence, *others = checks._checks
+    words = [convergence.finding]
+    words += [
+        f"{each.name} ({each.verdict}): {each.finding}" for each in others if each.verdict in ("warn", "fail")
+    ]
+    unassessed: dict[str, list[str]] = {}
+    for each in others:
+        if each.verdict == "not assessable":
+            unassessed.setdefault(each.reason or each.finding, []).append(
+                each.name[0].lower() + each.name[1:]
+            )
+    words += [f"Not assessable: {listing(names)}. {reason}" for reason, names in unassessed.items()]
+    return " ".join(words)
 
 
 def _evidence(name: str, checks: Checklist) -> Iterator[Block]:

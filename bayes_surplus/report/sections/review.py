@@ -40,12 +40,10 @@ def _priors(review: Review) -> Iterator[Block]:
 
 def _catch(assessment: Assessment, review: Review) -> Iterator[Block]:
     advice = advice_of(assessment)
-    for name in (
-        list(advice.ensembles)
-        or [name for name in review.chosen if name in advice.matrices]
-        or advice.matrices
-    ):
+    reviewed = [name for name in review.chosen if name in advice.matrices]
+    for name in advice.ensembles or reviewed or advice.matrices:
         if matrix := advice.matrices.get(name):
-            yield Paragraph(
-                matrix._sentence("green", matrix.years[-1]), lead=f"Catch under {matrix.projection.label}."
-            )
+            # The last horizon alone would hide how much less a stock can give if it must recover sooner.
+            years = dict.fromkeys([matrix.years[0], matrix.years[-1]])
+            sentences = " ".join(matrix._sentence("green", year) for year in years)
+            yield Paragraph(sentences, lead=f"Catch under {matrix.projection.label}.")
