@@ -40,7 +40,8 @@ def kernel(function: Function) -> Function:
 
 def thread_count() -> int:
     """The cores that this process may use; ``NUMBA_NUM_THREADS`` lowers it."""
-    return int(os.environ.get("NUMBA_NUM_THREADS") or numba.config.NUMBA_DEFAULT_NUM_THREADS)
+    cores = numba.config.NUMBA_DEFAULT_NUM_THREADS  # type: ignore[attr-defined]
+    return int(os.environ.get("NUMBA_NUM_THREADS") or cores)
 
 
 def in_threads(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:

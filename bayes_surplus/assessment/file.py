@@ -183,7 +183,7 @@ class _ScenarioReader:
         used = ["method", *(key for method in sorted(methods) for key in key_names(METHODS[method].keys))]
         lines = []
         for key in (key for key in self.defaults if key not in used):
-            if takers := [name for name, method in METHODS.items() if key in key_names(method.keys)]:
+            if takers := _takers(key):
                 lines.append(f"{key}: no scenario here uses it; it is for {listing(takers)}. Remove it.")
             else:
                 lines.append(f"{key}: unknown key. {nearest(key, dict.fromkeys(used))}")
@@ -232,11 +232,14 @@ class _ScenarioReader:
 
 def _with_takers(line: str, key: str, method: str) -> str:
     """Reword "unknown key" for a key that other methods do have."""
-    if line.startswith(f"{key}: unknown key"):
-        if takers := [name for name, other in METHODS.items() if key in key_names(other.keys)]:
-            hint = line.removeprefix(f"{key}: unknown key.") if "Did you mean" in line else ""
-            return f"{key}: {method} has no such key; it is for {listing(takers)}. Remove it.{hint}"
+    if line.startswith(f"{key}: unknown key") and (takers := _takers(key)):
+        hint = line.removeprefix(f"{key}: unknown key.") if "Did you mean" in line else ""
+        return f"{key}: {method} has no such key; it is for {listing(takers)}. Remove it.{hint}"
     return line
+
+
+def _takers(key: str) -> list[str]:
+    return [name for name, method in METHODS.items() if key in key_names(method.keys)]
 
 
 def _check_sources(scenarios: Mapping[str, Scenario]) -> None:

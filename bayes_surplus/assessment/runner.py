@@ -1,5 +1,6 @@
 """Running an assessment file: fit each scenario, keep going past a failure, and write the results."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,7 @@ from bayes_surplus._files import PathLike, atomic_path, write_csv
 from bayes_surplus._progress import progress
 from bayes_surplus.assessment.file import AssessmentFile, Scenario, read_assessment
 from bayes_surplus.assessment.outputs import result_tables
-from bayes_surplus.errors import FitError, InputError, located
+from bayes_surplus.errors import AssessmentWarning, FitError, InputError, located
 from bayes_surplus.method import quietly, resolve_deferred
 from bayes_surplus.results.assessment import Assessment, fit_files, write_manifest
 from bayes_surplus.results.result import Result
@@ -134,3 +135,8 @@ def _write(assessment: Assessment, files: Mapping[str, str], folder: Path, repor
         from bayes_surplus.report.build import write_reports
 
         write_reports(assessment, folder)
+    elif (folder / "report.html").exists():
+        stale = (
+            f'The reports in {folder} are from an earlier run. Update them: bayes-surplus report "{folder}"'
+        )
+        warnings.warn(stale, AssessmentWarning, stacklevel=3)

@@ -54,7 +54,7 @@ def main() -> None:
         # A console with a narrow code page must not stop a run over a stock's name.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    warnings.showwarning = _show_warning  # type: ignore[assignment]
+    warnings.showwarning = _show_warning
     for category in (DeprecationWarning, FutureWarning):  # They are addressed to developers.
         warnings.simplefilter("ignore", category)
     try:

@@ -34,7 +34,7 @@ PriorLike = Prior | Mapping[str, Any] | str | float | None
 closed = with_config(ConfigDict(extra="forbid", allow_inf_nan=False))
 """Decorator for a ``TypedDict`` of keys: it takes no others."""
 
-_WRITTEN: dict[type[Prior], str] = {
+_WRITTEN: dict[type, str] = {
     priors.Range: "{ range = [low, high] }",
     priors.LogNormal: "{ median = m, cv = c }",
     priors.Fixed: "{ fixed = x }",

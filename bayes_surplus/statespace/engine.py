@@ -155,7 +155,7 @@ class Target:
     def _for_nutpie(self, start: Array) -> CompiledPyMCModel:
         logp, expand = compiled()
         unused = {field.name: None for field in fields(CompiledPyMCModel) if field.default is MISSING}
-        needed = {
+        needed: dict[str, Any] = {
             "compiled_logp_func": logp,
             "compiled_expand_func": expand,
             "initial_point_func": lambda seed: start,
@@ -164,7 +164,7 @@ class Target:
             "n_expanded": self.tables.size,
             "shape_info": (["point"], None, [(self.tables.size,)]),
         }
-        return CompiledPyMCModel(**{**unused, **needed})  # type: ignore[arg-type]
+        return CompiledPyMCModel(**{**unused, **needed})
 
 
 def _pointer(array: Array) -> Any:

@@ -230,7 +230,7 @@ def _k_powers(spec: ModelSpec) -> dict[str, int]:
 
 def _coords(spec: ModelSpec) -> dict[str, Any]:
     observations, rows = spec.observations, spec.observations.used
-    coords = {
+    coords: dict[str, Any] = {
         "year": spec.stock.years,
         "state_year": spec.state_years,
         "index": list(rows["block"].unique()),

@@ -133,7 +133,8 @@ def depletion_log_density(prior: Prior, depletion: Array) -> Array:
 def effective_k_prior(fit: Fit) -> LogNormal | None:
     """The prior on K once uniform catchabilities are counted; None where there are none.
 
-    The data determine q·K, so a density that is flat in q multiplies that of K by 1/K (by K for effort).
+    The data determine q·B, so a density that is flat in q multiplies the prior by 1/B (by B for effort).
+    This is the part that falls on K. The rest favours a low B/K.
     """
     spec = spec_of(fit)
     quantities = spec.observations.used.groupby("catchability")["quantity"].first()

@@ -23,7 +23,7 @@ from bayes_surplus.statespace.starts import starting_points
 from bayes_surplus.statespace.tables import Tables
 
 CHAINS, RETRIES = 4, 4
-_MOST_ACCEPTANCE = 0.995
+_MOST_ACCEPTANCE = 0.999
 # Longer runs are thinned to this many draws a chain, or to the number asked for, which bounds the memory.
 _MOST_KEPT = 2000
 
