@@ -38,6 +38,11 @@ def kernel(function: Function) -> Function:
     return cached(numba.njit, function, nogil=True)
 
 
+def fast_kernel(function: Function) -> Function:
+    """A `kernel` whose arithmetic may be reordered and fused. Infinities and NaN still behave."""
+    return cached(numba.njit, function, nogil=True, fastmath={"reassoc", "contract", "arcp", "nsz"})
+
+
 def thread_count() -> int:
     """The cores that this process may use; ``NUMBA_NUM_THREADS`` lowers it."""
     cores = numba.config.NUMBA_DEFAULT_NUM_THREADS  # type: ignore[attr-defined]

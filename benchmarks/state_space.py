@@ -88,7 +88,7 @@ def _gradient_cost(years: int, indices: int) -> tuple[float, int]:
     stock = bs.simulate_stock(f_fmsy=np.full(years, 0.7), indices=indices).stock
     tables = to_tables(resolve(stock, "state_space", {}))
     points = starting_points(tables, 40, np.random.default_rng(1))
-    target = engine.Target(tables, fit_frame(tables, points, anchor=0.1))
+    target = engine.Target(tables, fit_frame(tables, points))
     z = target.coordinates(points[0])
     seconds = timed(lambda: [target.density(z) for _ in range(2000)]) / 2000
     return seconds, sum(array.nbytes for array in (*tables.arrays, *target.frame.arrays))

@@ -1,5 +1,7 @@
 """The command line. Each command's module imports the scientific stack only when it runs."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -49,6 +51,10 @@ def _show_warning(message: Warning | str, *details: object, **named: object) -> 
 
 
 def main() -> None:
+    # Importing the scientific stack makes a million objects that the collector would search again and again,
+    # and once more at exit.
+    gc.set_threshold(50_000, 10, 10)
+    atexit.register(gc.freeze)
     os.environ.setdefault("MPLBACKEND", "Agg")
     for stream in (sys.stdout, sys.stderr):
         # A console with a narrow code page must not stop a run over a stock's name.

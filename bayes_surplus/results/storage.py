@@ -6,7 +6,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import h5netcdf
 import xarray as xr
+from xarray.backends import H5NetCDFStore
 
 from bayes_surplus._files import PathLike, atomic_path
 from bayes_surplus.errors import InputError
@@ -44,9 +46,12 @@ def save(result: Result, path: PathLike) -> Path:
         "versions": result.versions,
     }
     attributes = {"format_version": FORMAT_VERSION, "bayes_surplus": json.dumps(to_plain(record))}
-    groups = {"/": xr.Dataset(attrs=attributes), **result._groups, _DATA_GROUP: data._to_dataset()}
-    with atomic_path(path) as scratch:
-        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+    groups = {**result._groups, _DATA_GROUP: data._to_dataset()}
+    # DataTree.to_netcdf writes the same file, but spends a second importing Dask to look for a cluster.
+    with atomic_path(path) as scratch, h5netcdf.File(scratch, "w") as file:
+        file.attrs.update(attributes)
+        for name, dataset in groups.items():
+            dataset.dump_to_store(H5NetCDFStore(file.create_group(name), mode="w"))
     return Path(path)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_surplus._jit import kernel
+from bayes_surplus._jit import fast_kernel
 from bayes_surplus.production import Array
 from bayes_surplus.statespace.spec import (
     BETA_EDGE,
@@ -36,7 +36,7 @@ from bayes_surplus.statespace.tables import (
 _NEARLY_FOX = 1e-5
 
 
-@kernel
+@fast_kernel
 def outside(value: float, low: float, high: float) -> float:
     """How far `value` lies beyond the range, with its sign."""
     if value > high:
@@ -44,7 +44,7 @@ def outside(value: float, low: float, high: float) -> float:
     return value - low if value < low else 0.0
 
 
-@kernel
+@fast_kernel
 def initial_depletion(coordinate: float, family: int) -> tuple[float, float]:
     """log ψ and its derivative."""
     if family != BETA:
@@ -53,7 +53,7 @@ def initial_depletion(coordinate: float, family: int) -> tuple[float, float]:
     return min(coordinate, 0.0) - tail, exp(-max(coordinate, 0.0) - tail)
 
 
-@kernel
+@fast_kernel
 def production_curve(
     x: float, depletion: float, m: float, limit: float
 ) -> tuple[float, float, float, float, float]:
@@ -73,7 +73,7 @@ def production_curve(
     return depletion, 1.0, curve, rise, bend
 
 
-@kernel
+@fast_kernel
 def peak(m: float) -> tuple[float, float]:
     """log Bmsy/K and its derivative in log m."""
     excess = m - 1.0
@@ -83,7 +83,7 @@ def peak(m: float) -> tuple[float, float]:
     return value, -(1.0 + m * value) / excess
 
 
-@kernel
+@fast_kernel
 def _priors(point: Array, gradient: Array, model: Any, parameters: Any) -> float:
     total = 0.0
     for i in range(len(parameters)):
@@ -114,7 +114,7 @@ def _priors(point: Array, gradient: Array, model: Any, parameters: Any) -> float
     return total
 
 
-@kernel
+@fast_kernel
 def _process(point: Array, gradient: Array, model: Any, parameters: Any, years: Any) -> float:
     errors, states = len(parameters), len(parameters) + model.catch_errors
     r, per_k, m = exp(point[R]), exp(-point[K]), exp(point[SHAPE])
@@ -169,7 +169,7 @@ def _process(point: Array, gradient: Array, model: Any, parameters: Any, years: 
     return total
 
 
-@kernel
+@fast_kernel
 def status_density(term: Any, value: float) -> tuple[float, float]:
     """A range penalty or a beta on the log of a quantity, and its derivative."""
     if term.family == RANGE:
@@ -182,7 +182,7 @@ def status_density(term: Any, value: float) -> tuple[float, float]:
     return level + (slope - 0.5 * BETA_WALL_PRECISION * beyond) * beyond, slope - BETA_WALL_PRECISION * beyond
 
 
-@kernel
+@fast_kernel
 def _terms(point: Array, gradient: Array, model: Any, parameters: Any, years: Any, terms: Any) -> float:
     errors, states = len(parameters), len(parameters) + model.catch_errors
     log_peak, peak_by_shape = peak(exp(point[SHAPE]))
@@ -237,7 +237,7 @@ def _terms(point: Array, gradient: Array, model: Any, parameters: Any, years: An
     return total
 
 
-@kernel
+@fast_kernel
 def log_density(point: Array, gradient: Array, tables: Any) -> float:
     """The log density at `point`. Its gradient replaces what `gradient` held."""
     for i in range(len(gradient)):

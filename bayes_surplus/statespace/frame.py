@@ -12,6 +12,9 @@ from bayes_surplus.statespace.whitening import AFFINE, SIGNAL
 
 # Only this many parameters are decorrelated in full, which keeps the cost linear in the number of indices.
 _LEADING = 16
+# Each state is pulled to the reference with this share of its own precision about it. Without that,
+# unstable dynamics amplify the linearisation's error; with much more, the states stop following σ.
+_ANCHOR = 0.1
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,8 @@ class Frame:
         return self.affine, self.loadings, self.signals
 
 
-def fit_frame(tables: Tables, draws: Array, anchor: float) -> Frame:
-    """The frame that suits `draws`, one point a row. A larger `anchor` holds the states closer to the reference."""
+def fit_frame(tables: Tables, draws: Array) -> Frame:
+    """The frame that suits `draws`, one point a row."""
     centre, order = draws.mean(axis=0), _order(tables)
     leading, states = order[:_LEADING], np.arange(tables.first_state, tables.size)
     affine, moving = _plain_affine(tables, centre, order), np.append(order, states)
@@ -40,8 +43,7 @@ def fit_frame(tables: Tables, draws: Array, anchor: float) -> Frame:
     affine["scale"][leading] = 0.0
     affine["order"][states] += (np.exp(draws[:, states]) < tables.constants["recruitment_limit"]).mean(axis=0)
 
-    # Without a pull to the reference, unstable dynamics amplify the linearisation's error.
-    anchors = _signals(states - states[0], 0.0, anchor / unexplained[states], follows=True)
+    anchors = _signals(states - states[0], 0.0, _ANCHOR / unexplained[states], follows=True)
     return Frame(
         affine, loadings, np.concatenate([_observed(tables, draws, centre), _walls(tables, draws), anchors])
     )

@@ -34,7 +34,6 @@ class Effort:
     tune: int = 200
     target_accept: float = 0.93
     thin: int = 1
-    anchor: float = 0.1
 
 
 @dataclass(frozen=True)
@@ -75,13 +74,15 @@ def _seeds(rng: np.random.Generator, count: int) -> list[int]:
 
 
 def _pilot(tables: Tables, starts: Array, rng: np.random.Generator) -> Chains:
-    """A short run in the plain centred coordinates, which are slow but need no knowledge of the posterior."""
+    """Two short runs: in the centred coordinates, which need no knowledge of the posterior, and then whitened."""
     target = Target(tables, centred_frame(tables, starts.mean(axis=0)))
-    return target.sample(starts, _seeds(rng, len(starts)), tune=100, draws=60, maxdepth=6)
+    rough = target.sample(starts, _seeds(rng, len(starts)), tune=60, draws=30, maxdepth=5)
+    target = Target(tables, fit_frame(tables, rough.points.reshape(-1, tables.size)))
+    return target.sample(rough.points[:, -1], _seeds(rng, len(starts)), tune=50, draws=80, maxdepth=5)
 
 
 def _continue(tables: Tables, earlier: Chains, effort: Effort, rng: np.random.Generator) -> Chains:
-    target = Target(tables, fit_frame(tables, earlier.points.reshape(-1, tables.size), effort.anchor))
+    target = Target(tables, fit_frame(tables, earlier.points.reshape(-1, tables.size)))
     starts = earlier.points[:, -1]
     return target.sample(
         starts,

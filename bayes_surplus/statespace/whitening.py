@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_surplus._jit import kernel
+from bayes_surplus._jit import fast_kernel
 from bayes_surplus.production import Array
 from bayes_surplus.statespace.density import initial_depletion, production_curve
 from bayes_surplus.statespace.spec import QUIET_PROCESS_SD
@@ -41,7 +41,7 @@ WORK = np.dtype(
 )
 
 
-@kernel
+@fast_kernel
 def _affine(z: Array, point: Array, affine: Any, loadings: Array) -> None:
     for i in range(len(point)):
         value = affine[i].centre + affine[i].scale * z[affine[i].own]
@@ -50,7 +50,7 @@ def _affine(z: Array, point: Array, affine: Any, loadings: Array) -> None:
         point[i] = value
 
 
-@kernel
+@fast_kernel
 def _affine_back(z_gradient: Array, gradient: Array, affine: Any, loadings: Array) -> None:
     for i in range(len(gradient)):
         z_gradient[affine[i].own] += gradient[i] * affine[i].scale
@@ -58,7 +58,7 @@ def _affine_back(z_gradient: Array, gradient: Array, affine: Any, loadings: Arra
             z_gradient[j] += gradient[i] * loadings[i, j]
 
 
-@kernel
+@fast_kernel
 def _linearise(point: Array, work: Any, model: Any, parameters: Any, years: Any, affine: Any) -> None:
     errors, states = len(parameters), len(parameters) + model.catch_errors
     r, per_k, m = exp(point[R]), exp(-point[K]), exp(point[SHAPE])
@@ -89,7 +89,7 @@ def _linearise(point: Array, work: Any, model: Any, parameters: Any, years: Any,
         now.slope = kept + now.slope_r
 
 
-@kernel
+@fast_kernel
 def _linearise_back(gradient: Array, work: Any, model: Any, parameters: Any, years: Any) -> None:
     errors, states = len(parameters), len(parameters) + model.catch_errors
     gradient[PSI] += work[0].d_drift * work[0].drift_x
@@ -105,7 +105,7 @@ def _linearise_back(gradient: Array, work: Any, model: Any, parameters: Any, yea
         gradient[states + t] += now.d_reference - now.d_drift * (now.drift + 1.0) - now.d_slope * now.slope
 
 
-@kernel
+@fast_kernel
 def _observe(point: Array, work: Any, heard: Array, affine: Any, signals: Any) -> None:
     """Add the signals to their years. `heard` keeps each one's precision, residual and estimated variance."""
     states, place, extra = len(affine) - len(work), ABSENT, 0.0
@@ -126,7 +126,7 @@ def _observe(point: Array, work: Any, heard: Array, affine: Any, signals: Any) -
         year.pull += heard[i, 0] * signal.sign * residual
 
 
-@kernel
+@fast_kernel
 def _observe_back(gradient: Array, work: Any, heard: Array, signals: Any) -> None:
     for i in range(len(signals)):
         signal, year = signals[i], work[signals[i].position]
@@ -143,7 +143,7 @@ def _observe_back(gradient: Array, work: Any, heard: Array, signals: Any) -> Non
             )
 
 
-@kernel
+@fast_kernel
 def _smooth(z: Array, point: Array, work: Any) -> float:
     """Pass the later data back through the years, then set each state given the one before."""
     count = len(work)
@@ -167,7 +167,7 @@ def _smooth(z: Array, point: Array, work: Any) -> float:
     return log_jacobian + log(product)
 
 
-@kernel
+@fast_kernel
 def _smooth_back(z: Array, z_gradient: Array, gradient: Array, work: Any, process_start: int) -> None:
     count, d_offset = len(work), 0.0
     for t in range(count - 1, -1, -1):
@@ -200,7 +200,7 @@ def _smooth_back(z: Array, z_gradient: Array, gradient: Array, work: Any, proces
             gradient[PROCESS_SD] -= 2.0 * through_shrink * now.precision
 
 
-@kernel
+@fast_kernel
 def to_model(z: Array, point: Array, work: Any, heard: Array, tables: Any, frame: Any) -> float:
     """Fill `point` from the sampler's `z`, and return the log Jacobian up to a constant."""
     (constants, parameters, years, _), (affine, loadings, signals) = tables, frame
@@ -210,7 +210,7 @@ def to_model(z: Array, point: Array, work: Any, heard: Array, tables: Any, frame
     return _smooth(z, point, work)
 
 
-@kernel
+@fast_kernel
 def to_sampler(
     z: Array, z_gradient: Array, gradient: Array, work: Any, heard: Array, tables: Any, frame: Any
 ) -> None:

@@ -215,7 +215,7 @@ def test_pymc_model_equals_the_equations(kawakawa, method, keys, equations):
 def test_whitening_is_an_exact_change_of_variables(name, seed):
     _, tables = planned(*MODELS[name])
     points = scattered(tables, 60, seed, spread=0.1)
-    target = Target(tables, fit_frame(tables, points, anchor=0.1))
+    target = Target(tables, fit_frame(tables, points))
     moving = np.append(tables.free, np.arange(len(tables.parameters), tables.size))
     steps, gaps = 1e-6 * np.eye(target.size), []
     for point in points[:2]:
