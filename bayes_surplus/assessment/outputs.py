@@ -33,8 +33,11 @@ def _blocks(name: str, result: Result) -> dict[str, pd.DataFrame]:
     verdict = {key: getattr(result.convergence, key, None) for key in _DIAGNOSTICS}
     convergence = {**verdict, "converged": result.converged, "sampling_seconds": result.sampling_seconds}
     types = dict.fromkeys(_DIAGNOSTICS, "float64") | {"divergences": "Int64"}
+    summary = result.summary()
+    if not result.converged:
+        summary = pd.concat([pd.DataFrame({"estimate": 1.0}, ["NOT_CONVERGED"]), summary])
     tables = {
-        "summary.csv": result.summary().rename_axis("quantity").reset_index(),
+        "summary.csv": summary.rename_axis("quantity").reset_index(),
         "trajectories.csv": result.trajectories().reset_index(),
         "convergence.csv": pd.DataFrame([convergence]).astype(types),
         "priors.csv": result.prior_table().reset_index(),

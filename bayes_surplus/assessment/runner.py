@@ -1,18 +1,17 @@
 """Running an assessment file: fit each scenario, keep going past a failure, and write the results."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from bayes_surplus._files import PathLike, atomic_path, write_csv
+from bayes_surplus._files import PathLike
 from bayes_surplus._progress import progress
 from bayes_surplus.assessment.file import AssessmentFile, Scenario, read_assessment
-from bayes_surplus.assessment.outputs import result_tables
-from bayes_surplus.errors import AssessmentWarning, FitError, InputError, located
+from bayes_surplus.assessment.writing import check_writable, write_results
+from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.method import quietly, resolve_deferred
-from bayes_surplus.results.assessment import Assessment, fit_files, write_manifest
+from bayes_surplus.results.assessment import Assessment, fit_files
 from bayes_surplus.results.result import Result
 from bayes_surplus.settings.keys import MethodKeys, validate_keys
 from bayes_surplus.settings.methods import METHODS
@@ -57,19 +56,11 @@ def run(
     order = plan.run_order(names)
     folder = None if output is False else Path(output or default_output(file))
     if folder:
-        _check_writable(folder)
+        check_writable(folder)
     assessment = _fit_all(plan, order)
     if folder:
-        _write(assessment, fit_files(list(plan.scenarios)), folder, report)
+        write_results(assessment, fit_files(list(plan.scenarios)), folder, report)
     return assessment
-
-
-def _check_writable(folder: Path) -> None:
-    """Find out before fitting, not after."""
-    probe = folder / ".writable"
-    with atomic_path(probe) as scratch:
-        scratch.touch()
-    probe.unlink()
 
 
 def _fit_all(plan: AssessmentFile, order: list[Scenario]) -> Assessment:
@@ -110,33 +101,3 @@ def _reason(error: Exception) -> str:
     if isinstance(error, InputError | FitError):
         return str(error)
     return f"an unexpected {type(error).__name__} stopped it ({error}). Please report this with the data."
-
-
-def _write(assessment: Assessment, files: Mapping[str, str], folder: Path, report: bool) -> None:
-    with progress("Writing the results"):
-        for name, result in assessment.items():
-            result.save(folder / files[name])
-        for file, table in result_tables(assessment).items():
-            write_csv(folder / file, table)
-        write_manifest(assessment, files, folder)
-    if assessment.advice:
-        from bayes_surplus.advice.tables import advice_tables
-
-        with progress("Projections"), located("[advice]"):
-            for file, table in advice_tables(assessment).items():
-                write_csv(folder / file, table)
-    if assessment.review:
-        from bayes_surplus.diagnostics.tables import review_tables
-
-        with progress("Review"), located("[review]"):
-            for file, table in review_tables(assessment).items():
-                write_csv(folder / file, table)
-    if report:
-        from bayes_surplus.report.build import write_reports
-
-        write_reports(assessment, folder)
-    elif (folder / "report.html").exists():
-        stale = (
-            f'The reports in {folder} are from an earlier run. Update them: bayes-surplus report "{folder}"'
-        )
-        warnings.warn(stale, AssessmentWarning, stacklevel=3)

@@ -22,7 +22,7 @@ REFIT_RHAT, REFIT_ESS, REFIT_DIVERGENT_SHARE = 1.05, 100, 0.02
 # With no index, the posterior runs up to the edge at which the catch collapses the stock. Trajectories
 # that reach it diverge however small the steps.
 CATCH_ONLY_DIVERGENT_SHARE = 0.05
-SHORT_DRAWS, REFIT_RETRIES = 500, 2
+SHORT_DRAWS, SHORT_TUNE, REFIT_RETRIES = 400, 100, 2
 
 _WORDS = {
     **LABELS,
@@ -101,8 +101,8 @@ def fit_like(
     """
     if not is_state_space(fit):
         return _quiet_fit(fit, settings)
-    draws = {"draws": min(settings.get("draws", SHORT_DRAWS), SHORT_DRAWS)} if short else {}
-    first = _quiet_fit(fit, {**settings, **draws, "retries": 0})
+    briefer = {"draws": min(settings.get("draws", SHORT_DRAWS), SHORT_DRAWS), "tune": SHORT_TUNE}
+    first = _quiet_fit(fit, {**settings, **(briefer if short else {}), "retries": 0})
     if enough(first) or settings.get("retries") == 0:
         return first
     return _quiet_fit(fit, {"retries": REFIT_RETRIES, **settings})

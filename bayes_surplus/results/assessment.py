@@ -1,14 +1,15 @@
 """The results of one assessment file, and the folder that holds them."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from bayes_surplus._files import PathLike, file_stems, write_text
 from bayes_surplus.errors import InputError
-from bayes_surplus.results.comparison import Comparison
+from bayes_surplus.results.comparison import Comparison, compare
+from bayes_surplus.results.display import View
 from bayes_surplus.results.result import Result
 from bayes_surplus.results.storage import FORMAT_VERSION, load
 from bayes_surplus.settings.keys import to_plain
@@ -53,10 +54,10 @@ class Assessment(Mapping[str, Any]):
         """Whether every scenario has a result that converged."""
         return not self.failures and all(result.converged for result in self.results.values())
 
-    def _view(self) -> Any:
+    def _view(self) -> View:
         view = self.comparison._view()
         failed = [f"{name} FAILED: {reason}" for name, reason in self.failures.items()]
-        return type(view)(view.title, [*failed, *view.caveats], view.sentences, view.tables)
+        return View(view.title, [*failed, *view.caveats], view.sentences, view.tables)
 
     def __repr__(self) -> str:
         return self._view().text()
@@ -70,14 +71,26 @@ def fit_files(names: list[str]) -> dict[str, str]:
     return {name: f"{stem}.nc" for name, stem in file_stems(names).items()}
 
 
-def write_manifest(assessment: Assessment, files: Mapping[str, str], folder: Path) -> None:
-    """Record which saved fits make up the assessment, so that stale files beside them are not read."""
+def write_manifest(
+    assessment: Assessment, files: Mapping[str, str], folder: Path, tables: Sequence[str] = ()
+) -> None:
+    """Record which saved fits and optional `tables` make up the assessment, so that stale files beside them are not read."""
     record = {
         "format_version": FORMAT_VERSION,
         "fits": {name: files[name] for name in assessment},
+        "tables": tables,
         **{key: getattr(assessment, key) for key in ("stock", "note", "failures", "review", "advice")},
     }
     write_text(folder / MANIFEST, json.dumps(to_plain(record), indent=2, ensure_ascii=False) + "\n")
+
+
+def tables_on_record(folder: Path) -> set[str]:
+    """The optional tables that the last run wrote to `folder`."""
+    try:
+        listed = set(json.loads((folder / MANIFEST).read_text(encoding="utf-8-sig"))["tables"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+    return {path.name for path in folder.glob("*.csv")} & listed
 
 
 def load_assessment(folder: PathLike) -> Assessment:
@@ -97,8 +110,6 @@ def load_assessment(folder: PathLike) -> Assessment:
 
 
 def _from_loose_fits(folder: Path) -> Assessment:
-    from bayes_surplus.results.comparison import compare
-
     paths = sorted(folder.glob("*.nc")) if folder.is_dir() else []
     if not paths:
         raise InputError(f"{folder}: there are no saved fits here. Give the folder that run wrote.")

@@ -48,5 +48,5 @@ class Convergence:
             return f"NOT CONVERGED: {listing(self.faults)}. Do not use these numbers for advice."
         return (
             f"Converged: R-hat {self.rhat_max:.3f}, bulk ESS {self.ess_bulk_min:,.0f}, "
-            f"tail ESS {self.ess_tail_min:,.0f}, {self.divergences} divergences in {self.draws:,} draws."
+            f"tail ESS {self.ess_tail_min:,.0f}, {self.divergences} of {self.draws:,} draws diverged."
         )

@@ -43,6 +43,7 @@ class ObservationBuilder:
         series = [self._rows(name) for name in names]
         table = pd.concat(series, ignore_index=True) if series else pd.DataFrame(columns=list(_COLUMNS))
         table = table.reindex(columns=list(_COLUMNS)).astype(_COLUMNS)
+        self._warn_of_idle_keys()
         table["catchability"] = self._catchability_groups(table)
         table["variance"] = self._variance_groups(table)
         # A catchability or variance that no value informs is left out: its prior may be improper.
@@ -77,6 +78,17 @@ class ObservationBuilder:
                 raise InputError(f'{key}: there is no index "{name}". {nearest(name, known)}')
         for year in self.keys.get("exclude_years", ()):
             check_year(self.stock, "exclude_years", year)
+
+    def _warn_of_idle_keys(self) -> None:
+        """These are not refused, because a file's defaults may mean them for its other scenarios."""
+        kinds = {self._own(name).get("kind", "relative") for name in self.stock.index_names}
+        applies = {
+            **dict.fromkeys(("index_sd", "extra_index_variance", "student_t_df"), bool(kinds)),
+            "catchability": bool(kinds & {"relative", "effort"}),
+            "effort_creep": "relative" in kinds,
+        }
+        if idle := [key for key, used in applies.items() if key in self.keys and not used]:
+            self.warnings.append(f"There is no index to which {listing(idle, 'or')} applies.")
 
     def _rows(self, name: str) -> pd.DataFrame:
         own, values = self._own(name), self.stock.index[name].dropna()

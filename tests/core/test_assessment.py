@@ -75,6 +75,19 @@ def test_failed_and_unconverged_scenarios_lose_nothing(write, tmp_path):
     assert "short: NOT CONVERGED" in done.stderr
     converged = pd.read_csv(tmp_path / "out" / "convergence.csv", index_col=0)["converged"]
     assert converged.to_dict() == {"CMSY": True, "short": False}
+    assert (tmp_path / "out" / "summary.csv").read_text().count("short,NOT_CONVERGED") == 1
+
+
+def test_a_rerun_leaves_no_earlier_advice(write, tmp_path):
+    out = tmp_path / "out"
+    bs.run(write(CMSY + "[advice]\ncatch = [100000]\n"), out, report=False)
+    assert (out / "strategy_matrix.csv").exists()
+    for mine in ("mine.csv", "report.html"):
+        (out / mine).touch()
+    with pytest.warns(bs.AssessmentWarning, match="from an earlier run"):
+        bs.run(write(CMSY), out, report=False)
+    assert not (out / "strategy_matrix.csv").exists()
+    assert (out / "mine.csv").exists()
 
 
 def test_bad_input_is_one_message_and_status_2(write, tmp_path):

@@ -172,6 +172,7 @@ def test_without_an_index_the_fit_is_labelled_catch_only():
     fit = fitted(observed(), final_depletion=bs.Range(0.3, 0.6))
     assert fit.catch_only
     assert "catch-only" in fit.status()
+    assert "There is no index to which index_sd applies." in fit.warnings
     assert covers(fit.draws("MSY"), TRUE.truth["MSY"])
 
 
