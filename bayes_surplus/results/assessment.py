@@ -74,7 +74,7 @@ def fit_files(names: list[str]) -> dict[str, str]:
 def write_manifest(
     assessment: Assessment, files: Mapping[str, str], folder: Path, tables: Sequence[str] = ()
 ) -> None:
-    """Record which saved fits and optional `tables` make up the assessment, so that stale files beside them are not read."""
+    """Record the saved fits and optional `tables` of this run, so that stale files beside them are not read."""
     record = {
         "format_version": FORMAT_VERSION,
         "fits": {name: files[name] for name in assessment},
