@@ -43,13 +43,17 @@ def timed(work: Callable[[], object], repeats: int = 5) -> float:
     return statistics.median(seconds)
 
 
+# A child's peak memory starts from its parent's, so a small process stands between the benchmark and the command.
+_GO_BETWEEN = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, status)
+"""
+
+
 def process(command: Sequence[object], env: Mapping[str, str] | None = None) -> Process:
     """Run a command. The memory is the peak resident size of its largest process."""
-    start = time.perf_counter()
-    child = subprocess.Popen(
-        [str(word) for word in command], stdout=subprocess.DEVNULL, env={**os.environ, **(env or {})}
-    )
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Process(time.perf_counter() - start, megabytes, child.returncode)
+    line = [sys.executable, "-c", _GO_BETWEEN, *map(str, command)]
+    seconds, peak, status = subprocess.check_output(line, env={**os.environ, **(env or {})}).split()
+    return Process(float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10), int(status))
