@@ -3,6 +3,7 @@
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
+from matplotlib import pyplot
 from support import DATA
 
 import bayes_surplus as bs
@@ -14,6 +15,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 KAWAKAWA_PRIORS = {"r": bs.Range(0.6, 1.5), "initial_depletion": bs.Range(0.5, 0.9)}
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    pyplot.close("all")
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,7 @@ from matplotlib import pyplot
 
 import bayes_surplus as bs
 from bayes_surplus.diagnostics import loo, process, refits
+from bayes_surplus.diagnostics.refits import SHORT_DRAWS, SHORT_TUNE
 from bayes_surplus.diagnostics.residuals import check_runs
 from bayes_surplus.results.convergence import Convergence
 from bayes_surplus.statespace.inspection import predict_index
@@ -52,7 +53,7 @@ def test_rho_and_mase_agree_with_peels_made_by_hand(simulated):
     logs, full = np.log(fit.stock.index), fit.trajectories().loc["B", "estimate"]
     changes, errors, naive = [], [], []
     for last in (2008, 2007):
-        peel = bs.refit(fit, exclude_years=range(last + 1, 2010))
+        peel = bs.refit(fit, exclude_years=range(last + 1, 2010), draws=SHORT_DRAWS, tune=SHORT_TUNE)
         changes.append(peel.trajectories().loc[("B", last), "estimate"] / full[last] - 1)
         biomass = peel.posterior["B_K"].sel(year=last + 1) * peel.posterior["K"]
         forecast = np.log(biomass * peel.posterior["catchability"]).median(["chain", "draw"]).values
@@ -84,7 +85,9 @@ def test_errors_that_are_set_too_small_fail_the_posterior_predictive_check(simul
 
 
 def test_priors_of_a_barely_fished_stock_are_flagged_by_the_prior_predictive_check(simulated):
-    sound = simulated("none", 1)
+    # Two equally firm priors on K: at the truth, and a hundred times it. With no index the posterior is
+    # harder to sample, so these need the default effort.
+    sound = bs.refit(simulated("none", 1), K=bs.LogNormal(1e5, cv=0.1), chains=4, draws=1000, retries=4)
     huge = bs.refit(sound, K=bs.LogNormal(1e7, cv=0.1), process_sd=0.02)
     verdicts = [bs.diagnose(fit, peels=0).table.loc["Prior predictive", "verdict"] for fit in (huge, sound)]
     assert verdicts[0] == "warn"

@@ -25,7 +25,8 @@ def test_derived_priors_are_listed_and_the_sensitivity_is_arvizs(m1):
 
 
 def test_a_long_precise_index_decides_the_status_and_a_useless_one_does_not(simulated):
-    fit = bs.refit(simulated("none", 1), final_depletion=bs.Range(0.1, 0.9))
+    # With no useful index the posterior is harder to sample, so these need the default effort.
+    fit = bs.refit(simulated("none", 1), final_depletion=bs.Range(0.1, 0.9), chains=4, draws=1000, retries=4)
     assert "mostly from the index" in bs.prior_sensitivity(fit).sentence()
     useless = bs.prior_sensitivity(bs.refit(fit, index_sd=5.0))
     assert "mostly from the priors and the catch" in useless.sentence()

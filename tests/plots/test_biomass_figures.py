@@ -17,12 +17,6 @@ PANELS = ["kobe", "kobe_by_year", "trajectory", "biomass", "catch", "production"
 NAMES = ["Tuna <b>&</b> $a_b$ </script>", "_$\\frac{$", "تونة", "කෙලවල්ලා"]
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    pyplot.close("all")
-
-
 @pytest.fixture(scope="module")
 def unconverged(m1):
     return replace(m1, name="M1", convergence=replace(m1.convergence, rhat_max=1.2))

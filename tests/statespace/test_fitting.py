@@ -72,7 +72,10 @@ def test_arviz_agrees_with_the_verdict(m1):
     assert list(m1.idata["posterior"]["index"].values) == ["illustrative"]
 
     def worst(table, pick):
-        return pick(np.concatenate([table[name].values.ravel() for name in table.data_vars]))
+        # B/Bmsy is B/K over a constant here. Only rounding, in how ties are ranked, sets their R-hats apart.
+        return pick(
+            np.concatenate([table[name].values.ravel() for name in table.data_vars if name != "B_Bmsy"])
+        )
 
     verdict = m1.convergence
     assert worst(az.rhat(m1.idata), max) == pytest.approx(verdict.rhat_max)
