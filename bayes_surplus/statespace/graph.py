@@ -10,6 +10,7 @@ import pytensor.tensor as pt
 from bayes_surplus.priors import UNIFORM, Beta, Fixed, InverseGamma, LogNormal, Prior, Range
 from bayes_surplus.production import FOX, Array
 from bayes_surplus.statespace import tables
+from bayes_surplus.statespace.posterior import observation_coords
 from bayes_surplus.statespace.spec import (
     BETA_EDGE,
     BETA_WALL_PRECISION,
@@ -234,9 +235,7 @@ def _coords(spec: ModelSpec) -> dict[str, Any]:
         "year": spec.stock.years,
         "state_year": spec.state_years,
         "index": list(rows["block"].unique()),
-        "observation": [
-            f"{series} {year}" for series, year in zip(rows["series"], rows["year"], strict=True)
-        ],
+        "observation": observation_coords(rows)["observation"],
         "variance_group": list(observations.variances),
         "catchability_group": list(observations.catchabilities),
         "free_catchability": list(_k_powers(spec)),
