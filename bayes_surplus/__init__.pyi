@@ -8,6 +8,7 @@ from .advice.projection import project as project
 from .assessment.runner import run as run
 from .batch.runner import Batch as Batch
 from .batch.runner import run_batch as run_batch
+from .catalogue import refit as refit
 from .catch_only.cmsy import cmsy as cmsy
 from .catch_only.ocom import ocom as ocom
 from .catch_only.sra import sra as sra
@@ -41,7 +42,6 @@ from .life_history.demography import euler_lotka as euler_lotka
 from .life_history.mortality import NaturalMortality as NaturalMortality
 from .life_history.mortality import natural_mortality as natural_mortality
 from .life_history.mortality_rule import r_from_m as r_from_m
-from .method import refit as refit
 from .priors import Beta as Beta
 from .priors import Fixed as Fixed
 from .priors import InverseGamma as InverseGamma

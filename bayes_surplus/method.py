@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
-from functools import wraps
-from typing import Any, NoReturn, TypeVar, cast
+from functools import partial, wraps
+from typing import Any, NoReturn, Required, TypeVar, cast, get_origin, get_type_hints
 
 from bayes_surplus._version import package_versions
 from bayes_surplus.errors import AssessmentWarning, ConvergenceWarning, InputError, located
@@ -16,30 +16,45 @@ from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import NONE, Deferred, LogNormal, Lookup
 from bayes_surplus.results.result import Result
-from bayes_surplus.settings.keys import DEFAULT_SEED, key_names, to_plain, validate_keys
+from bayes_surplus.settings.keys import DEFAULT_SEED, Rule, to_plain, validate_keys
 from bayes_surplus.settings.methods import METHODS
 
 Function = TypeVar("Function", bound=Callable[..., Result])
-Outcome = TypeVar("Outcome", bound=Result)
 
 _quiet: ContextVar[bool] = ContextVar("quiet", default=False)
 
 
-def method(fit: Function) -> Function:
+def method(defaults: Mapping[str, Any]) -> Callable[[Function], Function]:
     """Make ``fit(data, **keys)``, which `METHODS` lists under its name, a public method.
 
     `fit` gets validated keys that include ``seed`` and hold no `Deferred` prior. It leaves the result's
     method, settings and versions to this wrapper.
+
+    `defaults` are what ``help`` shows, and `fit` must apply them itself. A key that they leave out shows None.
     """
+    return partial(_wrapped, defaults={"seed": DEFAULT_SEED, **defaults})
+
+
+def _wrapped(fit: Function, defaults: Mapping[str, Any]) -> Function:
     name, entry = fit.__name__, METHODS[fit.__name__]
     data_type, reader = (
         (Stock, "read_stock") if entry.data == "stock" else (LengthFrequencies, "read_lengths")
     )
     data_parameter = next(iter(inspect.signature(fit).parameters.values()))
 
+    hints = get_type_hints(entry.keys, include_extras=True)
+    shown = {
+        key: inspect.Parameter.empty if get_origin(hint) is Required else defaults.get(key)
+        for key, hint in hints.items()
+    }
+
+    def stands_for_default(key: str, value: Any) -> bool:
+        return isinstance(value, Rule) or (value is None and shown.get(key, ...) is None)
+
     @wraps(fit)
     def checked(data: Any = None, /, **given: Any) -> Result:
         data = given.pop(data_parameter.name, data)
+        given = {key: value for key, value in given.items() if not stands_for_default(key, value)}
         with located(name):
             if not isinstance(data, data_type):
                 raise InputError(
@@ -61,7 +76,7 @@ def method(fit: Function) -> Function:
         return result
 
     keywords = [
-        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=...) for key in key_names(entry.keys)
+        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=value) for key, value in shown.items()
     ]
     checked.__signature__ = inspect.Signature([data_parameter, *keywords])  # type: ignore[attr-defined]
     return cast(Function, checked)
@@ -118,13 +133,3 @@ def quietly() -> Iterator[None]:
         yield
     finally:
         _quiet.reset(token)
-
-
-def refit(result: Outcome, **changes: Any) -> Outcome:
-    """Fit the same data by the same method with some keys changed. It works on a loaded fit too.
-
-    Examples
-    --------
-    >>> refit(m1, final_depletion=Range(0.4, 0.8))  # doctest: +SKIP
-    """
-    return METHODS[result.method].fit(result.data, **{**result.settings, **changes})

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from bayes_surplus._attached import Plottable
 from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit
 from bayes_surplus.errors import InputError, located, nearest
@@ -17,9 +17,6 @@ from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import LABELS, PARAMETERS, STATUS, Fit
 from bayes_surplus.results.result import QUANTILES, STATISTICS
 from bayes_surplus.settings.advice import check_poolable, check_weights
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def draw_weights(sizes: Sequence[int], weights: Sequence[float]) -> Array:
@@ -35,7 +32,7 @@ def weighted_interval(draws: Array, weights: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ensemble(Shown):
+class Ensemble(Shown, Plottable):
     """Fits pooled into one distribution. Make one with `ensemble`.
 
     Attributes
@@ -73,12 +70,6 @@ class Ensemble(Shown):
         rows |= {f"p_{quadrant}": (share, np.nan, np.nan) for quadrant, share in self.kobe().items()}
         table = pd.DataFrame.from_dict(rows, orient="index", columns=STATISTICS).rename_axis("quantity")
         return table if self.converged else table.rename_axis(columns="NOT CONVERGED")
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The Kobe plot of the pooled draws, with each member's median."""
-        from bayes_surplus.plots.advice import ensemble_kobe
-
-        return ensemble_kobe(self, ax)
 
     @property
     def _stock(self) -> Stock:

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
+from bayes_surplus._attached import Plottable
 from bayes_surplus._text import number, percent
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble
 from bayes_surplus.advice.population import Fishing
@@ -19,9 +20,6 @@ from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import DEFAULT_HORIZONS, DEFAULT_PROBABILITY, MatrixKeys, SeededMatrixKeys
 from bayes_surplus.settings.keys import validate_keys
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 CAPPED = "Catch capped"
 _CONDITIONS = {"B_Bmsy": "B ≥ {:g} Bmsy", "B_K": "B ≥ {:g} K", "F_Fmsy": "F ≤ {:g} Fmsy"}
@@ -51,7 +49,7 @@ def rounded_down(catch: float) -> float:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StrategyMatrix(Shown):
+class StrategyMatrix(Shown, Plottable):
     """The probability of meeting each reference point, by strategy and year. See `strategy_matrix`.
 
     Attributes
@@ -91,12 +89,6 @@ class StrategyMatrix(Shown):
     @property
     def caveats(self) -> list[str]:
         return self.projection.caveats
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The probability of green by strategy and year, as a shaded table."""
-        from bayes_surplus.plots.advice import green_by_year
-
-        return green_by_year(self, ax)
 
     def _largest(self, goal: str, year: int) -> float:
         projection = self.projection

@@ -61,8 +61,8 @@ class Population:
             catch[kept],
             np.exp(shocks * np.broadcast_to(biomass_sd, size)[kept]),
             np.exp(shocks * production_sd),
-            fit._recruitment_limit,
-            fit._fmsy_limit,
+            fit.dynamics.recruitment_limit,
+            fit.dynamics.fmsy_limit,
         )
 
     def fish(self, plan: Sequence[Fishing]) -> dict[str, Array]:
@@ -102,9 +102,9 @@ def process_error(fit: Fit) -> tuple[float | Array, float]:
     """The log sd of a fit's yearly error on biomass, and of that on production, which is CMSY's form."""
     if "process_sd" in fit.posterior:
         return fit.draws("process_sd"), 0.0
-    if "production_sd" in fit._details:
-        return 0.0, fit._details["production_sd"]
-    return fit._details.get("process_sd") or DEFAULT_PROCESS_SD, 0.0
+    if fit.dynamics.production_sd is not None:
+        return 0.0, fit.dynamics.production_sd
+    return fit.dynamics.process_sd or DEFAULT_PROCESS_SD, 0.0
 
 
 def _paths_from(draws: int) -> np.ndarray:

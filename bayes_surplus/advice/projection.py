@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from bayes_surplus import production
+from bayes_surplus._attached import Plottable
 from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble, draw_weights, weighted_interval
 from bayes_surplus.advice.population import MAX_SHARE_TAKEN, Fishing, Population, process_error
@@ -27,9 +28,6 @@ from bayes_surplus.settings.advice import (
     check_projection,
 )
 from bayes_surplus.settings.keys import validate_keys
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 QUANTITIES = ("B", "catch", "F", "B_K", "B_Bmsy", "F_Fmsy")
 # Rarer capping is in the tables, but gets no sentence.
@@ -56,7 +54,7 @@ def reference_points(keys: Mapping[str, Any]) -> dict[str, Mapping[str, float]]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Projection(Shown):
+class Projection(Shown, Plottable):
     """The future under each strategy, from the last catch year on. Make one with `project`."""
 
     _source: Ensemble
@@ -80,12 +78,6 @@ class Projection(Shown):
     def probabilities(self) -> pd.DataFrame:
         """By strategy and year: P(B ≥ Bmsy), P(F ≤ Fmsy), each Kobe quadrant, and that the catch is capped."""
         return self._marked(self._chances)
-
-    def plot(self) -> "Figure":
-        """B/Bmsy, F/Fmsy, the catch taken and the probability of green under each strategy."""
-        from bayes_surplus.plots.advice import projections
-
-        return projections(self)
 
     @property
     def _fit_caveats(self) -> list[str]:

@@ -12,6 +12,7 @@ from typing_extensions import TypedDict
 
 from bayes_surplus._files import PathLike
 from bayes_surplus._text import listing
+from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
@@ -165,7 +166,7 @@ class _ScenarioReader:
                 keys, data = self._keys(name, method), self._data(name, method)
                 if keys is not None and data is not None:
                     scenarios[name] = Scenario(
-                        name, method, data, keys, tuple(METHODS[method].plan(data, keys))
+                        name, method, data, keys, tuple(method_named(method).plan(data, keys))
                     )
         return scenarios
 

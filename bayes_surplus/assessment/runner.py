@@ -9,12 +9,12 @@ from bayes_surplus._files import PathLike
 from bayes_surplus._progress import progress
 from bayes_surplus.assessment.file import AssessmentFile, Scenario, read_assessment
 from bayes_surplus.assessment.writing import check_writable, write_results
+from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.method import quietly, resolve_deferred
 from bayes_surplus.results.assessment import Assessment, fit_files
 from bayes_surplus.results.result import Result
 from bayes_surplus.settings.keys import MethodKeys, validate_keys
-from bayes_surplus.settings.methods import METHODS
 
 
 def default_output(file: PathLike) -> Path:
@@ -94,7 +94,7 @@ def _fit(scenario: Scenario, earlier: Mapping[str, Result]) -> Result:
     if missing := sorted({source for source, _ in scenario.needs} - set(earlier)):
         raise FitError(f"it takes a prior from {missing[0]}, which failed. Mend that scenario first.")
     keys = resolve_deferred(scenario.keys, lambda source, key: earlier[source].prior(key))
-    return replace(METHODS[scenario.method].fit(scenario.data, **keys), name=scenario.name)
+    return replace(method_named(scenario.method).fit(scenario.data, **keys), name=scenario.name)
 
 
 def _reason(error: Exception) -> str:

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from bayes_surplus._files import write_text
+from bayes_surplus.catch_rules import final_range, initial_range, smoothed_catch
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.series import read_stock
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.inputs.words import is_rate
 from bayes_surplus.priors import Range
-from bayes_surplus.settings.catch_rules import final_range, initial_range, smoothed_catch
 
 _HEAD = """\
 # An assessment file for bayes-surplus. It runs as it stands, but each prior marked GUESS comes from a

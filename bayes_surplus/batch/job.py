@@ -15,13 +15,13 @@ from bayes_surplus._files import write_csv
 from bayes_surplus._version import __version__, package_versions
 from bayes_surplus.assessment.outputs import COLUMNS, result_tables
 from bayes_surplus.batch.stocks import BSM, CMSY, WHOLE_STOCK, BatchStock
+from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.method import quietly
 from bayes_surplus.production import QUADRANTS
 from bayes_surplus.results.assessment import Assessment, fit_files, write_manifest
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import to_plain
-from bayes_surplus.settings.methods import METHODS
 
 _STATUS = ["MSY", "B_Bmsy", "F_Fmsy", *(f"p_{quadrant}" for quadrant in QUADRANTS)]
 TABLES = {
@@ -78,7 +78,7 @@ def assess(job: Job) -> Outcome:
     for name, keys in ((CMSY, entry.cmsy), (BSM, entry.bsm)):
         if keys is not None:
             with attempt(name), quietly():
-                fit = METHODS[name.lower()].fit(entry.stock, **keys, seed=job.seed)
+                fit = method_named(name.lower()).fit(entry.stock, **keys, seed=job.seed)
                 fits[name] = replace(fit, name=name, warnings=(*fit.warnings, *entry.notes))
     files = {}
     if fits:

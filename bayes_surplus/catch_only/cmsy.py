@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Unpack, cast
 import numpy as np
 import xarray as xr
 
+from bayes_surplus import catch_rules
 from bayes_surplus.catch_only.conflict import explain_conflict
 from bayes_surplus.catch_only.ranges import as_range, check_catch, r_prior, r_warnings
 from bayes_surplus.catch_only.search import FEWEST, Problem, Search, ends, search_pairs
@@ -16,7 +17,7 @@ from bayes_surplus.method import method
 from bayes_surplus.priors import Deferred, Fixed, Range, ResolvedPrior, as_given
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit, biomass_draws
-from bayes_surplus.settings import catch_rules
+from bayes_surplus.results.parts import Dynamics, PairSearch
 from bayes_surplus.settings.catch_only import CmsyKeys
 
 DEFAULTS = {
@@ -46,7 +47,14 @@ class Estimate(NamedTuple):
         return (self.lower <= values) & (values <= self.upper)
 
 
-@method
+@method(
+    {
+        "r": catch_rules.DEFAULT_RESILIENCE,
+        **dict.fromkeys(("K", "initial_depletion", "final_depletion"), catch_rules.CMSY_RULE),
+        "intermediate_depletion": "none",
+        **DEFAULTS,
+    }
+)
 def cmsy(stock: Stock, **keys: Unpack[CmsyKeys]) -> Fit:
     """Estimate r, K, MSY and stock status from the catch alone, by CMSY.
 
@@ -110,15 +118,18 @@ def cmsy(stock: Stock, **keys: Unpack[CmsyKeys]) -> Fit:
         data=stock,
         priors=priors,
         warnings=(*r_warnings(keys), *_search_warnings(search, viable[inside])),
-        _groups={"posterior": posterior, "viable": xr.Dataset({"r": ("pair", r), "K": ("pair", K)})},
+        posterior=posterior,
         _estimates={**best, "Bmsy": best["K"].halved(), "Fmsy": best["r"].halved()},
-        _details={
-            "recruitment_limit": problem.recruitment_limit,
-            "production_sd": search.error_scale * problem.production_sd,
-            "searched": {"r": list(ends(problem.r)), "K": [float(end) for end in search.k_searched]},
-            "tried_pairs": search.tried,
-            "viable_trajectories": len(viable),
-        },
+        dynamics=Dynamics(
+            recruitment_limit=problem.recruitment_limit,
+            production_sd=search.error_scale * problem.production_sd,
+        ),
+        pair_search=PairSearch(
+            viable=xr.Dataset({"r": ("pair", r), "K": ("pair", K)}),
+            searched={"r": list(ends(problem.r)), "K": [float(end) for end in search.k_searched]},
+            tried_pairs=search.tried,
+            viable_trajectories=len(viable),
+        ),
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from bayes_surplus import catch_rules
 from bayes_surplus.catch_only.ranges import check_catch, r_prior, r_warnings
 from bayes_surplus.catch_only.reduction import fixed_priors, reduce_stock, reduction_fit
 from bayes_surplus.errors import located
@@ -14,13 +15,13 @@ from bayes_surplus.method import method
 from bayes_surplus.priors import Beta, Deferred, Fixed, LogNormal, Prior, ResolvedPrior, as_given, to_range
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.settings import catch_rules
 from bayes_surplus.settings.catch_only import OcomKeys
+from bayes_surplus.settings.keys import Rule
 
 DRAWS = 10_000
 
 
-@method
+@method({"r": Rule("from m, or else medium resilience"), "final_depletion": catch_rules.CMSY_RULE})
 def ocom(stock: Stock, **keys: Unpack[OcomKeys]) -> Fit:
     """Draw r and final depletion, and solve each draw for the K that the catch implies.
 

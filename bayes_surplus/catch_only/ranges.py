@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from bayes_surplus import catch_rules
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import Beta, LogNormal, Range, Resilience, ResolvedPrior, as_given, to_range
-from bayes_surplus.settings import catch_rules
 
 FEWEST_YEARS = 5
 

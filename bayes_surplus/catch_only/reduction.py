@@ -15,6 +15,7 @@ from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import Fixed, Range, ResolvedPrior
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit, biomass_draws
+from bayes_surplus.results.parts import Dynamics, Feasibility
 
 LARGEST_K = 500
 """In multiples of the largest catch, which is itself the smallest K."""
@@ -113,14 +114,11 @@ def reduction_fit(
         data=stock,
         priors=priors,
         warnings=tuple(warnings),
-        _groups={
-            "posterior": biomass_draws(stock, reduction.r[None], reduction.K[None], reduction.depletion[None])
-        },
-        _details={
-            "process_sd": 0.0,
-            "tried": reduction.tried,
-            "dropped": {reason: count for (reason, _), count in reduction.dropped.items()},
-        },
+        posterior=biomass_draws(stock, reduction.r[None], reduction.K[None], reduction.depletion[None]),
+        dynamics=Dynamics(process_sd=0.0),
+        feasibility=Feasibility(
+            tried=reduction.tried, dropped={reason: count for (reason, _), count in reduction.dropped.items()}
+        ),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from bayes_surplus.catch_only.ranges import as_range, check_catch, r_prior, r_warnings
 from bayes_surplus.catch_only.reduction import fixed_priors, reduce_stock, reduction_fit
+from bayes_surplus.catch_rules import DEFAULT_RESILIENCE
 from bayes_surplus.errors import located
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.method import method
@@ -20,7 +21,7 @@ DEPLETION_STEP = 0.02
 DEFAULT_FINAL = ResolvedPrior("final_depletion", Range(0.02, 0.8), "default", "as in Zhou and Sharma 2013")
 
 
-@method
+@method({"r": DEFAULT_RESILIENCE, "final_depletion": DEFAULT_FINAL.prior})
 def sra(stock: Stock, **keys: Unpack[SraKeys]) -> Fit:
     """Solve a grid of r and final depletion for K, and keep the feasible points.
 

@@ -6,14 +6,13 @@ import io
 import os
 import sys
 import warnings
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
+from bayes_surplus.cli import batch, check, example, init, report, run
+from bayes_surplus.cli.status import BAD_INPUT, INCOMPLETE
 from bayes_surplus.errors import FitError, InputError
-
-BAD_INPUT, INCOMPLETE = 2, 3
 
 app = typer.Typer(
     help="Data-limited fish stock assessment.",
@@ -42,8 +41,8 @@ def _options(
     pass
 
 
-for _name in ("run", "check", "init", "example", "report", "batch"):
-    app.command(_name)(getattr(import_module(f"bayes_surplus.cli.{_name}"), _name))
+for _command in (run.run, check.check, init.init, example.example, report.report, batch.batch):
+    app.command()(_command)
 
 
 def _show_warning(message: Warning | str, *details: object, **named: object) -> None:

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from bayes_surplus.cli.status import INCOMPLETE
+
 
 def batch(
     catch: Annotated[Path, typer.Argument(metavar="CATCH.csv", help="CMSY's catch file.")],
@@ -31,7 +33,6 @@ def batch(
     """Assess many stocks from CMSY's two input files. Run it again to finish or update a batch."""
     from bayes_surplus.batch.runner import run_batch
     from bayes_surplus.batch.store import OVERVIEW
-    from bayes_surplus.cli import INCOMPLETE
     from bayes_surplus.settings.keys import DEFAULT_SEED
 
     done = run_batch(

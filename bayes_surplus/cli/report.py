@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
+from bayes_surplus.cli.status import INCOMPLETE
+
 
 def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that run wrote.")],
 ) -> None:
     """Rebuild report.html, report.docx and the figures from saved fits."""
-    from bayes_surplus.cli import INCOMPLETE
     from bayes_surplus.report.build import write_reports
     from bayes_surplus.results.assessment import load_assessment
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bayes_surplus.cli.status import INCOMPLETE
+
 if TYPE_CHECKING:
     from bayes_surplus.results.assessment import Assessment
 
@@ -25,7 +27,6 @@ def run(
 ) -> None:
     """Fit the scenarios, print the comparison and write the results."""
     from bayes_surplus.assessment import runner
-    from bayes_surplus.cli import INCOMPLETE
 
     folder = output or runner.default_output(file)
     assessment = runner.run(file, folder, scenarios=scenario, seed=seed, report=not no_report)

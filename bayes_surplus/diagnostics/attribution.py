@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from bayes_surplus._attached import Plottable
 from bayes_surplus._progress import progress
 from bayes_surplus._text import listing, number, ratio
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit
@@ -18,9 +19,6 @@ from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import LABELS, Fit
 from bayes_surplus.settings.keys import to_plain
 from bayes_surplus.settings.review import same_data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Place = tuple[str, ...]
 """Where a key stands: ``("r",)``, or ``("indices", NAME, "lag")``."""
@@ -46,7 +44,7 @@ _FACTOR_OF_KEY = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Attribution(Shown):
+class Attribution(Shown, Plottable):
     """The difference between two scenarios, shared among its causes. Make one with `attribute_difference`.
 
     Attributes
@@ -98,12 +96,6 @@ class Attribution(Shown):
         said = f"comes more from {main} than from {listing(others, 'or')}" if others else f"comes from {main}"
         unsure = "" if all(self._refits_converged.values()) else " Some of the refits have not converged."
         return f"{lead} {said}.{unsure}"
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The steps in B/Bmsy from the first scenario to the second."""
-        from bayes_surplus.plots.sensitivity import waterfall
-
-        return waterfall(self, ax)
 
     def _noun(self, factors: list[str]) -> str:
         priors = {each.name.split("[")[0] for fit in (self._first, self._second) for each in fit.priors}

@@ -4,10 +4,11 @@ import textwrap
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
 import pandas as pd
 
+from bayes_surplus._attached import Plottable
 from bayes_surplus._text import listing
 from bayes_surplus.diagnostics import loo, predictive, process, residuals
 from bayes_surplus.diagnostics.checks import Check, NotAssessable, Verdict
@@ -27,9 +28,6 @@ from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.review import MIN_PEEL_YEARS
 
-if TYPE_CHECKING:
-    from bayes_surplus.plots.diagnostics import ChecklistPlots
-
 CONVERGENCE = "Convergence"
 NO_REFITS = "It needs refits, which were not asked for."
 NO_INDEX = "No index is fitted, so nothing can test this result."
@@ -37,7 +35,7 @@ MIN_BFMI = 0.3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Checklist(Shown):
+class Checklist(Shown, Plottable):
     """The diagnostics of one fit. Make one with `diagnose`.
 
     Attributes
@@ -72,13 +70,6 @@ class Checklist(Shown):
     def caveats(self) -> list[str]:
         return self._fit.caveats
 
-    @property
-    def plot(self) -> "ChecklistPlots":
-        """Figures, such as ``checks.plot.residuals()`` and ``checks.plot.trace()``."""
-        from bayes_surplus.plots.diagnostics import ChecklistPlots
-
-        return ChecklistPlots(self._fit)
-
     def _named(self, verdict: Verdict) -> list[str]:
         return [check.name for check in self._checks if check.verdict == verdict]
 
@@ -106,7 +97,7 @@ def check_convergence(fit: Fit) -> Check:
     finding, rhat = str(fit.convergence), fit.convergence.rhat_max
     if not fit.converged:
         return Check(CONVERGENCE, "fail", finding, rhat)
-    bfmi = array_stats.bfmi(fit._groups["sample_stats"]["energy"].values).min()
+    bfmi = array_stats.bfmi(fit._sampled.sample_stats["energy"].values).min()
     if bfmi < MIN_BFMI:
         finding += f" But a chain's BFMI is {bfmi:.2f} (needs {MIN_BFMI}), so it may have missed the tails."
     return Check(CONVERGENCE, "warn" if bfmi < MIN_BFMI else "pass", finding, rhat)

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from bayes_surplus._attached import Plottable
 from bayes_surplus._progress import progress
 from bayes_surplus._text import number, ratio
 from bayes_surplus.diagnostics.checks import Check, Verdict
@@ -23,15 +23,12 @@ from bayes_surplus.diagnostics.residuals import fitted_indices
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import LABELS, Fit
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 JACKKNIFE = "Leaving out one index"
 NOTABLE_CHANGE = 0.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Jackknife(Shown):
+class Jackknife(Shown, Plottable):
     """Refits that each lack one index. Make one with `jackknife`."""
 
     _fit: Fit
@@ -46,12 +43,6 @@ class Jackknife(Shown):
     @property
     def caveats(self) -> list[str]:
         return [*self._fit.caveats, *self._unconverged]
-
-    def plot(self) -> "Figure":
-        """B/Bmsy and F/Fmsy without each index, beside the full fit's."""
-        from bayes_surplus.plots.diagnostics_refits import left_out
-
-        return left_out(self)
 
     @property
     def _unconverged(self) -> list[str]:

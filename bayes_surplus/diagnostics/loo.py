@@ -32,7 +32,7 @@ def pointwise_loo(fit: Fit) -> pd.DataFrame:
     """By index and year: the log predictive density of the value when left out, its Pareto k, and p_loo."""
     from arviz_stats.base import array_stats
 
-    likelihood = fit._groups["log_likelihood"]["log_index"].transpose("observation", "chain", "draw")
+    likelihood = fit._log_likelihood.transpose("observation", "chain", "draw")
     elpd, pareto_k, p_loo = array_stats.loo(likelihood.values)
     labels = [likelihood["series"].values, likelihood["observation_year"].values]
     rows = pd.MultiIndex.from_arrays(labels, names=["index", "year"])

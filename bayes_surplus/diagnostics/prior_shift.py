@@ -56,7 +56,7 @@ def _entries(fit: Fit) -> Iterator[tuple[str, str, Array, Array | None, Array | 
         return
     from bayes_surplus.statespace.inspection import effective_k_prior, prior_draws
 
-    densities = {str(name): values.values.ravel() for name, values in fit._groups["log_prior"].items()}
+    densities = {str(name): values.values.ravel() for name, values in fit._sampled.log_prior.items()}
     drawn = prior_draws(fit, _PRIOR_DRAWS, fit.seed)
     for each in free:
         limits = _limits(each.prior, drawn.get(each.name))
@@ -65,7 +65,7 @@ def _entries(fit: Fit) -> Iterator[tuple[str, str, Array, Array | None, Array | 
         pull = np.sum([densities[each.name] for each in fit.priors if each.prior == UNIFORM], axis=0)
         yield IMPLIED_K, "implied", _limits(implied), fit.draws("K"), pull
     if not fit.catch_only:
-        likelihood = fit._groups["log_likelihood"]["log_index"].sum("observation").values.ravel()
+        likelihood = fit._log_likelihood.sum("observation").values.ravel()
         yield LIKELIHOOD, "data", _UNKNOWN, None, likelihood
 
 

@@ -33,7 +33,7 @@ def check_process(fit: Fit) -> Check:
     if len(years) < _MIN_STEPS:
         raise NotAssessable(f"The index spans {len(years) + 1} of the {_MIN_STEPS + 1} years needed.")
     deviations = within.values.reshape(-1, len(years))
-    sd = fit.draws("process_sd")[:, None] if "process_sd" in fit.posterior else fit._details["process_sd"]
+    sd = fit.draws("process_sd")[:, None] if "process_sd" in fit.posterior else fit.dynamics.process_sd
     shapes = {"level": np.ones(len(years)), "trend": years - years.mean()}
     patterns = {name: statistics.pattern_in(deviations / sd, shape) for name, shape in shapes.items()}
     tested = {name: each for name, each in patterns.items() if each.information >= MIN_INFORMATION}

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from bayes_surplus._text import listing, percent, ratio
+from bayes_surplus.catalogue import method_named
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.errors import InputError
 from bayes_surplus.method import quietly
 from bayes_surplus.priors import NONE, Prior
 from bayes_surplus.production import QUADRANTS
 from bayes_surplus.results.fit import LABELS, Fit
-from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.settings.review import STATE_SPACE_METHODS
 
 # No advice rests on a refit's tails, so it is held to less than a scenario is. At an ESS of 100, a
@@ -115,7 +115,7 @@ def refit_with(fit: Fit, *, short: bool = False, **changes: Any) -> Fit:
 def _quiet_fit(fit: Fit, settings: Mapping[str, Any]) -> Fit:
     """It issues no warning: the caller shows whether it converged."""
     with quietly():
-        return replace(METHODS[fit.method].fit(fit.stock, **settings), name=fit.name)
+        return replace(method_named(fit.method).fit(fit.stock, **settings), name=fit.name)
 
 
 def is_state_space(fit: Fit) -> bool:

@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bayes_surplus._attached import Plottable
 from bayes_surplus._progress import progress
 from bayes_surplus._text import listing
 from bayes_surplus.diagnostics import statistics
@@ -23,9 +24,6 @@ from bayes_surplus.results.fit import LABELS, Fit
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.review import DEFAULT_PEELS, MIN_PEEL_YEARS, ReviewKeys
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 RETROSPECTIVE, HINDCAST = "Retrospective pattern", "Hindcast skill"
 YEARLY = ("B", "F", "B_Bmsy", "F_Fmsy")
 # The customary rules of thumb for long-lived and for short-lived species.
@@ -37,7 +35,7 @@ JOINT = "all indices"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Retrospective(Shown):
+class Retrospective(Shown, Plottable):
     """Refits without the last index years. Make one with `retrospective`.
 
     Attributes
@@ -89,17 +87,9 @@ class Retrospective(Shown):
     def caveats(self) -> list[str]:
         return [*self._fit.caveats, *self._unconverged]
 
-    def plot(self) -> "Figure":
-        """Each peel's biomass, B/Bmsy and F/Fmsy beside the full fit's."""
-        from bayes_surplus.plots.diagnostics_refits import peels
-
-        return peels(self)
-
-    def plot_hindcast(self) -> "Figure":
+    def plot_hindcast(self) -> Any:
         """The last values of each index, with their forecasts."""
-        from bayes_surplus.plots.diagnostics_refits import hindcast
-
-        return hindcast(self)
+        return self.plot.hindcast()
 
     @cached_property
     def _full(self) -> Outcome:

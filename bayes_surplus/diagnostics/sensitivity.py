@@ -1,12 +1,13 @@
 """How much of the answer is the prior."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayes_surplus import production
+from bayes_surplus._attached import Plottable
 from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
 from bayes_surplus.diagnostics.predictive import Replicates, log_measured
@@ -27,9 +28,6 @@ from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import LABELS, Fit
 from bayes_surplus.results.result import QUANTILES, STATISTICS
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 ALONE, WITH_Q, FITTED = "priors and catch", "and the derived catchability", "fitted"
 # Kallioinen et al. 2024.
 SENSITIVE = 0.05
@@ -41,7 +39,7 @@ _BIOMASS = ["B_Bmsy", "B_Bmsy_lower", "B_Bmsy_upper"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PriorSensitivity(Shown):
+class PriorSensitivity(Shown, Plottable):
     """What each prior does to a fit. Make one with `prior_sensitivity`.
 
     Attributes
@@ -66,12 +64,6 @@ class PriorSensitivity(Shown):
     def sentence(self) -> str:
         """How much of the status is the prior, in words that a chair can read out."""
         return " ".join(filter(None, [self._source(), self._sensitive()]))
-
-    def plot(self) -> "Figure":
-        """The status with and without the index, and the sensitivity to each prior."""
-        from bayes_surplus.plots.sensitivity import prior_influence
-
-        return prior_influence(self)
 
     @property
     def _own_caveats(self) -> list[str]:

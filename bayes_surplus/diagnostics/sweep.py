@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from bayes_surplus._attached import Plottable
 from bayes_surplus._progress import progress
 from bayes_surplus._text import listing, number, percent, ratio
+from bayes_surplus.catalogue import method_named
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
 from bayes_surplus.diagnostics.refits import (
     Outcome,
@@ -28,9 +30,6 @@ from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.settings.review import DEFAULT_RANGES, ReviewKeys
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 
 @dataclass(frozen=True)
 class Step:
@@ -47,7 +46,7 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DepletionSweep(Shown):
+class DepletionSweep(Shown, Plottable):
     """Refits over final depletion ranges. Make one with `depletion_sweep`."""
 
     _fit: Fit
@@ -67,12 +66,6 @@ class DepletionSweep(Shown):
     @property
     def caveats(self) -> list[str]:
         return [*self._fit.caveats, *self._own_caveats]
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The Kobe probabilities under each range."""
-        from bayes_surplus.plots.sensitivity import sweep_shares
-
-        return sweep_shares(self, ax)
 
     @property
     def _own_caveats(self) -> list[str]:
@@ -149,9 +142,9 @@ def depletion_sweep(fit: Fit, final_depletion: Sequence[Any] | None = None) -> D
 def _steps(fit: Fit, ends: Range) -> list[Step]:
     if ends == own_prior(fit, "final_depletion"):
         return [Step(ends, replace(Outcome.of(fit), converged=fit.converged))]
-    method = METHODS[fit.method]
+    plan, keys = method_named(fit.method).plan, METHODS[fit.method].keys
     before, after = (
-        {each.name: each.prior for each in method.plan(fit.stock, validate_keys(method.keys, settings))}
+        {each.name: each.prior for each in plan(fit.stock, validate_keys(keys, settings))}
         for settings in (fit.settings, {**fit.settings, "final_depletion": ends})
     )
     moved = tuple(name for name in after if name != "final_depletion" and after[name] != before.get(name))

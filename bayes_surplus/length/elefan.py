@@ -22,6 +22,8 @@ from bayes_surplus.length.restructuring import Peaks, restructure
 from bayes_surplus.method import method
 from bayes_surplus.production import Array
 from bayes_surplus.results.length_fit import LengthFit, bootstrap_draws, intervals
+from bayes_surplus.results.parts import GrowthAnalysis
+from bayes_surplus.settings.keys import Rule
 from bayes_surplus.settings.length import ElefanKeys
 
 # The estimate is the best of this many searches; each bootstrap fit is one.
@@ -30,7 +32,15 @@ _SURFACE_SIDE, _SURFACE_ANCHORS = 50, 36
 _NEAR_EDGE = 0.05
 
 
-@method
+@method(
+    {
+        **dict.fromkeys(("linf", "k", "catch_curve_lengths", "capture_lengths"), Rule("from the data")),
+        "t_anchor": Rule("the whole year"),
+        "max_age": Rule("the age at 95% of linf"),
+        "m": Rule("Then et al. 2015"),
+        **DEFAULTS,
+    }
+)
 def elefan(lengths: LengthFrequencies, **keys: Unpack[ElefanKeys]) -> LengthFit:
     """Growth by ELEFAN, and from it M, Z, F, length at capture and the per-recruit reference points.
 
@@ -96,18 +106,17 @@ def elefan(lengths: LengthFrequencies, **keys: Unpack[ElefanKeys]) -> LengthFit:
     return LengthFit(
         data=lengths,
         priors=tuple(resolved),
-        _groups={
-            "posterior": bootstrap_draws(draws, estimates),
-            "restructured": restructured,
-            "surface": problem.surface(peaks, growth),
-            **chain.tables(growth),
-        },
+        posterior=bootstrap_draws(draws, estimates),
         _estimates=summary,
-        _details={
-            "growth": growth._asdict(),
-            "max_age": settings.get("max_age", growth.lifespan),
-            **{name: settings[name] for name in ("window", "bootstrap")},
-        },
+        analysis=GrowthAnalysis(
+            growth=growth._asdict(),
+            max_age=settings.get("max_age", growth.lifespan),
+            window=settings["window"],
+            bootstrap=settings["bootstrap"],
+            restructured=restructured,
+            surface=problem.surface(peaks, growth),
+            **chain.tables(growth),
+        ),
         warnings=(
             *problem.warnings(summary),
             *chain.warnings(estimates, draws),

@@ -19,6 +19,7 @@ from bayes_surplus.method import method
 from bayes_surplus.priors import Fixed, Prior
 from bayes_surplus.production import Array
 from bayes_surplus.results.length_fit import LengthFit, bootstrap_draws, intervals
+from bayes_surplus.results.parts import SprAnalysis
 from bayes_surplus.settings.length import LbsprKeys
 
 _WIDEST_SPR_INTERVAL = 0.65
@@ -27,7 +28,7 @@ _SAMPLING_DRAWS = 100
 _FEWEST_EFFECTIVE = 5
 
 
-@method
+@method(DEFAULTS)
 def lbspr(lengths: LengthFrequencies, **keys: Unpack[LbsprKeys]) -> LengthFit:
     """Length-based spawning potential ratio (Hordyk et al. 2015, 2016), fitted to each year's lengths.
 
@@ -105,17 +106,15 @@ def lbspr(lengths: LengthFrequencies, **keys: Unpack[LbsprKeys]) -> LengthFit:
     return LengthFit(
         data=lengths,
         priors=tuple(resolved),
-        _groups={
-            "posterior": bootstrap_draws(by_draw | lives, estimates | life, year=years),
-            "years": table.to_xarray(),
-            "lengths": fits,
-        },
+        posterior=bootstrap_draws(by_draw | lives, estimates | life, year=years),
         _estimates=summary
         | {f"determined[{y}]": (float(ok), np.nan, np.nan) for y, ok in table["determined"].items()},
-        _details={
-            "centres": life,
+        analysis=SprAnalysis(
+            years=table.to_xarray(),
+            lengths=fits,
+            centres=life,
             **{name: settings[name] for name in ("spr_target", "selectivity", "bootstrap")},
-        },
+        ),
         warnings=tuple(warnings),
     )
 

@@ -17,21 +17,17 @@ from bayes_surplus.plots import (
     scenarios,
     trajectories,
 )
+from bayes_surplus.plots.menu import Menu
 from bayes_surplus.results.comparison import Comparison
 from bayes_surplus.results.fit import Fit
 
 
-class _Menu:
-    def __repr__(self) -> str:
-        figures = {name: each.__doc__ for name, each in vars(type(self)).items() if not name.startswith("_")}
-        return "\n".join(f"plot.{name}(): {doc.splitlines()[0]}" for name, doc in figures.items())
-
-
 @dataclass(frozen=True, repr=False)
-class FitPlots(_Menu):
+class FitPlots(Menu):
     """The figures of one fit. Those of one panel take ``ax=`` and return it; the others return a figure."""
 
     _fit: Fit
+    _main = "management"
 
     def kobe(self, ax: Axes | None = None, *, year: int | None = None) -> Axes:
         """The Kobe plot: the median track, and the last year's regions and quadrant shares.
@@ -102,10 +98,11 @@ class FitPlots(_Menu):
 
 
 @dataclass(frozen=True, repr=False)
-class ComparisonPlots(_Menu):
+class ComparisonPlots(Menu):
     """The figures of several scenarios. Results of length methods are left out of them."""
 
     _comparison: Comparison
+    _main = "trajectories"
 
     def kobe(self, ax: Axes | None = None) -> Axes:
         """Each scenario's last year on one Kobe plot: its median and 80% region."""

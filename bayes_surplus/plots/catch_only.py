@@ -28,7 +28,8 @@ def feasible_pairs(fit: Fit, ax: Axes | None = None) -> Axes:
     if K.max() > 5 * K.min():
         style.log_axis(ax, "y")
     style.amount_axis(ax, "K", fit.stock.unit)
-    style.title(ax, f"{fit.label}: {len(r):,} of {fit._details['tried']:,} r–K pairs are feasible")
+    assert fit.feasibility
+    style.title(ax, f"{fit.label}: {len(r):,} of {fit.feasibility.tried:,} r–K pairs are feasible")
     style.legend(ax, loc="upper right")
     return style.finish(ax, fit)
 

@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayes_surplus import production
+from bayes_surplus.catch_rules import smoothed_catch
 from bayes_surplus.errors import InputError
 from bayes_surplus.plots import productivity, style, trajectories
 from bayes_surplus.plots.style import BLACK, BLUE, VERMILION
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.settings.catch_rules import smoothed_catch
 
 _TITLES = (
     "A: Catch",
@@ -52,8 +52,9 @@ def _draw_catch(ax: Axes, fit: Fit) -> None:
 
 
 def _draw_search(ax: Axes, fit: Fit) -> None:
-    searched = fit._details["searched"]
-    ax.fill_between(searched["r"], *searched["K"], color="#EEEEEE", linewidth=0)
+    assert fit.pair_search
+    searched = fit.pair_search.searched
+    ax.fill_between(searched["r"], searched["K"][0], searched["K"][1], color="#EEEEEE", linewidth=0)
     productivity.draw_viable(ax, fit)
     productivity.label_r_k(ax, fit)
 
@@ -61,7 +62,7 @@ def _draw_search(ax: Axes, fit: Fit) -> None:
 def _draw_equilibrium(ax: Axes, fit: Fit) -> None:
     depletion = np.linspace(0, 1, 101)
     # With r = 4, production as a share of K peaks at 1, so it is in units of MSY.
-    curve = production.surplus(depletion, 4.0, production.SCHAEFER, fit._recruitment_limit)
+    curve = production.surplus(depletion, 4.0, production.SCHAEFER, fit.dynamics.recruitment_limit)
     ax.plot(depletion, curve, color=BLACK, linewidth=1.2)
     track = fit.trajectories().loc["B_K", "estimate"].to_numpy()
     relative_catch = fit.stock.catch.to_numpy(float) / fit.summary().loc["MSY", "estimate"]

@@ -15,6 +15,7 @@ from bayes_surplus.diagnostics.refits import require_index, unconverged_refits, 
 from bayes_surplus.diagnostics.residuals import check_runs, index_years, residuals, residuals_by_index
 from bayes_surplus.errors import InputError
 from bayes_surplus.plots import style
+from bayes_surplus.plots.menu import Menu
 from bayes_surplus.plots.style import BLACK, BLUE, GREY, NORMAL, SMALL, VERMILION
 from bayes_surplus.results import arviz_compat
 from bayes_surplus.results.fit import Fit
@@ -24,7 +25,7 @@ _SAMPLER_HEIGHTS = {"trace": 3.6, "rank": 3.6, "energy": 2.6, "pair": 4.2}
 
 
 @dataclass(frozen=True, repr=False)
-class ChecklistPlots:
+class ChecklistPlots(Menu):
     """``checks.plot``. The retrospective and the jackknife have their own ``plot``."""
 
     _fit: Fit
@@ -59,8 +60,9 @@ class ChecklistPlots:
         require_index(self._fit, "predictive")
         return predictions(self._fit)
 
-    def __repr__(self) -> str:
-        return f"Figures: {', '.join(name for name in vars(type(self)) if not name.startswith('_'))}"
+    @property
+    def _main(self) -> str:
+        return "trace" if self._fit.catch_only else "residuals"
 
 
 def sampler(fit: Fit, kind: str) -> Figure:
@@ -73,7 +75,7 @@ def sampler(fit: Fit, kind: str) -> Figure:
         raise InputError("pair: r and K are both fixed, so there is no pair to plot. Use the trace plot.")
     shown[f"depletion in {fit.stock.years[-1]}"] = draws["B_K"].isel(year=-1, drop=True)
     posterior = xr.Dataset({name.replace("_", " "): each for name, each in shown.items()})
-    groups = {"posterior": posterior, "sample_stats": fit._groups["sample_stats"]}
+    groups = {"posterior": posterior, "sample_stats": fit._sampled.sample_stats}
     figure = _arviz_figure(kind, groups)
     _shrink_lettering(figure)
     for ax in figure.axes if kind == "pair" else ():

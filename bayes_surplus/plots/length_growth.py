@@ -18,7 +18,7 @@ from bayes_surplus.results.length_text import heading, length_label
 def growth(fit: LengthFit, restructured: bool = False, ax: Axes | None = None) -> Axes:
     ax, lengths = style.axes(ax), fit.lengths
     dates, counts = lengths.counts.columns, lengths.counts.to_numpy(float)
-    day, scores = date2num(dates), fit._groups["restructured"]["score"].values
+    day, scores = date2num(dates), fit._growth.restructured["score"].values
     gap, half = float(np.median(np.diff(day))), lengths.class_width / 2
     # Bars grow to the left of their sample's date, so that a curve meets a class at the foot of its bar.
     reach = 0.6 * scores / np.abs(scores).max() if restructured else 0.85 * counts / counts.max(axis=0)
@@ -30,9 +30,9 @@ def growth(fit: LengthFit, restructured: bool = False, ax: Axes | None = None) -
         PolyCollection(list(np.transpose(corners, (2, 0, 1))), facecolors=colours, linewidths=0)
     )
 
-    curve = Growth(**fit._details["growth"])
+    curve = Growth(**fit._growth.growth)
     span = pd.date_range(dates[0] - pd.Timedelta(days=gap), dates[-1] + pd.Timedelta(days=gap), periods=600)
-    cohorts = _cohorts(curve, fit._details["max_age"], span)
+    cohorts = _cohorts(curve, fit._growth.max_age, span)
     ax.add_collection(lines := LineCollection(cohorts, colors=style.VERMILION, linewidths=1))
 
     filled = lengths.midpoints[counts.any(axis=1)]
@@ -48,15 +48,15 @@ def growth(fit: LengthFit, restructured: bool = False, ax: Axes | None = None) -
 
 
 def surface(fit: LengthFit, ax: Axes | None = None) -> Axes:
-    ax, scores = style.axes(ax, width=5.2), fit._groups["surface"]["Rn"]
+    ax, scores = style.axes(ax, width=5.2), fit._growth.surface["Rn"]
     mesh = ax.pcolormesh(scores["Linf"], scores["k"], scores.T, cmap="Blues", shading="nearest")
     bar = ax.figure.colorbar(mesh, ax=ax)
     bar.set_label("Rn", fontsize=style.NORMAL)
     bar.ax.tick_params(labelsize=style.SMALL)
-    if fit._details["bootstrap"]:
+    if fit._growth.bootstrap:
         draws = (fit.posterior[name].values.ravel() for name in ("Linf", "k"))
         ax.plot(*draws, ".", color=style.ORANGE, markersize=3, markeredgewidth=0, label="Bootstrap fits")
-    best = Growth(**fit._details["growth"])
+    best = Growth(**fit._growth.growth)
     ax.plot(
         best.linf, best.k, "*", color="white", markeredgecolor=style.BLACK, markersize=11, label="Best fit"
     )

@@ -39,7 +39,7 @@ def estimates(fit: LengthFit) -> Figure:
 
 
 def selectivity(fit: LengthFit, ax: Axes | None = None) -> Axes:
-    ax, curves = style.axes(ax, height=3.0), fit._groups["lengths"]["selectivity"]
+    ax, curves = style.axes(ax, height=3.0), fit._spr.lengths["selectivity"]
     determined, length = fit.table("years")["determined"], curves["length"].values
     shades = LinearSegmentedColormap.from_list("years", colormaps["viridis"](np.linspace(0.85, 0, 8)))
     years = ScalarMappable(Normalize(determined.index[0] - 0.5, determined.index[-1] + 0.5), shades)
@@ -48,7 +48,7 @@ def selectivity(fit: LengthFit, ax: Axes | None = None) -> Axes:
         look = {"color": years.to_rgba(year)} if known else {"color": style.LIGHT_GREY, "zorder": 1}
         label = (str(year) if few else "") if known else "Not determined"
         ax.plot(length, curves.sel(year=year), linewidth=1.2, label=label, **look)
-    l50, l95 = (fit._details["centres"][name] for name in ("l50", "l95"))
+    l50, l95 = (fit._spr.centres[name] for name in ("l50", "l95"))
     fine = np.linspace(length[0], length[-1], 200)
     mature = 0.5 + 0.5 * np.tanh(np.log(19) * (fine - l50) / (l95 - l50) / 2)
     ax.plot(fine, mature, color=style.BLACK, linestyle="--", label="Maturity")
@@ -64,7 +64,7 @@ def selectivity(fit: LengthFit, ax: Axes | None = None) -> Axes:
 
 def fits(fit: LengthFit) -> Figure:
     years = fit.table("years").iloc[-_MOST_PANELS:]
-    shares = fit._groups["lengths"].sel(year=years.index)
+    shares = fit._spr.lengths.sel(year=years.index)
     seen = np.flatnonzero((shares["observed"] + shares["expected"]).max("year") > 0.002)
     shares = shares.isel(length=slice(max(seen[0] - 1, 0), seen[-1] + 2))
     length, half = shares["length"].values, fit.lengths.class_width / 2
@@ -100,13 +100,13 @@ def _by_year(fit: LengthFit, quantity: str, ax: Axes) -> None:
     for label, (chosen, colour, face) in looks.items():
         if chosen.any():
             rows = table[chosen]
-            label = label if fit._details["bootstrap"] else label.removesuffix(" and 95% interval")
+            label = label if fit._spr.bootstrap else label.removesuffix(" and 95% interval")
             ax.vlines(rows.index, rows["lower"], rows["upper"], color=colour, linewidth=1, alpha=0.7)
             ax.plot(
                 rows.index, rows["estimate"], "o", color=colour, markerfacecolor=face, ms=4.5, label=label
             )
     if quantity == "SPR":
-        target = fit._details["spr_target"]
+        target = fit._spr.spr_target
         ax.axhline(
             target, color=style.VERMILION, linestyle="--", linewidth=1, label=f"Target {ratio(target)}"
         )

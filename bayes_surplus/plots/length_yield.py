@@ -21,7 +21,7 @@ def catch_curve(fit: LengthFit, ax: Axes | None = None) -> Axes:
     ax.plot(unused["age"], unused["log_rate"], "o", color=style.GREY, mfc="white", ms=4.5, label="Not used")
     ax.plot(used["age"], used["log_rate"], "o", color=style.BLUE, ms=4.5, label="Used, with class midpoint")
     if math.isfinite(z := fit._estimates["Z"][0]):
-        se = fit._groups["catch_curve"].attrs["Z_se"]
+        se = fit._growth.catch_curve.attrs["Z_se"]
         ax.plot(used["age"], used["fitted"], color=style.VERMILION, label=f"Z = {ratio(z)} (se {ratio(se)})")
     for length, point in (used if len(used) <= _MOST_LABELS else used.iloc[[0, -1]]).iterrows():
         place = (point["age"], point["log_rate"])
@@ -76,7 +76,7 @@ def isopleths(fit: LengthFit, quantity: str = "yield", ax: Axes | None = None) -
     if quantity not in _RELATIVE:
         raise InputError(f'quantity: "{quantity}" has no isopleths. {nearest(quantity, _RELATIVE)}')
     _require_ogive(fit)
-    ax, values = style.axes(ax, width=5.2), fit._groups["isopleths"][quantity]
+    ax, values = style.axes(ax, width=5.2), fit.analysis.datasets["isopleths"][quantity]
     grid = (values["F"], values["Lc50"], 100 * values / values.max())
     levels = [0, 20, 40, 60, 70, 80, 90, 95, 100] if quantity == "yield" else list(range(0, 101, 10))
     ax.contourf(*grid, levels=levels, cmap="Blues", alpha=0.6)
@@ -93,5 +93,5 @@ def isopleths(fit: LengthFit, quantity: str = "yield", ax: Axes | None = None) -
 
 
 def _require_ogive(fit: LengthFit) -> None:
-    if "per_recruit" not in fit._groups:
+    if fit._growth.per_recruit is None:
         raise InputError(f"plot: {fit.label} has no capture ogive below L∞. Fit again with capture_lengths.")

@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.plots import length_growth, length_spr, length_yield
-from bayes_surplus.plots.accessor import _Menu
+from bayes_surplus.plots.menu import Menu
 from bayes_surplus.results.length_fit import LengthFit
 
 
 @dataclass(frozen=True, repr=False)
-class LengthPlots(_Menu):
+class LengthPlots(Menu):
     """The figures of one length fit. Those of one panel take ``ax=`` and return it; `fits` returns a figure."""
 
     _fit: LengthFit
@@ -56,6 +56,10 @@ class LengthPlots(_Menu):
     def isopleths(self, quantity: str = "yield", ax: Axes | None = None) -> Axes:
         """ELEFAN: "yield" or "biomass" per recruit by F and length at capture."""
         return length_yield.isopleths(self._of("elefan"), quantity, ax)
+
+    @property
+    def _main(self) -> str:
+        return "spr" if self._fit.method == "lbspr" else "growth"
 
     def _of(self, method: str) -> LengthFit:
         if self._fit.method != method:

@@ -17,7 +17,7 @@ _MOST_POINTS = 3000
 
 def r_k(fit: Fit, screen: Fit | None = None, ax: Axes | None = None, key: bool = True) -> Axes:
     """The draws of r and K, over the viable pairs of the CMSY fit `screen`. `key` adds the legend."""
-    if screen is not None and not (isinstance(screen, Fit) and "viable" in screen._groups):
+    if screen is not None and not (isinstance(screen, Fit) and screen.pair_search):
         raise InputError("screen: this has no viable r-K pairs. Give what cmsy returns, or leave it out.")
     ax = style.axes(ax, 5.2, 3.4)
     if fit.method == "cmsy" and screen is None:
@@ -39,7 +39,7 @@ def production_curve(fit: Fit, ax: Axes | None = None, key: bool = True) -> Axes
     ax = style.axes(ax, 5.2, 3.4)
     depletion = np.linspace(0, 1, 61)
     r, K, shape = (_thinned(fit.draws(name), 1000)[:, None] for name in ("r", "K", "shape"))
-    curves = K * production.surplus(depletion, r, shape, fit._recruitment_limit)
+    curves = K * production.surplus(depletion, r, shape, fit.dynamics.recruitment_limit)
     middle, lower, upper = np.quantile(curves, (0.5, 0.025, 0.975), axis=0)
     style.band(ax, depletion, middle, lower, upper, label="Production")
     track = fit.trajectories().loc["B_K", "estimate"]
@@ -67,7 +67,8 @@ def mark_ends(ax: Axes, fit: Fit, x: Array, y: Array) -> None:
 
 def draw_viable(ax: Axes, screen: Fit) -> None:
     """CMSY's viable pairs, and its most probable one."""
-    pairs = screen._groups["viable"]
+    assert screen.pair_search
+    pairs = screen.pair_search.viable
     _draw_cloud(ax, pairs["r"].values, pairs["K"].values, (SKY, 0.7), "CMSY's viable pairs")
     _draw_cross(ax, screen, BLUE, "s", "CMSY's estimate")
 

@@ -6,19 +6,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from bayes_surplus._attached import Plottable
 from bayes_surplus._files import PathLike, file_stems, write_text
 from bayes_surplus.errors import InputError
 from bayes_surplus.results.comparison import Comparison, compare
 from bayes_surplus.results.display import View
+from bayes_surplus.results.netcdf import FORMAT_VERSION
 from bayes_surplus.results.result import Result
-from bayes_surplus.results.storage import FORMAT_VERSION, load
+from bayes_surplus.results.storage import load
 from bayes_surplus.settings.keys import to_plain
 
 MANIFEST = "assessment.json"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Assessment(Mapping[str, Any]):
+class Assessment(Mapping[str, Any], Plottable):
     """What `run` returns: each scenario's result by name, as in ``assessment["M1"]``.
 
     Attributes

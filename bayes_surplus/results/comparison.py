@@ -2,24 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from bayes_surplus._attached import Plottable
 from bayes_surplus._text import listing
 from bayes_surplus.errors import InputError
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import Result
 
-if TYPE_CHECKING:
-    from bayes_surplus.plots.accessor import ComparisonPlots
-
 ABSENT = "–"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Plottable):
     """Results by scenario name. Make one with `compare`."""
 
     results: Mapping[str, Result]
@@ -67,13 +64,6 @@ class Comparison:
         if failed := [name for name, result in self.results.items() if not result.converged]:
             table.columns.name = f"NOT CONVERGED: {listing(failed)}"
         return table
-
-    @property
-    def plot(self) -> "ComparisonPlots":
-        """Figures of the scenarios overlaid."""
-        from bayes_surplus.plots.accessor import ComparisonPlots
-
-        return ComparisonPlots(self)
 
     def _setting(self, result: Result, name: str) -> object:
         """A result's prior `name`. Lacking it counts as a setting only beside a like method that has it."""

@@ -1,6 +1,6 @@
 """The result of every biomass method: draws of r, K, shape and yearly B/K, and what follows from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
@@ -8,17 +8,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_surplus import production
+from bayes_surplus import _attached, production
 from bayes_surplus._text import number, percent, ratio
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.production import QUADRANTS, Array
+from bayes_surplus.results.parts import Dynamics, Feasibility, PairSearch, ResolvedModel, Sampling
 from bayes_surplus.results.result import QUANTILES, SAMPLE, STATISTICS, Result
 
 if TYPE_CHECKING:
     import pymc as pm
-
-    from bayes_surplus.plots.accessor import FitPlots
 
 PARAMETERS = ("r", "K", "MSY", "Bmsy", "Fmsy")
 STATUS = ("B_K", "B_Bmsy", "F_Fmsy")
@@ -60,9 +59,24 @@ def biomass_draws(
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(Result):
-    """The result of a biomass method: `cmsy`, `ocom`, `sra`, `bsm`, `jabba` or `state_space`."""
+    """The result of a biomass method: `cmsy`, `ocom`, `sra`, `bsm`, `jabba` or `state_space`.
+
+    Attributes
+    ----------
+    dynamics
+        What a projection needs beside the draws.
+    sampling, pair_search, feasibility
+        What a state-space method, `cmsy`, and `ocom` or `sra` found on the way; ``None`` for the others.
+    """
 
     _KIND: ClassVar[str] = "biomass"
+
+    dynamics: Dynamics = field(default_factory=Dynamics)
+    sampling: Sampling | None = None
+    pair_search: PairSearch | None = None
+    feasibility: Feasibility | None = None
+    # None for other methods than the state-space ones, and for a fit saved in format 1.
+    _resolved_model: ResolvedModel | None = None
 
     @property
     def stock(self) -> Stock:
@@ -71,7 +85,7 @@ class Fit(Result):
     @property
     def catch_only(self) -> bool:
         """Whether no index informed this fit, so that its status follows from the priors and the catch."""
-        return "log_likelihood" not in self._groups
+        return self.sampling is None or self.sampling.log_likelihood is None
 
     def draws(self, quantity: str, year: int | None = None) -> Array:
         """All draws of a quantity as one vector: of a yearly one, those in `year` (by default the last)."""
@@ -140,29 +154,28 @@ class Fit(Result):
         }
         return pd.DataFrame({self.label: rows})
 
-    @property
-    def plot(self) -> "FitPlots":
-        """Figures, such as ``fit.plot.kobe()``."""
-        from bayes_surplus.plots.accessor import FitPlots
-
-        return FitPlots(self)
-
     @cached_property
     def model(self) -> "pm.Model":
         """The PyMC model of a state-space fit, to inspect or extend."""
-        from bayes_surplus.statespace.inspection import pymc_model
-
-        return pymc_model(self)
+        return _attached.pymc_model(self)
 
     @property
-    def _recruitment_limit(self) -> float:
-        """B/K below which this fit's production is reduced; 0 for none."""
-        return self._details.get("recruitment_limit", 0.0)
+    def _sampled(self) -> Sampling:
+        """`sampling`, for code that needs a state-space fit."""
+        if self.sampling is None:
+            raise InputError(f"{self.label}: {self.method} runs no Markov chain. Give a state-space fit.")
+        return self.sampling
 
     @property
-    def _fmsy_limit(self) -> float:
-        """B/K below which this fit's Fmsy is reduced in F/Fmsy; 0 for none."""
-        return self._details.get("fmsy_limit", 0.0)
+    def _log_likelihood(self) -> xr.DataArray:
+        """Of each index value, by chain and draw."""
+        if self._sampled.log_likelihood is None:
+            raise InputError(f"{self.label}: no index informs this fit. Give one that has an index.")
+        return self._sampled.log_likelihood["log_index"]
+
+    def _record(self) -> dict[str, Any]:
+        model = self._resolved_model
+        return {**super()._record(), "model": None if model is None else model.to_record()}
 
     @cached_property
     def _trajectories(self) -> pd.DataFrame:

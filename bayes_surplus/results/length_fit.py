@@ -4,7 +4,7 @@ import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, cast
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,9 @@ from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.priors import Fixed, LogNormal, Prior, Source
 from bayes_surplus.production import Array
 from bayes_surplus.results import length_text
+from bayes_surplus.results.parts import GrowthAnalysis, SprAnalysis
 from bayes_surplus.results.result import QUANTILES, SAMPLE, STATISTICS, Result
 from bayes_surplus.settings.prior_specs import JointSource
-
-if TYPE_CHECKING:
-    from bayes_surplus.plots.lengths import LengthPlots
 
 # The keys that an ELEFAN fit gives priors for, with its own name for each.
 _GROWTH_KEYS = {"linf": "Linf", "k": "k", "m": "M", "m_k": "M_k"}
@@ -52,6 +50,8 @@ class LengthFit(Result):
 
     _KIND: ClassVar[str] = "length"
 
+    analysis: SprAnalysis | GrowthAnalysis
+
     @property
     def lengths(self) -> LengthFrequencies:
         return cast(LengthFrequencies, self.data)
@@ -75,18 +75,21 @@ class LengthFit(Result):
         From `lbspr`: ``"years"`` and ``"lengths"``. From `elefan`: ``"restructured"``, ``"surface"``,
         ``"mortality"``, ``"catch_curve"``, ``"per_recruit"`` and ``"isopleths"``.
         """
-        offered = [group for group in self._groups if group != "posterior"]
+        offered = self.analysis.datasets
         if name not in offered:
             raise InputError(f'{self.label} has no table "{name}". {nearest(name, offered)}')
-        group = self._groups[name]
+        group = offered[name]
         return self._with_caveats(group.to_dataframe(next(iter(group.data_vars.values())).dims))
 
     def status(self) -> str:
-        return (length_text.spr_status if self.method == "lbspr" else length_text.growth_status)(self)
+        if isinstance(self.analysis, SprAnalysis):
+            return length_text.spr_status(self, self.analysis)
+        return length_text.growth_status(self)
 
     def management_table(self) -> pd.DataFrame:
-        rows = (length_text.spr_rows if self.method == "lbspr" else length_text.growth_rows)(self)
-        return pd.DataFrame({self.label: rows})
+        if isinstance(self.analysis, SprAnalysis):
+            return pd.DataFrame({self.label: length_text.spr_rows(self, self.analysis)})
+        return pd.DataFrame({self.label: length_text.growth_rows(self)})
 
     def prior(self, quantity: str) -> Prior:
         """ELEFAN's ``"linf"``, ``"k"``, ``"m"`` or ``"m_k"``, as a prior for another method.
@@ -116,11 +119,12 @@ class LengthFit(Result):
         return LogNormal(centres[row], log_sd=log_sd, source=source)
 
     @property
-    def plot(self) -> "LengthPlots":
-        """Figures, such as ``fit.plot.spr()`` and ``fit.plot.growth()``."""
-        from bayes_surplus.plots.lengths import LengthPlots
+    def _spr(self) -> SprAnalysis:
+        return cast(SprAnalysis, self.analysis)
 
-        return LengthPlots(self)
+    @property
+    def _growth(self) -> GrowthAnalysis:
+        return cast(GrowthAnalysis, self.analysis)
 
     def _source(self) -> Source:
         token = hashlib.sha256(self.posterior[list(_GROWTH_KEYS.values())].to_dataarray().values.tobytes())

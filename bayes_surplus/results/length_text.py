@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from bayes_surplus._text import listing, number, percent, ratio
-
-if TYPE_CHECKING:
-    from bayes_surplus.results.length_fit import LengthFit
+from bayes_surplus.results.parts import SprAnalysis
+from bayes_surplus.results.result import Result
 
 LABELS = {
     "Linf": "L∞",
@@ -23,16 +21,16 @@ LABELS = {
 _LENGTHS = ("Linf", "Lc50", "Lc75", "SL50", "SL95", "dome_sd")
 
 
-def heading(fit: "LengthFit", quantity: str) -> str:
+def heading(fit: Result, quantity: str) -> str:
     unit = f" ({fit.data.unit})" if quantity in _LENGTHS and fit.data.unit else ""
     return LABELS.get(quantity, quantity) + unit
 
 
-def length_label(fit: "LengthFit") -> str:
+def length_label(fit: Result) -> str:
     return f"Length ({fit.data.unit})" if fit.data.unit else "Length"
 
 
-def with_interval(fit: "LengthFit", quantity: str, year: int | None = None) -> str:
+def with_interval(fit: Result, quantity: str, year: int | None = None) -> str:
     """An estimate, and its interval where it has one."""
     estimate, lower, upper = fit._estimates[quantity if year is None else f"{quantity}[{year}]"]
     style: Callable[[float], str] = number if quantity in (*_LENGTHS, "Rn") else ratio
@@ -43,19 +41,19 @@ def with_interval(fit: "LengthFit", quantity: str, year: int | None = None) -> s
     return f"{style(estimate)} ({style(lower)}{' to ' if lower < 0 else '–'}{style(upper)})"
 
 
-def _latest_year(fit: "LengthFit") -> tuple[int, bool]:
+def _latest_year(analysis: SprAnalysis) -> tuple[int, bool]:
     """The last year that the lengths determine, or else the last of all; and whether they determine it."""
-    determined = fit.table("years")["determined"]
+    determined = analysis.years["determined"].to_series()
     year = determined.index[determined][-1] if determined.any() else determined.index[-1]
     return int(year), bool(determined.any())
 
 
-def _share_below_target(fit: "LengthFit", year: int) -> float:
-    return float((fit.posterior["SPR"].sel(year=year) < fit._details["spr_target"]).mean())
+def _share_below_target(fit: Result, analysis: SprAnalysis, year: int) -> float:
+    return float((fit.posterior["SPR"].sel(year=year) < analysis.spr_target).mean())
 
 
-def spr_status(fit: "LengthFit") -> str:
-    (year, determined), target = _latest_year(fit), fit._details["spr_target"]
+def spr_status(fit: Result, analysis: SprAnalysis) -> str:
+    (year, determined), target = _latest_year(analysis), analysis.spr_target
     if not determined:
         return "The lengths do not determine SPR in any year."
     side = "below" if fit._estimates[f"SPR[{year}]"][0] < target else "at or above"
@@ -63,29 +61,29 @@ def spr_status(fit: "LengthFit") -> str:
         f"In {year} SPR is {with_interval(fit, 'SPR', year)}, {side} the target of {ratio(target)}, "
         f"and F/M is {with_interval(fit, 'F_M', year)}."
     ]
-    if fit._details["bootstrap"]:
+    if analysis.bootstrap:
         sentences.append(
-            f"SPR is below the target in {percent(_share_below_target(fit, year))} of the bootstrap fits."
+            f"SPR is below the target in {percent(_share_below_target(fit, analysis, year))} of the bootstrap fits."
         )
-    if later := [each for each in fit.table("years").index if each > year]:
+    if later := [each for each in analysis.years["year"].values if each > year]:
         sentences.append(f"The lengths do not determine {listing(later)}.")
     return " ".join(sentences)
 
 
-def spr_rows(fit: "LengthFit") -> dict[str, str]:
-    year, determined = _latest_year(fit)
+def spr_rows(fit: Result, analysis: SprAnalysis) -> dict[str, str]:
+    year, determined = _latest_year(analysis)
     rows = {
         f"{heading(fit, name)} in {year}": with_interval(fit, name, year) if determined else "not determined"
         for name in ("SPR", "F_M", "SL50", "SL95")
     }
-    if determined and fit._details["bootstrap"]:
-        rows[f"P(SPR < {ratio(fit._details['spr_target'])}) in {year}"] = percent(
-            _share_below_target(fit, year)
+    if determined and analysis.bootstrap:
+        rows[f"P(SPR < {ratio(analysis.spr_target)}) in {year}"] = percent(
+            _share_below_target(fit, analysis, year)
         )
     return rows
 
 
-def growth_status(fit: "LengthFit") -> str:
+def growth_status(fit: Result) -> str:
     value, unit = {name: each[0] for name, each in fit._estimates.items()}, f" {fit.data.unit}".rstrip()
     growth = f"L∞ is {with_interval(fit, 'Linf')}{unit} and k is {with_interval(fit, 'k')} per year."
     if math.isnan(value["Z"]):
@@ -106,6 +104,6 @@ def growth_status(fit: "LengthFit") -> str:
     return status
 
 
-def growth_rows(fit: "LengthFit") -> dict[str, str]:
+def growth_rows(fit: Result) -> dict[str, str]:
     names = ("Linf", "k", "Rn", "M", "Z", "F", "E", "Lc50", "F_F0.1", "F_Fmax")
     return {heading(fit, name): with_interval(fit, name) for name in names}

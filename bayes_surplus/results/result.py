@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
@@ -11,14 +11,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayes_surplus._attached import Plottable
 from bayes_surplus._files import PathLike
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.source import CAUTION
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import NONE, Fixed, LogNormal, Prior, ResolvedPrior, Source
-from bayes_surplus.results import arviz_compat, display
+from bayes_surplus.results import arviz_compat, display, netcdf
 from bayes_surplus.results.convergence import Convergence
+from bayes_surplus.results.parts import Part
+from bayes_surplus.settings.keys import to_plain
 
 SAMPLE = ("chain", "draw")
 STATISTICS = ["estimate", "lower", "upper"]
@@ -26,7 +29,7 @@ QUANTILES = (0.5, 0.025, 0.975)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(Plottable):
     """The result of one method on one set of data.
 
     Attributes
@@ -35,6 +38,8 @@ class Result:
         The method, and the scenario's name where it has one.
     data
         The `Stock` or `LengthFrequencies` that it was given.
+    posterior
+        The draws, by chain and draw.
     settings
         The keys as given, with the seed.
     priors
@@ -49,10 +54,7 @@ class Result:
 
     data: Stock | LengthFrequencies
     priors: tuple[ResolvedPrior, ...]
-    # The arrays, by netCDF group. Those named as ArviZ names them make up `idata`.
-    _groups: Mapping[str, xr.Dataset]
-    # The method's own facts, as JSON types.
-    _details: Mapping[str, Any] = field(default_factory=dict)
+    posterior: xr.Dataset
     # Estimate and 95% limits of quantities for which the method does not use the draws' quantiles.
     _estimates: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -62,11 +64,6 @@ class Result:
     settings: Mapping[str, Any] = field(default_factory=dict)
     sampling_seconds: float = 0.0
     versions: Mapping[str, str] = field(default_factory=dict)
-
-    @property
-    def posterior(self) -> xr.Dataset:
-        """The draws, by chain and draw."""
-        return self._groups["posterior"]
 
     @property
     def seed(self) -> int:
@@ -91,7 +88,7 @@ class Result:
     @cached_property
     def idata(self) -> Any:
         """The draws for ArviZ: a ``DataTree``, or ``InferenceData`` before ArviZ 1."""
-        return arviz_compat.to_idata(self._groups)
+        return arviz_compat.to_idata(self._datasets())
 
     def summary(self) -> pd.DataFrame:
         """Estimate and 95% interval, one row per quantity."""
@@ -126,9 +123,34 @@ class Result:
 
     def save(self, path: PathLike) -> Path:
         """Write everything to one netCDF file, which `load` reads."""
-        from bayes_surplus.results.storage import save
+        return netcdf.write(
+            path, self._record(), {**self._datasets(), netcdf.DATA_GROUP: self.data._to_dataset()}
+        )
 
-        return save(self, path)
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the fields are pickled or copied. What was worked out from them, such as `model`, is made again."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def _parts(self) -> list[Part]:
+        return [value for value in vars(self).values() if isinstance(value, Part)]
+
+    def _datasets(self) -> dict[str, xr.Dataset]:
+        others = {name: dataset for part in self._parts() for name, dataset in part.datasets.items()}
+        return {"posterior": self.posterior, **others}
+
+    def _record(self) -> dict[str, Any]:
+        """All but the arrays, as JSON types."""
+        record = {
+            "kind": self._KIND,
+            **{key: getattr(self, key) for key in ("method", "name", "settings", "warnings", "versions")},
+            "data": {key: getattr(self.data, key) for key in ("name", "unit", "note", "remarks")},
+            "priors": [vars(each) for each in self.priors],
+            "details": {name: fact for part in self._parts() for name, fact in part.facts.items()},
+            "estimates": self._estimates,
+            "convergence": asdict(self.convergence) if self.convergence else None,
+            "sampling_seconds": self.sampling_seconds,
+        }
+        return to_plain(record)
 
     def _draws_for_prior(self, quantity: str) -> np.ndarray:
         offered = [str(name) for name, draws in self.posterior.data_vars.items() if draws.dims == SAMPLE]

@@ -5,6 +5,7 @@ the assessment file. Validated keys hold only what was given; each method adds i
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, TypeVar, get_args, get_type_hints
 
@@ -45,6 +46,16 @@ _WRITTEN: dict[type, str] = {
     priors.FromScenario: '{ from = "SCENARIO" }',
     priors.Deferred: '{ from = "SCENARIO" }',
 }
+
+
+@dataclass(frozen=True, repr=False)
+class Rule:
+    """In a method's signature, a default that follows from the data or from other keys."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return f"<{self.text}>"
 
 
 def _native(value: Any) -> Any:

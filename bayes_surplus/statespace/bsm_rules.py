@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
+from bayes_surplus.catch_rules import smoothed_catch
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import Beta, LogNormal, Prior, Range
-from bayes_surplus.settings.catch_rules import smoothed_catch
 
 
 def central_value(prior: Prior) -> float:

@@ -9,14 +9,16 @@ import xarray as xr
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.method import method
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.parts import Dynamics, Sampling
 from bayes_surplus.results.result import SAMPLE
 from bayes_surplus.settings.state_space import StateSpaceKeys
 from bayes_surplus.statespace import conflicts, modes, posterior
 from bayes_surplus.statespace.plan import resolve
+from bayes_surplus.statespace.presets import shown_defaults
 from bayes_surplus.statespace.tables import to_tables
 
 
-@method
+@method(shown_defaults("state_space"))
 def state_space(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
     """Fit the Bayesian state-space surplus production model with the recommended defaults.
 
@@ -41,7 +43,7 @@ def state_space(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
     return _fit(stock, "state_space", keys)
 
 
-@method
+@method(shown_defaults("bsm"))
 def bsm(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
     """Fit the state-space model with the defaults of BSM. It takes the keys of `state_space`.
 
@@ -59,7 +61,7 @@ def bsm(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
     return _fit(stock, "bsm", keys)
 
 
-@method
+@method(shown_defaults("jabba"))
 def jabba(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
     """Fit the state-space model with the defaults of JABBA. It takes the keys of `state_space`.
 
@@ -88,12 +90,12 @@ def _fit(stock: Stock, name: str, keys: Mapping[str, Any]) -> Fit:
     return Fit(
         data=stock,
         priors=spec.priors,
-        _groups={
-            "posterior": draws,
-            "sample_stats": xr.Dataset(statistics, {name: draws[name] for name in SAMPLE}),
+        posterior=draws,
+        sampling=Sampling(
+            sample_stats=xr.Dataset(statistics, {name: draws[name] for name in SAMPLE}),
             **posterior.data_groups(spec, tables, points),
-        },
-        _details=posterior.details(spec),
+        ),
+        dynamics=Dynamics(**posterior.details(spec)),
         warnings=(*spec.warnings, *conflicts.warnings(spec, tables, points), *modes.warnings(draws)),
         convergence=outcome.convergence,
         sampling_seconds=outcome.seconds,

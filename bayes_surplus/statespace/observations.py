@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus._text import listing
+from bayes_surplus.catch_rules import check_year
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import Fixed, Prior, Range, ResolvedPrior, as_given, to_lognormal
-from bayes_surplus.settings.catch_rules import check_year
 from bayes_surplus.statespace import presets
 from bayes_surplus.statespace.presets import Preset
 from bayes_surplus.statespace.spec import QUANTITIES, Observations

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_surplus import priors, production
+from bayes_surplus import catch_rules, priors, production
 from bayes_surplus._text import number
 from bayes_surplus.errors import InputError, PriorConflictError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import NONE, Beta, Deferred, Fixed, LogNormal, Prior, Range, ResolvedPrior, as_given
 from bayes_surplus.production import Array
-from bayes_surplus.settings import catch_rules
 from bayes_surplus.statespace import bsm_rules, presets
 from bayes_surplus.statespace.observations import ObservationBuilder
 from bayes_surplus.statespace.presets import PRESETS, Preset

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from bayes_surplus.catch_rules import CMSY_RULE, DEFAULT_RESILIENCE, RECRUITMENT_LIMIT
 from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, InverseGamma, Keyword, LogNormal, Typical
-from bayes_surplus.settings.catch_rules import RECRUITMENT_LIMIT
+from bayes_surplus.settings.keys import Rule
 
 DEFAULT_R = LogNormal(0.2, log_sd=0.5)
 DEFAULT_K_PER_CATCH = 8
@@ -68,3 +69,37 @@ BSM = Preset(
 )
 
 PRESETS = {"state_space": STATE_SPACE, "jabba": JABBA, "bsm": BSM}
+
+
+def shown_defaults(name: str) -> dict[str, object]:
+    """The defaults as ``help`` shows them."""
+    preset = PRESETS[name]
+    shown: dict[str, object] = {
+        "r": DEFAULT_R,
+        "K": Rule(f"median {DEFAULT_K_PER_CATCH} × largest catch, cv {DEFAULT_K_CV:g}"),
+        "MSY": "none",
+        "initial_depletion": DEFAULT_INITIAL_DEPLETION,
+        "intermediate_depletion": "none",
+        "final_depletion": "none",
+        "depletion_bounds": preset.depletion_bounds,
+        "production": "schaefer",
+        "bmsy_k": Rule(f"{DEFAULT_BMSY_K} for pella"),
+        "recruitment_limit": preset.recruitment_limit,
+        "process_sd": DEFAULT_PROCESS_SD,
+        "process_error_from": "start",
+        "catch_cv": preset.catch_cv,
+        "catchability": preset.catchability.word,
+        "index_sd": Rule(f"{DEFAULT_INDEX_SD}, or {INDEX_SD_BESIDE_SE} beside standard errors"),
+        "extra_index_variance": True,
+        "effort_creep": 0.0,
+        "chains": 4,
+        "draws": 1000,
+        "tune": 200,
+        "target_accept": 0.93,
+        "retries": 4,
+    }
+    if preset.catch_rules:
+        shown |= dict.fromkeys(("K", "initial_depletion", "final_depletion"), CMSY_RULE)
+        shown |= dict.fromkeys(("catchability", "catchability_years"), Rule("BSM's rule"))
+        shown |= {"r": DEFAULT_RESILIENCE, "index_sd": Rule("0, or 0.1 with no extra variance")}
+    return shown

@@ -4,6 +4,7 @@ import pytest
 
 import bayes_surplus as bs
 from bayes_surplus.results.fit import Fit, biomass_draws
+from bayes_surplus.results.parts import Dynamics
 
 
 @pytest.fixture(scope="session")
@@ -17,9 +18,13 @@ def known_fit():
         r, K, depletion = (np.broadcast_to(value, (1, draws)).astype(float) for value in (r, K, depletion))
         yearly = np.repeat(depletion[..., None], len(years), axis=-1)
         posterior = biomass_draws(stock, r, K, yearly, shape=shape, fmsy_limit=details.get("fmsy_limit", 0))
-        groups = {"posterior": posterior}
         return Fit(
-            data=stock, priors=(), _groups=groups, _details=details, method="cmsy", settings={"seed": 1}
+            data=stock,
+            priors=(),
+            posterior=posterior,
+            dynamics=Dynamics(**details),
+            method="cmsy",
+            settings={"seed": 1},
         )
 
     return make

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bayes_surplus as bs
-from bayes_surplus.settings import catch_rules
+from bayes_surplus import catch_rules
 
 FULL, HALF, LOW = (0.5, 0.9), (0.2, 0.6), (0.01, 0.4)
 

@@ -53,7 +53,7 @@ def test_draws_lie_inside_the_limits_and_the_ranges(screen):
         assert screen.draws(name).max() <= table.loc[name, "upper"]
     assert 0.2 <= screen.draws("B_K").min() < screen.draws("B_K").max() <= 0.6
     np.testing.assert_allclose(np.unique(screen.draws("B_K", 1950)), np.linspace(0.5, 0.9, 11))
-    assert set(screen.draws("r")) < set(screen._groups["viable"]["r"].values)
+    assert set(screen.draws("r")) < set(screen.pair_search.viable["r"].values)
 
 
 def test_trajectories_end_at_the_summary(screen):
@@ -133,7 +133,7 @@ def test_the_automatic_intermediate_range_gives_the_original_programs_result(scr
 
 def test_a_given_k_range_is_never_left(screen):
     fit = bs.refit(screen, K=bs.Range(600_000, 700_000))
-    K = fit._groups["viable"]["K"].values
+    K = fit.pair_search.viable["K"].values
     assert 600_000 <= K.min() < K.max() <= 700_000
     assert fit.prior_table().loc["K", "origin"] == "given"
 
@@ -146,14 +146,14 @@ def test_a_default_k_range_is_extended_where_it_cuts_off_the_cloud():
         final_depletion=bs.Range(0.2, 0.85),
     )
     lowest = 2 * (50 / 3) / 0.4
-    assert fit._details["searched"]["K"][0] == pytest.approx(lowest / 2)
-    assert (fit._groups["viable"]["K"].values < lowest).any()
+    assert fit.pair_search.searched["K"][0] == pytest.approx(lowest / 2)
+    assert (fit.pair_search.viable["K"].values < lowest).any()
 
 
 def test_rare_pairs_double_the_errors_and_say_so(screen):
     with pytest.warns(bs.AssessmentWarning, match="doubled its errors"):
         fit = bs.refit(screen, intermediate_depletion=bs.Range(0.1, 0.4, year=2008), pairs=2000)
-    assert fit._details["production_sd"] == 0.2
+    assert fit.dynamics.production_sd == 0.2
     assert fit.draws("B_K", 2008).max() <= 0.4
 
 
@@ -217,4 +217,4 @@ def test_another_range_is_not_warned_of(kawakawa, screen):
 def test_a_saved_screen_keeps_its_estimates_and_its_cloud(screen, tmp_path):
     loaded = bs.load(screen.save(tmp_path / "screen.nc"))
     pd.testing.assert_frame_equal(loaded.summary(), screen.summary())
-    assert loaded._groups["viable"].equals(screen._groups["viable"])
+    assert loaded.pair_search.viable.equals(screen.pair_search.viable)

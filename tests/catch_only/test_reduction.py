@@ -81,7 +81,7 @@ def test_dropped_draws_are_counted_by_reason(stock):
         bs.AssessmentWarning, match="of 10,000 draws were dropped: .*oscillates.*K would exceed"
     ):
         fit = bs.ocom(stock, r=bs.Range(1, 3), final_depletion=bs.Range(0.5, 1.1))
-    assert fit.draws("r").size + sum(fit._details["dropped"].values()) == 10_000
+    assert fit.draws("r").size + sum(fit.feasibility.dropped.values()) == 10_000
     assert fit.draws("r").max() < 2.4
     assert fit.draws("B_K").max() < 1.01
 

@@ -18,7 +18,7 @@ def by_hand(r, K, depletion):
     years = pd.Index([2000], name="year")
     stock = bs.Stock(pd.Series(100.0, years), pd.DataFrame(index=years), pd.DataFrame(index=years))
     draws = biomass_draws(stock, np.array([r]), np.array([K]), np.array([depletion])[..., None])
-    return bs.Fit(data=stock, priors=(), _groups={"posterior": draws}, method="cmsy")
+    return bs.Fit(data=stock, priors=(), posterior=draws, method="cmsy")
 
 
 def test_kobe_quadrants_are_counted_draw_by_draw():
@@ -49,8 +49,8 @@ def test_a_saved_fit_opens_whole(name, request, tmp_path):
     pd.testing.assert_frame_equal(
         loaded.stock.index, fit.stock.index, check_names=False, check_column_type=False
     )
-    for group, dataset in fit._groups.items():
-        xr.testing.assert_equal(loaded._groups[group], dataset)
+    for group, dataset in fit._datasets().items():
+        xr.testing.assert_equal(loaded._datasets()[group], dataset)
     np.testing.assert_array_equal(bs.refit(loaded).draws("K"), fit.draws("K"))
 
 

@@ -20,7 +20,9 @@ def test_derived_priors_are_listed_and_the_sensitivity_is_arvizs(m1):
     table = bs.prior_sensitivity(m1, refits=False).table
     derived = [name.split("[")[0] for name in table.index[table["origin"] == "derived"]]
     assert {"K", "catchability"} <= set(derived)
-    theirs = psense(DataTree.from_dict(m1._groups), var_names=["MSY"], group="prior", group_var_names=["K"])
+    theirs = psense(
+        DataTree.from_dict(m1._datasets()), var_names=["MSY"], group="prior", group_var_names=["K"]
+    )
     assert table.loc["K", "MSY"] == pytest.approx(theirs["MSY"].item(), rel=0.05)
 
 

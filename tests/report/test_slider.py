@@ -45,7 +45,7 @@ def known_posterior(stock, prior, seed, repeats=1):
     return bs.Fit(
         data=stock,
         priors=(ResolvedPrior("final_depletion", prior, "given"),),
-        _groups={"posterior": posterior},
+        posterior=posterior,
     )
 
 

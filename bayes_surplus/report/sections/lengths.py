@@ -43,10 +43,10 @@ def length_blocks(result: LengthFit) -> list[Block]:
 
 
 def _spr_blocks(fit: LengthFit) -> Iterator[Block]:
-    years, label, draws = fit.table("years"), fit.label, fit._details["bootstrap"]
+    years, label, draws = fit.table("years"), fit.label, fit.analysis.bootstrap
     shape = (
         "Selectivity is dome-shaped."
-        if fit._details["selectivity"] == "dome"
+        if fit._spr.selectivity == "dome"
         else "Selectivity is logistic, so a gear that misses long fish, as gillnets do, is read as heavy fishing."
     )
     spread = (
@@ -97,7 +97,7 @@ def _growth_blocks(fit: LengthFit) -> Iterator[Block]:
         [heading(fit, name) for name in names],
     )
     yield Table(f"{label}: growth, mortality and the per-recruit reference points.", cells)
-    window = fit._details["window"]
+    window = fit._growth.window
     yield Figure(
         f"{label}_growth", f"{label}: the yearly cohorts through the length samples.", fit.plot.growth
     )
@@ -116,7 +116,7 @@ def _growth_blocks(fit: LengthFit) -> Iterator[Block]:
         f"{label}: the length-converted catch curve of all samples.",
         fit.plot.catch_curve,
     )
-    if "per_recruit" in fit._groups:
+    if fit._growth.per_recruit is not None:
         yield Figure(f"{label}_capture", f"{label}: the probability of capture.", fit.plot.capture)
         yield Figure(
             f"{label}_per_recruit",
@@ -131,10 +131,10 @@ def _growth_blocks(fit: LengthFit) -> Iterator[Block]:
 
 def _growth_basis(fit: LengthFit) -> Iterator[str]:
     yield "The estimates follow from the growth curve that fits the data best."
-    if draws := fit._details["bootstrap"]:
+    if draws := fit.analysis.bootstrap:
         yield f"The 95% intervals are from {draws:,} bootstrap fits, each carried through every step."
         yield "They show sampling error, and not any bias from coarse classes or a selective gear."
-    if "mortality" in fit._groups:
+    if fit._growth.mortality is not None:
         each = [f"{ESTIMATORS[name][0]} ({ratio(m)})" for name, m in fit.table("mortality")["M"].items()]
         yield f"M is {'that' if len(each) == 1 else 'the geometric mean'} of {listing(each)}."
         if draws and len(each) == 1 and not fit.settings.get("life_history", {}).get("cv"):

@@ -10,8 +10,10 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import AUTO, NONE, Prior, Range, Resilience, ResolvedPrior, as_given, to_range
 from bayes_surplus.production import Array
+from bayes_surplus.settings.keys import Rule
 
 RECRUITMENT_LIMIT = 0.25
+CMSY_RULE = Rule("CMSY's rule")
 DEFAULT_RESILIENCE = Resilience("medium")
 NO_R_PRIOR = (
     "No prior on r was given, so medium resilience (0.2 to 0.8) was assumed. Look up the species' "
