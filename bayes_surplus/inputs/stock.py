@@ -1,5 +1,6 @@
 """A stock's catch and abundance indices, validated and joined on the year."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +24,12 @@ class Stock:
         A caveat that every output repeats.
     remarks
         What reading skipped, summed or converted.
+    index_timing
+        In the shape of `index`: how far through its year each value was observed, from 0 to 1. NaN where
+        the file does not say.
+    index_kinds
+        What a series measures, such as ``"effort"``, where the file says. A scenario's ``timing`` and
+        ``kind`` override these two.
     """
 
     catch: pd.Series
@@ -32,6 +39,18 @@ class Stock:
     unit: str = ""
     note: str = ""
     remarks: tuple[str, ...] = field(default=())
+    index_timing: pd.DataFrame = field(default_factory=pd.DataFrame)
+    index_kinds: Mapping[str, str] = field(default_factory=dict)
+    # Catch by year and equal part of the year (columns 1-4 for quarters, 1-12 for months). A row adds up to
+    # the year's catch, or is NaN where only the total is known. No columns where the file has totals alone.
+    _seasonal_catch: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def __post_init__(self) -> None:
+        timing = self.index_timing.reindex(index=self.index.index, columns=self.index.columns)
+        kinds = {name: kind for name, kind in self.index_kinds.items() if name in self.index}
+        object.__setattr__(self, "index_timing", timing.astype(float).where(self.index.notna()))
+        object.__setattr__(self, "index_kinds", kinds)
+        object.__setattr__(self, "_seasonal_catch", self._seasonal_catch.reindex(self.catch.index))
 
     @property
     def years(self) -> NDArray[np.int64]:
@@ -46,12 +65,12 @@ class Stock:
         lines = [f"{self.name or 'Stock'}: catch{unit} {self.years[0]}–{self.years[-1]}"]
         for name in self.index_names:
             years = self.index[name].dropna().index
-            errors = ", with standard errors" if self.index_se[name].notna().any() else ""
-            lines.append(f"  index {name}: {len(years)} values, {years.min()}–{years.max()}{errors}")
+            about = describe_index(self.index_se[name], self.index_timing[name], self.index_kinds.get(name))
+            lines.append(f"  index {name}: {len(years)} values, {years.min()}–{years.max()}{about}")
         return "\n".join([*lines, *([f"Note: {self.note}"] if self.note else [])])
 
     def _to_dataset(self) -> xr.Dataset:
-        return xr.Dataset(
+        data = xr.Dataset(
             {
                 "catch": ("year", self.catch.to_numpy(float)),
                 "index_value": (("year", "index"), self.index.to_numpy(float)),
@@ -59,13 +78,37 @@ class Stock:
             },
             coords={"year": self.years, "index": np.array(self.index_names, dtype=str)},
         )
+        if self.index_timing.notna().any(axis=None):
+            data["index_timing"] = ("year", "index"), self.index_timing.to_numpy(float)
+        if self.index_kinds:
+            kinds = [self.index_kinds.get(name, "") for name in self.index_names]
+            data["index_kind"] = "index", np.array(kinds, dtype=str)
+        if not self._seasonal_catch.empty:
+            data["seasonal_catch"] = ("year", "season"), self._seasonal_catch.to_numpy(float)
+        return data
 
     @classmethod
     def _from_dataset(cls, data: xr.Dataset, name: str, unit: str, note: str, remarks: list[str]) -> "Stock":
         years = pd.Index(data["year"].values, name="year")
         names = [str(name) for name in data["index"].values]
-        index, index_se = (
-            pd.DataFrame(data[key].values, years, names) for key in ("index_value", "index_se")
+        index, index_se, timing = (
+            pd.DataFrame(data[key].values if key in data else np.nan, years, names)
+            for key in ("index_value", "index_se", "index_timing")
         )
+        saved = zip(names, data["index_kind"].values, strict=True) if "index_kind" in data else ()
+        kinds = {name: str(kind) for name, kind in saved if kind}
+        seasons = pd.DataFrame()
+        if "seasonal_catch" in data:
+            seasons = pd.DataFrame(data["seasonal_catch"].values, years, range(1, data.sizes["season"] + 1))
         catch = pd.Series(data["catch"].values, years, name="catch")
-        return cls(catch, index, index_se, name, unit, note, tuple(remarks))
+        return cls(catch, index, index_se, name, unit, note, tuple(remarks), timing, kinds, seasons)
+
+
+def describe_index(errors: pd.Series, timing: pd.Series, kind: str | None) -> str:
+    """What is known of a series beside its values, as the end of a line about it."""
+    said = [f"kind {kind}"] if kind else []
+    if timing.notna().any():
+        said.append("timing " + "–".join(dict.fromkeys(f"{end:.3g}" for end in (timing.min(), timing.max()))))
+    if errors.notna().any():
+        said.append("with standard errors")
+    return "".join(f", {text}" for text in said)

@@ -59,7 +59,16 @@ class ObservationBuilder:
         return Observations(table, catchabilities, variances, self.keys.get("student_t_df", 0.0))
 
     def _own(self, name: str) -> Mapping[str, Any]:
-        return self.keys.get("indices", {}).get(name, {})
+        """An index's own keys. Its kind is the data file's, unless they give one."""
+        read = {"kind": self.stock.index_kinds[name]} if name in self.stock.index_kinds else {}
+        return {**read, **self.keys.get("indices", {}).get(name, {})}
+
+    def _timing(self, name: str, kind: str, years: np.ndarray) -> np.ndarray | float:
+        """The data file's timings, with their median for a value that has none. A yearly rate has no timing."""
+        read = self.stock.index_timing[name].loc[years]
+        if read.isna().all() or QUANTITIES[_QUANTITY_OF_KIND.get(kind, kind)].catch:
+            return 0.0
+        return read.fillna(read.median()).to_numpy()
 
     def _check_names(self) -> None:
         known = self.stock.index_names
@@ -105,7 +114,7 @@ class ObservationBuilder:
                 "quantity": _QUANTITY_OF_KIND.get(kind, kind),
                 "year": years,
                 "position": years - own.get("lag", 0) - self.stock.years[0],
-                "timing": own.get("timing", 0.0),
+                "timing": own.get("timing", self._timing(name, kind, years)),
                 "log_value": np.log(values.to_numpy()) + (years - years[0]) * np.log1p(-creep / 100),
                 "fixed_variance": self._fixed_variance(name, years),
                 "used": ~np.isin(years, [*self.keys.get("exclude_years", ()), *own.get("exclude_years", ())]),
