@@ -54,10 +54,10 @@ from .report.build import rebuild_report as rebuild_report
 from .report.slider import DepletionSlider as DepletionSlider
 from .report.slider import depletion_slider as depletion_slider
 from .results.assessment import Assessment as Assessment
-from .results.assessment import load_assessment as load_assessment
 from .results.comparison import Comparison as Comparison
 from .results.comparison import compare as compare
 from .results.fit import Fit as Fit
+from .results.folder import load_assessment as load_assessment
 from .results.length_fit import LengthFit as LengthFit
 from .results.storage import load as load
 from .simulation import SimulatedStock as SimulatedStock

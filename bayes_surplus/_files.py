@@ -1,5 +1,7 @@
 """Writing files safely: whole or not at all, under names and with cells that cannot do harm."""
 
+import hashlib
+import json
 import os
 import re
 import unicodedata
@@ -18,6 +20,10 @@ PathLike = str | os.PathLike[str]
 
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 _MAX_STEM_BYTES = 120
+_SEAL = b"\nsha256:"
+_SEAL_BYTES = len(_SEAL) + 64
+# Lists the figures that the last report wrote, so that the next removes those and never the user's own.
+FIGURE_LIST = ".written.json"
 
 
 @contextmanager
@@ -25,18 +31,61 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path beside `path`, and move it into place only if the block finishes."""
     target = Path(path)
     scratch = target.with_name(f".{uuid4().hex[:12]}.partial")
-    try:
+    with writing(target):
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(target: Path) -> Iterator[None]:
+    """Explain a failure to write `target`."""
+    try:
+        yield
     except OSError as error:
         raise InputError(
             f"{target}: cannot be written ({error.strerror or error}). "
             "Close it if it is open in another program, or choose another place."
         ) from None
+
+
+def checksum(path: PathLike, leave_off: int = 0) -> str:
+    """The SHA-256 of a file, without its last `leave_off` bytes."""
+    digest, left = hashlib.sha256(), Path(path).stat().st_size - leave_off
+    with Path(path).open("rb") as file:
+        while left > 0 and (block := file.read(min(left, 2**20))):
+            digest.update(block)
+            left -= len(block)
+    return digest.hexdigest()
+
+
+def seal(path: PathLike) -> None:
+    """Append a file's checksum to it. Readers of HDF5 and of pickles stop before that."""
+    mark = _SEAL + checksum(path).encode()
+    with Path(path).open("ab") as file:
+        file.write(mark)
+
+
+def is_sealed(path: PathLike) -> bool:
+    """Whether the file is there, and is byte for byte as `seal` left it."""
+    try:
+        with Path(path).open("rb") as file:
+            file.seek(-_SEAL_BYTES, os.SEEK_END)
+            return file.read() == _SEAL + checksum(path, _SEAL_BYTES).encode()
+    except OSError:
+        return False
+
+
+def figures_on_record(folder: Path) -> set[str]:
+    """The files in a folder of figures that a report wrote."""
+    try:
+        listed = set(json.loads((folder / FIGURE_LIST).read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return set()
+    return {FIGURE_LIST, *{path.name for path in folder.glob("*.png")} & listed}
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -3,13 +3,18 @@
 import hashlib
 import inspect
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import caching
+from numba.core.compiler_lock import global_compiler_lock
+
+from bayes_surplus._files import is_sealed, seal
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -22,9 +27,42 @@ def cached(compiler: Callable[..., Any], function: Callable[..., Any], **options
     # The name decides the cache file, so a change in any of them makes a new one.
     function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent)}"
     try:
-        return compiler(cache=True, error_model="numpy", **options)(function)
+        with _sealed_cache():
+            return compiler(cache=True, error_model="numpy", **options)(function)
     except RuntimeError:
         return compiler(cache=False, error_model="numpy", **options)(function)
+
+
+class _SealedFiles(caching.IndexDataCacheFile):
+    """Numba's cache files with a checksum. It would load damaged machine code, where this compiles again."""
+
+    def save(self, key: Any, data: Any) -> None:
+        with suppress(OSError):  # A full disk costs only the next run's compiling.
+            super().save(key, data)
+
+    def _load_index(self) -> Any:
+        return super()._load_index() if is_sealed(self._index_path) else {}
+
+    def _load_data(self, name: str) -> Any:
+        return super()._load_data(name) if is_sealed(self._data_path(name)) else None
+
+    @contextmanager
+    def _open_for_write(self, filepath: str) -> Iterator[Any]:
+        with super()._open_for_write(filepath) as file:
+            yield file
+            file.flush()
+            seal(file.name)
+
+
+@contextmanager
+def _sealed_cache() -> Iterator[None]:
+    """Numba has no option for the class of its cache files, but looks it up as it decorates a function."""
+    with global_compiler_lock:
+        usual, caching.IndexDataCacheFile = caching.IndexDataCacheFile, _SealedFiles  # type: ignore[misc]
+        try:
+            yield
+        finally:
+            caching.IndexDataCacheFile = usual  # type: ignore[misc]
 
 
 @cache
@@ -53,6 +91,10 @@ def in_threads(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[O
     """`work` on each item, in order. Plain threads, unlike Numba's own pool, are safe to nest and to fork."""
     pool = ThreadPoolExecutor(thread_count())
     try:
-        return list(pool.map(work, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
+        outcomes = list(pool.map(work, items))
+    except BaseException as error:
+        # Ctrl-C does not wait for the few items that are under way.
+        pool.shutdown(wait=not isinstance(error, KeyboardInterrupt), cancel_futures=True)
+        raise
+    pool.shutdown()
+    return outcomes

@@ -9,9 +9,9 @@ from bayes_surplus.results.result import STATISTICS, Result
 _DIAGNOSTICS = ["rhat_max", "ess_bulk_min", "ess_tail_min", "divergences"]
 COLUMNS = {
     "summary.csv": ["scenario", "quantity", *STATISTICS],
-    "trajectories.csv": ["scenario", "quantity", "year", *STATISTICS],
+    "trajectories.csv": ["scenario", "quantity", "year", *STATISTICS, "converged"],
     "convergence.csv": ["scenario", *_DIAGNOSTICS, "converged", "sampling_seconds"],
-    "priors.csv": ["scenario", "name", "prior", "origin", "basis"],
+    "priors.csv": ["scenario", "name", "prior", "origin", "basis", "converged"],
     "notes.csv": ["scenario", "note"],
 }
 
@@ -31,7 +31,7 @@ def result_tables(results: Mapping[str, Result]) -> dict[str, pd.DataFrame]:
 def _blocks(name: str, result: Result) -> dict[str, pd.DataFrame]:
     # Methods that run no Markov chain have no R-hat, ESS or divergences.
     verdict = {key: getattr(result.convergence, key, None) for key in _DIAGNOSTICS}
-    convergence = {**verdict, "converged": result.converged, "sampling_seconds": result.sampling_seconds}
+    convergence = {**verdict, "sampling_seconds": result.sampling_seconds}
     types = dict.fromkeys(_DIAGNOSTICS, "float64") | {"divergences": "Int64"}
     summary = result.summary()
     if not result.converged:
@@ -43,4 +43,7 @@ def _blocks(name: str, result: Result) -> dict[str, pd.DataFrame]:
         "priors.csv": result.prior_table().reset_index(),
         "notes.csv": pd.DataFrame({"note": result.caveats}),
     }
-    return {file: table.rename_axis(columns=None).assign(scenario=name) for file, table in tables.items()}
+    return {
+        file: table.rename_axis(columns=None).assign(scenario=name, converged=result.converged)
+        for file, table in tables.items()
+    }

@@ -1,20 +1,26 @@
 """Running an assessment file: fit each scenario, keep going past a failure, and write the results."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from bayes_surplus._files import PathLike
 from bayes_surplus._progress import progress
+from bayes_surplus._text import listing
+from bayes_surplus._version import package_versions
+from bayes_surplus.assessment.draft import Draft
 from bayes_surplus.assessment.file import AssessmentFile, Scenario, read_assessment
-from bayes_surplus.assessment.writing import check_writable, write_results
+from bayes_surplus.assessment.writing import write_results
 from bayes_surplus.catalogue import method_named
-from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.errors import AssessmentWarning, FitError, InputError
 from bayes_surplus.method import quietly, resolve_deferred
-from bayes_surplus.results.assessment import Assessment, fit_files
+from bayes_surplus.results.assessment import Assessment
+from bayes_surplus.results.folder import fit_files, load_listed, read_manifest
 from bayes_surplus.results.result import Result
-from bayes_surplus.settings.keys import MethodKeys, validate_keys
+from bayes_surplus.settings.keys import MethodKeys, to_plain, validate_keys
 
 
 def default_output(file: PathLike) -> Path:
@@ -38,7 +44,8 @@ def run(
     output
         The folder to write to; by default ``results/`` and the file's name. ``False`` writes nothing.
     scenarios
-        Run only these, and those that they take priors from.
+        Run only these, and those that they take priors from. `output` keeps its other scenarios where
+        their data and settings have not changed.
     seed
         Replaces every seed in the file.
     report
@@ -54,16 +61,54 @@ def run(
     plan = read_assessment(file, seed)
     names = [scenarios] if isinstance(scenarios, str) else list(scenarios or plan.scenarios)
     order = plan.run_order(names)
-    folder = None if output is False else Path(output or default_output(file))
-    if folder:
-        check_writable(folder)
-    assessment = _fit_all(plan, order)
-    if folder:
-        write_results(assessment, fit_files(list(plan.scenarios)), folder, report)
+    if output is False:
+        return _fit_all(plan, order, lambda result: None)
+    draft, files = Draft(Path(output or default_output(file))), fit_files(list(plan.scenarios))
+    try:
+        assessment = _fit_all(plan, order, lambda result: result.save(draft.path / files[result.name]))
+        whole = _with_earlier_fits(assessment, plan, draft.folder)
+        for name in whole.keys() - assessment.keys():
+            whole[name].save(draft.path / files[name])
+        write_results(whole, files, draft.path, report)
+        draft.publish()
+    except BaseException as error:
+        if whereabouts := draft.abandon():
+            error.add_note(whereabouts)
+        raise
     return assessment
 
 
-def _fit_all(plan: AssessmentFile, order: list[Scenario]) -> Assessment:
+def _with_earlier_fits(assessment: Assessment, plan: AssessmentFile, folder: Path) -> Assessment:
+    """Add the scenarios that were not run, where `folder` holds just what running them would give."""
+    results = dict(assessment)
+    for scenario in plan.run_order(list(plan.scenarios)):
+        if scenario.name not in results and scenario.name not in assessment.failures:
+            with suppress(InputError, FitError):
+                manifest = read_manifest(folder)
+                if scenario.name in manifest["checksums"]:
+                    earlier = load_listed(folder, manifest, scenario.name)
+                    if _is_current(earlier, scenario, _resolved_keys(scenario, results)):
+                        results[scenario.name] = earlier
+    if len(results) == len(assessment):
+        return assessment
+    kept = listing(name for name in results if name not in assessment)
+    warnings.warn(
+        f"{folder} keeps {kept} from an earlier run of the same settings.", AssessmentWarning, stacklevel=3
+    )
+    return replace(assessment, results={name: results[name] for name in plan.scenarios if name in results})
+
+
+def _is_current(result: Result, scenario: Scenario, keys: Mapping[str, Any]) -> bool:
+    then, now = result.data, scenario.data
+    return (
+        (result.method, result.settings, result.versions)
+        == (scenario.method, to_plain(keys), package_versions())
+        and (then.name, then.unit, then.note, then.remarks) == (now.name, now.unit, now.note, now.remarks)
+        and then._to_dataset().identical(now._to_dataset())
+    )
+
+
+def _fit_all(plan: AssessmentFile, order: list[Scenario], keep: Callable[[Result], object]) -> Assessment:
     results: dict[str, Result] = {}
     errors: dict[str, Exception] = {}
     with quietly(), progress("Scenarios", len(order)) as advance:
@@ -73,6 +118,8 @@ def _fit_all(plan: AssessmentFile, order: list[Scenario]) -> Assessment:
                     results[scenario.name] = _fit(scenario, results)
             except Exception as error:  # Whatever goes wrong, the other scenarios are kept.
                 errors[scenario.name] = error
+            else:
+                keep(results[scenario.name])
             advance()
     failures = {name: _reason(error) for name, error in errors.items()}
     if not results:
@@ -91,10 +138,14 @@ def _fit_all(plan: AssessmentFile, order: list[Scenario]) -> Assessment:
 
 
 def _fit(scenario: Scenario, earlier: Mapping[str, Result]) -> Result:
+    keys = _resolved_keys(scenario, earlier)
+    return replace(method_named(scenario.method).fit(scenario.data, **keys), name=scenario.name)
+
+
+def _resolved_keys(scenario: Scenario, earlier: Mapping[str, Result]) -> dict[str, Any]:
     if missing := sorted({source for source, _ in scenario.needs} - set(earlier)):
         raise FitError(f"it takes a prior from {missing[0]}, which failed. Mend that scenario first.")
-    keys = resolve_deferred(scenario.keys, lambda source, key: earlier[source].prior(key))
-    return replace(method_named(scenario.method).fit(scenario.data, **keys), name=scenario.name)
+    return resolve_deferred(scenario.keys, lambda source, key: earlier[source].prior(key))
 
 
 def _reason(error: Exception) -> str:

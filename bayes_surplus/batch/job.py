@@ -19,8 +19,9 @@ from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.method import quietly
 from bayes_surplus.production import QUADRANTS
-from bayes_surplus.results.assessment import Assessment, fit_files, write_manifest
+from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.folder import fit_files, write_manifest
 from bayes_surplus.settings.keys import to_plain
 
 _STATUS = ["MSY", "B_Bmsy", "F_Fmsy", *(f"p_{quadrant}" for quadrant in QUADRANTS)]
@@ -43,10 +44,10 @@ class Job:
     version: str = __version__
 
     def fingerprint(self) -> str:
-        """A digest of everything that decides this stock's numbers."""
+        """A digest of everything that decides this stock's tables."""
         stock = self.entry.stock
         data = stock and [stock.years, stock.catch.to_numpy(), stock.index.to_numpy(), stock.remarks]
-        facts = [{**vars(self.entry), "stock": data}, self.seed, package_versions()]
+        facts = [{**vars(self.entry), "stock": data}, self.seed, package_versions(), TABLES]
         return hashlib.sha256(json.dumps(to_plain(facts), sort_keys=True).encode()).hexdigest()
 
 

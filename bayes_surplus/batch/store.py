@@ -2,15 +2,14 @@
 
 import json
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 import pandas as pd
 
-from bayes_surplus._files import atomic_path, file_stems, write_text
+from bayes_surplus._files import atomic_path, file_stems, write_text, writing
 from bayes_surplus.batch.job import TABLES, Job, Outcome
 from bayes_surplus.errors import InputError
 
@@ -49,7 +48,7 @@ class Store:
         for folder in folders:
             if folder.exists() and not (folder / _RECORD).is_file() and not _is_empty(folder):
                 raise InputError(f"{folder}: batch did not write this. Move it, or choose another folder.")
-        with _writing(self.folder):
+        with writing(self.folder):
             self._scratch().mkdir(parents=True)
             for file in (*TABLES, OVERVIEW, KOBE):
                 (self.folder / file).unlink(missing_ok=True)
@@ -69,7 +68,7 @@ class Store:
             with atomic_path(scratch / file) as path:
                 path.write_bytes(content)
         write_text(scratch / _RECORD, json.dumps(record, indent=2) + "\n")
-        with _writing(target):
+        with writing(target):
             scratch.replace(target)
 
     def join_tables(self, names: Sequence[str]) -> None:
@@ -90,17 +89,6 @@ class Store:
 
     def _scratch(self) -> Path:
         return self.stocks / _SCRATCH / uuid4().hex[:12]
-
-
-@contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be written ({error.strerror}). Close its files if they are open in another "
-            "program, or choose another folder."
-        ) from None
 
 
 def _is_empty(folder: Path) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 
 from bayes_surplus import catch_rules
+from bayes_surplus._memory import check_memory
 from bayes_surplus.catch_only.conflict import explain_conflict
-from bayes_surplus.catch_only.ranges import as_range, check_catch, r_prior, r_warnings
+from bayes_surplus.catch_only.ranges import as_range, check_catch, draws_bytes, r_prior, r_warnings
 from bayes_surplus.catch_only.search import FEWEST, Problem, Search, ends, search_pairs
 from bayes_surplus.catch_only.trials import Viable
 from bayes_surplus.errors import located
@@ -27,6 +28,8 @@ DEFAULTS = {
     "pairs": 10_000,
 }
 _MOST_DRAWS = 10_000
+# At worst, six times as many pairs at the tip are all viable from 11 starts, as four numbers each, held twice.
+_BYTES_PER_PAIR = 6 * 11 * 4 * 8 * 2
 _FEW_PAIRS = 30
 _Z = 1.96
 
@@ -135,6 +138,9 @@ def cmsy(stock: Stock, **keys: Unpack[CmsyKeys]) -> Fit:
 
 def plan(stock: Stock, keys: Mapping[str, Any]) -> tuple[ResolvedPrior, ...]:
     check_catch(stock)
+    pairs = int(keys.get("pairs", DEFAULTS["pairs"]))
+    what, held = f"{pairs:,} pairs over {len(stock.years)} years", draws_bytes(stock, _MOST_DRAWS)
+    check_memory("pairs", _BYTES_PER_PAIR * pairs + held, what, "Lower pairs, or start the catch later.")
     r = as_range(r_prior(keys))
     depletion = {name: as_range(each) for name, each in catch_rules.depletion_priors(stock, keys).items()}
     final = depletion["final_depletion"].prior

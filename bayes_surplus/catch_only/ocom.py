@@ -6,7 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from bayes_surplus import catch_rules
-from bayes_surplus.catch_only.ranges import check_catch, r_prior, r_warnings
+from bayes_surplus._memory import check_memory
+from bayes_surplus.catch_only.ranges import check_catch, draws_bytes, r_prior, r_warnings
 from bayes_surplus.catch_only.reduction import fixed_priors, reduce_stock, reduction_fit
 from bayes_surplus.errors import located
 from bayes_surplus.inputs.stock import Stock
@@ -62,6 +63,8 @@ def ocom(stock: Stock, **keys: Unpack[OcomKeys]) -> Fit:
 
 def plan(stock: Stock, keys: Mapping[str, Any]) -> tuple[ResolvedPrior, ...]:
     check_catch(stock)
+    what = f"{DRAWS:,} draws of {len(stock.years)} years"
+    check_memory("catch", draws_bytes(stock, DRAWS), what, "Start the catch later.")
     return _r_prior(keys), *fixed_priors(stock), catch_rules.depletion_priors(stock, keys)["final_depletion"]
 
 

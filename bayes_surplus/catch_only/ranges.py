@@ -21,6 +21,11 @@ def check_catch(stock: Stock) -> None:
         raise InputError("catch: it is zero in every year before the last, so it says nothing about K.")
 
 
+def draws_bytes(stock: Stock, draws: int) -> int:
+    """The peak memory of so many trajectories: three ratios by year, and twice that while they are summarised."""
+    return 9 * 8 * draws * len(stock.years)
+
+
 def r_prior(keys: Mapping[str, Any]) -> ResolvedPrior:
     if "r" in keys:
         return as_given("r", keys["r"])

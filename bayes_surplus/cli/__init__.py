@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from bayes_surplus.cli import batch, check, example, init, report, run
+from bayes_surplus.cli.interruption import interruptible
 from bayes_surplus.cli.status import BAD_INPUT, INCOMPLETE
 from bayes_surplus.errors import FitError, InputError
 
@@ -63,7 +64,8 @@ def main() -> None:
     for category in (DeprecationWarning, FutureWarning):  # They are addressed to developers.
         warnings.simplefilter("ignore", category)
     try:
-        app(prog_name="bayes-surplus")
+        with interruptible():
+            app(prog_name="bayes-surplus")
     except (InputError, FitError) as error:
-        typer.echo(f"Error: {error}", err=True)
+        typer.echo("\n".join([f"Error: {error}", *getattr(error, "__notes__", ())]), err=True)
         sys.exit(BAD_INPUT if isinstance(error, InputError) else INCOMPLETE)

@@ -13,7 +13,7 @@ def report(
 ) -> None:
     """Rebuild report.html, report.docx and the figures from saved fits."""
     from bayes_surplus.report.build import write_reports
-    from bayes_surplus.results.assessment import load_assessment
+    from bayes_surplus.results.folder import load_assessment
 
     assessment = load_assessment(folder)
     write_reports(assessment, folder)

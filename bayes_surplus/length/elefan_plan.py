@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bayes_surplus._memory import check_memory
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.length import checks
@@ -21,6 +22,8 @@ GROWTH = ("linf", "k")
 # Slower growth than this has hundreds of cohorts in every sample.
 _SLOWEST = 0.01
 _FASTEST = 50
+# A bootstrap fit's generator, task and estimates, beside its catch by class.
+_BYTES_PER_FIT = 6000
 
 
 def plan(lengths: LengthFrequencies, keys: Mapping[str, Any]) -> list[ResolvedPrior]:
@@ -28,6 +31,13 @@ def plan(lengths: LengthFrequencies, keys: Mapping[str, Any]) -> list[ResolvedPr
     settings = {**DEFAULTS, **keys}
     _check_samples(lengths, settings)
     _check_exploitation(lengths, settings)
+    draws, classes = settings["bootstrap"], len(lengths.counts)
+    check_memory(
+        "bootstrap",
+        draws * (_BYTES_PER_FIT + 8 * classes),
+        f"{draws:,} fits of {classes} classes",
+        "Lower it.",
+    )
     linf = _searched(keys, "linf", _default_linf(lengths), "0.8 to 1.5 times the longest fish")
     if not isinstance(linf.prior, Deferred):
         checks.check_scale(lengths, *ends(linf.prior))

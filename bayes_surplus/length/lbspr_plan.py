@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from bayes_surplus._memory import check_memory
 from bayes_surplus._text import percent
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
@@ -23,6 +24,8 @@ DEFAULTS: dict[str, Any] = {
 }
 _MOST_BEYOND_REACH = 0.2
 _VAGUEST_LINF = 0.5
+# Five numbers are fitted, and up to six are reported, with a copy while they are saved.
+_BYTES_PER_YEARLY_FIT = 8 * 20
 _LOWEST_M_K, _HIGHEST_M_K = 0.05, 20
 
 
@@ -38,6 +41,10 @@ def plan(lengths: LengthFrequencies, keys: Mapping[str, Any]) -> list[ResolvedPr
             "Use narrower classes, or pool years."
         )
     _check_lengths(lengths, settings)
+    years, draws = int(fitted_years(lengths).sum()), settings["bootstrap"]
+    check_memory(
+        "bootstrap", _BYTES_PER_YEARLY_FIT * draws * years, f"{draws:,} fits of {years} years", "Lower it."
+    )
     spread = ResolvedPrior(
         "length_cv", Fixed(settings["length_cv"]), "given" if "length_cv" in keys else "default"
     )

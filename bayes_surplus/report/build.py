@@ -7,7 +7,7 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from bayes_surplus._files import PathLike, atomic_path, write_text
+from bayes_surplus._files import FIGURE_LIST, PathLike, atomic_path, figures_on_record, write_text
 from bayes_surplus._progress import progress
 from bayes_surplus._version import __version__
 from bayes_surplus.method import quietly
@@ -17,11 +17,9 @@ from bayes_surplus.report.layout import lay_out
 from bayes_surplus.report.sections import biomass, inputs, lengths, provenance, status, what_if
 from bayes_surplus.report.sections import review as checks
 from bayes_surplus.report.word import to_docx
-from bayes_surplus.results.assessment import Assessment, load_assessment
+from bayes_surplus.results.assessment import Assessment
+from bayes_surplus.results.folder import load_assessment
 from bayes_surplus.results.length_fit import LengthFit
-
-# Lists the figures that the last report wrote, so that the next removes those and never the user's own.
-_FIGURE_LIST = ".written.json"
 
 Part = Callable[[Assessment], Iterable[Block]]
 
@@ -105,20 +103,12 @@ def _length_blocks(assessment: Assessment) -> Iterable[Block]:
 
 
 def _write_figures(figures: Mapping[str, bytes], folder: Path) -> None:
-    for stale in _written_before(folder) - set(figures):
+    for stale in figures_on_record(folder) - set(figures):
         with suppress(OSError):
             (folder / stale).unlink()
-    write_text(folder / _FIGURE_LIST, json.dumps(list(figures)))
+    write_text(folder / FIGURE_LIST, json.dumps(list(figures)))
     for name, png in figures.items():
         _write_bytes(folder / name, png)
-
-
-def _written_before(folder: Path) -> set[str]:
-    try:
-        listed = set(json.loads((folder / _FIGURE_LIST).read_text(encoding="utf-8")))
-    except (OSError, ValueError, TypeError):
-        return set()
-    return {path.name for path in folder.glob("*.png")} & listed
 
 
 def _write_bytes(path: Path, content: bytes) -> None:

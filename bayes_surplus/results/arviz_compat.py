@@ -23,12 +23,22 @@ _ARVIZ_GROUPS = (
 
 def to_idata(groups: Mapping[str, xr.Dataset]) -> Any:
     """The container that the installed ArviZ accepts, holding those of `groups` that it knows."""
-    known = {name: groups[name].copy() for name in _ARVIZ_GROUPS if name in groups}
+    known = {name: _without_slashes(groups[name]) for name in _ARVIZ_GROUPS if name in groups}
     if ARVIZ_1:
         return xr.DataTree.from_dict(known)
     import arviz
 
     return arviz.InferenceData(**known)
+
+
+def _without_slashes(dataset: xr.Dataset) -> xr.Dataset:
+    """A ``DataTree`` reads a slash in a name as a path, so it gets the look-alike division slash."""
+    for name in (name for name in map(str, list(dataset.variables)) if "/" in name):
+        other = name.replace("/", "∕")
+        while other in dataset.variables:
+            other += "′"
+        dataset = dataset.rename({name: other})
+    return dataset.copy()
 
 
 def sampler_plot(kind: str, groups: Mapping[str, xr.Dataset], size: tuple[float, float]) -> Any:

@@ -203,13 +203,6 @@ class Fit(Result):
             return self.draws("B_K", self.stock.years[0 if quantity == "initial_depletion" else -1])
         return super()._draws_for_prior(quantity)
 
-    def _marked(self, table: Any) -> Any:
-        """Name a table after the fit where it has not converged, so that printing it says so."""
-        if not self.converged and isinstance(table, pd.DataFrame):
-            table.columns.name = "NOT CONVERGED"
-        table.attrs["caveats"] = self.caveats
-        return table
-
 
 def _off_one(value: float) -> str:
     """A ratio with enough decimals to show on which side of 1 it lies."""

@@ -59,7 +59,7 @@ class LengthFit(Result):
     def summary(self) -> pd.DataFrame:
         """Estimate and 95% interval of each quantity. Yearly ones are named as in ``SPR[2021]``."""
         table = pd.DataFrame.from_dict(dict(self._estimates), orient="index", columns=STATISTICS)
-        return self._with_caveats(table.rename_axis("quantity"))
+        return self._marked(table.rename_axis("quantity"))
 
     def trajectories(self) -> pd.DataFrame:
         """Estimate and 95% interval by quantity and year. ELEFAN has none."""
@@ -67,7 +67,7 @@ class LengthFit(Result):
         parts = [name.removesuffix("]").split("[") for name in yearly]
         levels = [[quantity for quantity, _ in parts], np.array([year for _, year in parts], dtype=int)]
         index = pd.MultiIndex.from_arrays(levels, names=["quantity", "year"])
-        return self._with_caveats(pd.DataFrame(list(yearly.values()), index, STATISTICS, dtype=float))
+        return self._marked(pd.DataFrame(list(yearly.values()), index, STATISTICS, dtype=float))
 
     def table(self, name: str) -> pd.DataFrame:
         """One of the tables behind the estimates.
@@ -79,7 +79,7 @@ class LengthFit(Result):
         if name not in offered:
             raise InputError(f'{self.label} has no table "{name}". {nearest(name, offered)}')
         group = offered[name]
-        return self._with_caveats(group.to_dataframe(next(iter(group.data_vars.values())).dims))
+        return self._marked(group.to_dataframe(next(iter(group.data_vars.values())).dims))
 
     def status(self) -> str:
         if isinstance(self.analysis, SprAnalysis):
@@ -129,7 +129,3 @@ class LengthFit(Result):
     def _source(self) -> Source:
         token = hashlib.sha256(self.posterior[list(_GROWTH_KEYS.values())].to_dataarray().values.tobytes())
         return Source(self.label if self.name else "an ELEFAN fit", token.hexdigest()[:16])
-
-    def _with_caveats(self, table: pd.DataFrame) -> pd.DataFrame:
-        table.attrs["caveats"] = self.caveats
-        return table

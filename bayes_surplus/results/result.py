@@ -109,7 +109,9 @@ class Result(Plottable):
     def prior_table(self) -> pd.DataFrame:
         """Each resolved prior, with its origin and what it was derived from."""
         rows = [(each.name, str(each.prior), each.origin, each.basis) for each in self.priors]
-        return pd.DataFrame(rows, columns=["name", "prior", "origin", "basis"]).set_index("name")
+        return self._marked(
+            pd.DataFrame(rows, columns=["name", "prior", "origin", "basis"]).set_index("name")
+        )
 
     def prior(self, quantity: str) -> Prior:
         """A lognormal fitted to the draws of `quantity`, to use as a prior in another fit.
@@ -173,6 +175,13 @@ class Result(Plottable):
 
     def _interval(self, quantity: str, draws: xr.DataArray) -> tuple[float, ...]:
         return self._estimates.get(quantity) or tuple(np.nanquantile(draws.values, QUANTILES).tolist())
+
+    def _marked(self, table: Any) -> Any:
+        """Name a table after the fit where it has not converged, so that printing it says so."""
+        if not self.converged and isinstance(table, pd.DataFrame):
+            table.columns.name = "NOT CONVERGED"
+        table.attrs["caveats"] = self.caveats
+        return table
 
     def _view(self) -> display.View:
         title = f"{self.data.name}: {self.label}" if self.data.name else self.label

@@ -12,7 +12,7 @@ from bayes_surplus.results import netcdf, parts
 from bayes_surplus.results.convergence import Convergence
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.length_fit import LengthFit
-from bayes_surplus.results.netcdf import DATA_GROUP, FORMAT_VERSION, Contents
+from bayes_surplus.results.netcdf import DATA_GROUP, Contents
 from bayes_surplus.results.result import Result
 from bayes_surplus.settings.prior_specs import parse_prior
 
@@ -22,22 +22,23 @@ def load(path: PathLike) -> Any:
     if not Path(path).is_file():
         raise InputError(f"{path}: there is no such file. Check the name and the folder.")
     try:
-        contents = netcdf.read(path)
-        if contents.version <= FORMAT_VERSION:
-            return _rebuild(contents)
-    except (OSError, KeyError, ValueError, TypeError):
+        return _rebuild(netcdf.read(path))
+    except netcdf.NewerFormatError:
+        raise
+    except PermissionError:
         raise InputError(
-            f"{path}: this is not a fit saved by bayes-surplus, or it is damaged. "
-            "Give a .nc file that save or run wrote, or run the scenario again."
+            f"{path}: cannot be read. Close it in other programs, and check its permissions."
         ) from None
+    except Exception:  # HDF5, xarray and JSON each have several ways to meet damage.
+        pass
     raise InputError(
-        f"{path}: this file has format version {contents.version}, and this release reads up to "
-        f"{FORMAT_VERSION}. Upgrade bayes-surplus."
+        f"{path}: this file is damaged, or was changed by another program, or is not a fit saved by "
+        "bayes-surplus. Give a .nc file as save or run wrote it, or run the scenario again."
     )
 
 
 def _rebuild(contents: Contents) -> Result:
-    record, groups, _ = contents
+    record, groups = contents
     verdict, saved = record["convergence"], {**record["details"], **groups}
     common = {
         "posterior": groups["posterior"],
@@ -61,6 +62,6 @@ def _rebuild(contents: Contents) -> Result:
         sampling=parts.Sampling.among(saved),
         pair_search=parts.PairSearch.among(saved),
         feasibility=parts.Feasibility.among(saved),
-        _resolved_model=parts.SavedModel(record["model"]) if record.get("model") is not None else None,
+        _resolved_model=parts.SavedModel(record["model"]) if record["model"] is not None else None,
         **common,
     )

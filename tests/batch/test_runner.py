@@ -16,7 +16,7 @@ import pytest
 from distributed import Client
 
 import bayes_surplus as bs
-from bayes_surplus.batch import cluster, job
+from bayes_surplus.batch import job
 from bayes_surplus.batch.overview import write_overview
 from bayes_surplus.batch.runner import run_batch
 from bayes_surplus.batch.stocks import read_batch
@@ -219,7 +219,7 @@ def test_bad_options_are_refused(write_files, tmp_path, options, message):
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(write_files, tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("bayes_surplus._cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(bs.InputError, match="no Dask scheduler answers"):

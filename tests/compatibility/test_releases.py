@@ -11,6 +11,8 @@ from surface import surface
 
 import bayes_surplus as bs
 
+METHODS_IN = {"0.1.0": "state_space bsm jabba cmsy ocom sra lbspr elefan"}
+
 pytestmark = pytest.mark.parametrize(
     "release", sorted(Path(__file__).parent.glob("[0-9]*")), ids=lambda path: path.name
 )
@@ -25,7 +27,8 @@ def test_every_name_is_still_offered(release):
 def test_saved_fits_open_whole(release):
     saved = bs.load_assessment(release / "results")
     for file, read in (("summary.csv", "summary"), ("trajectories.csv", "trajectories")):
-        for name, written in pd.read_csv(release / "results" / file).groupby("scenario"):
+        table = pd.read_csv(release / "results" / file).query("quantity != 'NOT_CONVERGED'")
+        for name, written in table.groupby("scenario"):
             np.testing.assert_allclose(getattr(saved[name], read)(), written[["estimate", "lower", "upper"]])
     for name, written in pd.read_csv(release / "results" / "priors.csv").groupby("scenario"):
         assert list(saved[name].prior_table().index) == list(written["name"])
@@ -39,6 +42,25 @@ def test_saved_fits_can_be_worked_on(release):
     assert bs.strategy_matrix(fit).table["p_green"].between(0, 1).all()
     again = bs.refit(fit, draws=1000)
     assert np.median(again.draws("MSY")) == pytest.approx(np.median(fit.draws("MSY")), rel=0.1)
+
+
+def test_saved_fits_keep_the_priors_and_the_model_that_they_were_made_with(release):
+    """``diagnostics.csv`` holds the values that the release's own ``diagnose`` gave for its saved fits."""
+    saved = bs.load_assessment(release / "results")
+    assert {result.method for result in saved.values()} == set(METHODS_IN[release.name].split())
+    for name, written in pd.read_csv(release / "results" / "priors.csv").groupby("scenario"):
+        assert list(saved[name].prior_table()["prior"]) == list(written["prior"])
+    for name, written in pd.read_csv(release / "diagnostics.csv", index_col="check").groupby("scenario"):
+        now = bs.diagnose(saved[name], refits=False).table["value"]
+        np.testing.assert_allclose(now[written.index], written["value"], rtol=1e-6)
+
+
+def test_saved_fits_can_be_saved_in_todays_format(release, tmp_path):
+    for name, old in bs.load_assessment(release / "results").items():
+        new = bs.load(old.save(tmp_path / f"{name}.nc"))
+        assert new._record() == old._record()
+        for group, dataset in old._datasets().items():
+            assert new._datasets()[group].identical(dataset)
 
 
 def test_the_assessment_file_runs_and_keeps_its_columns(release, tmp_path):

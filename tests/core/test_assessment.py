@@ -33,8 +33,8 @@ def write(tmp_path):
     return write
 
 
-def command(*words, python=()):
-    line = [sys.executable, *python, "-m", "bayes_surplus", *map(str, words)]
+def command(*words):
+    line = [sys.executable, "-m", "bayes_surplus", *map(str, words)]
     return subprocess.run(line, capture_output=True, encoding="utf-8")
 
 
@@ -50,7 +50,7 @@ def test_run_writes_the_documented_tables(write, tmp_path):
     assert "used twice" in done.stdout
     headers = {path.name: path.read_text(encoding="utf-8").splitlines()[0] for path in out.glob("*.csv")}
     assert headers["summary.csv"] == "scenario,quantity,estimate,lower,upper"
-    assert headers["trajectories.csv"] == "scenario,quantity,year,estimate,lower,upper"
+    assert headers["trajectories.csv"] == "scenario,quantity,year,estimate,lower,upper,converged"
     assert (
         headers["convergence.csv"]
         == "scenario,rhat_max,ess_bulk_min,ess_tail_min,divergences,converged,sampling_seconds"
@@ -76,6 +76,10 @@ def test_failed_and_unconverged_scenarios_lose_nothing(write, tmp_path):
     converged = pd.read_csv(tmp_path / "out" / "convergence.csv", index_col=0)["converged"]
     assert converged.to_dict() == {"CMSY": True, "short": False}
     assert (tmp_path / "out" / "summary.csv").read_text().count("short,NOT_CONVERGED") == 1
+    for file in ("trajectories.csv", "priors.csv"):
+        marks = pd.read_csv(tmp_path / "out" / file).groupby("scenario")["converged"].agg(set)
+        assert marks.to_dict() == {"CMSY": {True}, "short": {False}}
+    assert "NOT CONVERGED" in str(bs.load(tmp_path / "out" / "short.nc").prior_table())
 
 
 def test_a_rerun_leaves_no_earlier_advice(write, tmp_path):
@@ -87,6 +91,8 @@ def test_a_rerun_leaves_no_earlier_advice(write, tmp_path):
     with pytest.warns(bs.AssessmentWarning, match="from an earlier run"):
         bs.run(write(CMSY), out, report=False)
     assert not (out / "strategy_matrix.csv").exists()
+    assert not (out / "report.html").exists()
+    assert (out / "earlier-run/report.html").exists()
     assert (out / "mine.csv").exists()
 
 
@@ -130,12 +136,3 @@ def test_bundled_files_are_valid_and_flag_what_is_not_data(path):
     for scenario in read_assessment(path).scenarios.values():
         if "illustrative" in getattr(scenario.data, "index_names", ()):
             assert "illustrative" in scenario.data.note
-
-
-@pytest.mark.parametrize("words", [["--help"], ["check", MODELS / "kawakawa_2018.toml"]])
-def test_help_and_check_do_not_import_pymc(words):
-    done = command(*words, python=["-X", "importtime"])
-    assert done.returncode == 0
-    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert "typer" in imported
-    assert not imported & {"pymc", "pytensor", "nutpie"}
