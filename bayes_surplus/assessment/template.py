@@ -8,11 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from bayes_surplus._files import write_text
+from bayes_surplus._text import listing
 from bayes_surplus.catch_rules import final_range, initial_range, smoothed_catch
 from bayes_surplus.errors import InputError
+from bayes_surplus.inputs.catch import read_catch
+from bayes_surplus.inputs.indices import read_indices
+from bayes_surplus.inputs.layouts import cmsy
 from bayes_surplus.inputs.series import read_stock
+from bayes_surplus.inputs.source import load
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.inputs.words import is_rate
+from bayes_surplus.inputs.words import is_rate, names_effort
 from bayes_surplus.priors import Range
 
 _HEAD = """\
@@ -83,27 +88,51 @@ def write_template(
     _check_target(target, [file["file"] for file in files.values()], overwrite)
     catch = files["catch"]
     name = name or shared.get("stock") or _name_from(catch["file"])
-    stock = read_stock(catch, files.get("index"), files.get("index_se"), name=name, **shared)
-    if not stock.index_names and (both := _with_own_index(catch, name, shared)):
-        stock, files = both, {**files, "index": _same_file(catch)}
+    index = files.get("index")
+    own = {key: value for key, value in catch.items() if key != "columns"}
+    usable, unsure = _as_index(catch, index or own, shared)
+    if not (unsure and index is None):
+        index = usable or index
+    stock = read_stock(catch, index, files.get("index_se"), name=name, **shared)
+    files = {**files, "index": index} if index else files
     lines = [f"{role} = {_file_value(file, target.parent)}" for role, file in files.items()]
     lines += [f"{key} = {_toml(value)}" for key, value in shared.items()]
-    lines += [] if stock.index_names else ['# index = "cpue.csv"']
+    if usable and not stock.index_names:
+        lines += [
+            f"# If {listing(unsure)} is abundance or fishing effort, remove the # from the line that fits:",
+            *(
+                f"# index = {_file_value({**usable, 'kind': kind}, target.parent)}"
+                for kind in ("relative", "effort")
+            ),
+        ]
+    elif not stock.index_names:
+        lines.append('# index = "cpue.csv"')
     write_text(target, _text(stock, "\n".join(lines), resilience))
     return stock
 
 
-def _same_file(catch: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in catch.items() if key != "columns"}
-
-
-def _with_own_index(catch: Mapping[str, Any], name: str, shared: Mapping[str, Any]) -> Stock | None:
-    """The stock with its index, if the catch file has a usable column that is named as one."""
-    try:
-        stock = read_stock(catch, _same_file(catch), name=name, **shared)
-    except InputError:
-        return None
-    return stock if all(map(is_rate, stock.index_names)) else None
+def _as_index(
+    catch: Mapping[str, Any], file: dict[str, Any], shared: Mapping[str, Any]
+) -> tuple[dict[str, Any] | None, list[str]]:
+    """The keys with which `file` gives an index, or else effort; and its series, if nothing says what they are."""
+    caught = load(catch, "catch", **shared)
+    read = read_catch(caught)
+    for keys in (file, {"kind": "effort", **file}):
+        try:
+            source = load(keys, "index", **shared)
+            indices = read_indices([source], read)
+        except InputError:
+            continue
+        names = list(indices.values)
+        # CMSY's index comes with its catch. And a column that was counted as catch is not an index as well.
+        if source.place == caught.place and (source.layout == cmsy.NAME or set(names) & set(read.columns)):
+            break
+        if keys is not file and not all(map(names_effort, names)):
+            break
+        if indices.kinds.keys() == set(names) and set(indices.kinds.values()) == {"effort"}:
+            return {**keys, "kind": "effort"}, []
+        return keys, [] if source.is_certain or all(map(is_rate, names)) else names
+    return None, []
 
 
 def _check_target(target: Path, data: list[Path], overwrite: bool) -> None:

@@ -6,7 +6,17 @@ from typing import Annotated, Literal
 
 import typer
 
-from bayes_surplus.cli.reading import BlankCatch, Columns, Decimal, Encoding, Sheet, StockName, given, reading
+from bayes_surplus.cli.reading import (
+    BlankCatch,
+    Columns,
+    Decimal,
+    Encoding,
+    Kind,
+    Sheet,
+    StockName,
+    given,
+    reading,
+)
 from bayes_surplus.errors import AssessmentWarning, InputError
 
 
@@ -23,6 +33,7 @@ def check(
     decimal: Decimal = None,
     encoding: Encoding = None,
     blank_catch: BlankCatch = None,
+    kind: Kind = None,
     date_order: Annotated[
         Literal["day_first", "month_first"] | None, typer.Option(help="Lengths: how to read 01/02/2016.")
     ] = None,
@@ -40,7 +51,7 @@ def check(
     keys = given(
         sheet=sheet, stock=stock, columns=columns, decimal=decimal, encoding=encoding, blank_catch=blank_catch
     )
-    keys |= given(date_order=date_order, class_width=class_width, classes=classes, year=year)
+    keys |= given(kind=kind, date_order=date_order, class_width=class_width, classes=classes, year=year)
     # Notepad adds .txt to a name unless it is told not to.
     if file.name.lower().endswith((".toml", ".toml.txt")):
         if keys or role or csv:
@@ -57,6 +68,7 @@ def check(
     from bayes_surplus.inputs.preview import preview
     from bayes_surplus.inputs.source import CAUTION
 
+    role = role or ("index" if kind else None)
     with reading():
         understood = preview(file, role, keys)
     if csv:

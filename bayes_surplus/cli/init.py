@@ -10,6 +10,7 @@ from bayes_surplus.cli.reading import (
     Columns,
     Decimal,
     Encoding,
+    Kind,
     Sheet,
     StockName,
     given,
@@ -37,6 +38,11 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
     sheet: Sheet = None,
     index_sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of the indices.")] = None,
+    index_columns: Annotated[
+        list[str] | None,
+        typer.Option("--index-column", metavar="NAME", help="Use this column as an index. May be repeated."),
+    ] = None,
+    kind: Kind = None,
     stock: StockName = None,
     columns: Columns = None,
     decimal: Decimal = None,
@@ -48,16 +54,20 @@ def init(
     --sheet and --column are for the catch file.
     """
     from bayes_surplus.assessment.template import write_template
+    from bayes_surplus.inputs.catch import read_catch
+    from bayes_surplus.inputs.source import load
 
     files = {
         "catch": given(file=catch, sheet=sheet, columns=columns),
-        "index": given(file=index, sheet=index_sheet),
+        "index": given(file=index, sheet=index_sheet, columns=index_columns, kind=kind),
         "index_se": given(file=index_se),
     }
-    if index_sheet and index is None:
-        files["index"]["file"] = catch
+    if files["index"] and index is None:
+        files["index"] = given(file=catch, sheet=sheet) | files["index"]
     shared = given(stock=stock, decimal=decimal, encoding=encoding, blank_catch=blank_catch)
-    with reading():
+    with reading():  # First alone, so that an error offers the options of the file at fault.
+        read_catch(load(files["catch"], "catch", **shared))
+    with reading("index-"):
         data = write_template(
             output, {role: file for role, file in files.items() if file}, shared, name, resilience, force
         )

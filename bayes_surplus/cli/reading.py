@@ -22,9 +22,13 @@ Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The code pag
 BlankCatch = Annotated[
     Literal["zero"] | None, typer.Option(help="Count every blank among fleets as no catch.")
 ]
+Kind = Annotated[
+    Literal["relative", "absolute", "effort"] | None,
+    typer.Option(help="What the index file's series measure."),
+]
 
 _KEY = re.compile(
-    r'\b(sheet|stock|decimal|encoding|blank_catch|date_order|class_width|classes|year) = ("[^"]*"|[\d.]*\d)'
+    r'\b(sheet|stock|decimal|encoding|blank_catch|date_order|class_width|classes|year|kind) = ("[^"]*"|[\d.]*\d)'
     r'|\bcolumns = \[((?:"[^"]*"(?:, )?)+)\]'
 )
 
@@ -33,28 +37,32 @@ def given(**options: Any) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value not in (None, [])}
 
 
-def as_options(message: str) -> str:
-    """A message with each key that it offers written as the option: ``decimal = ","`` is ``--decimal ","``."""
+def as_options(message: str, prefix: str = "") -> str:
+    """A message with each key that it offers written as the option: ``decimal = ","`` is ``--decimal ","``.
+
+    `prefix` goes before the options that are for one file of several.
+    """
 
     def option(key: re.Match[str]) -> str:
         if key[1]:
-            return f"--{key[1].replace('_', '-')} {key[2]}"
-        return " ".join(f"--column {name}" for name in re.findall(r'"[^"]*"', key[3]))
+            return f"--{prefix * (key[1] == 'sheet')}{key[1].replace('_', '-')} {key[2]}"
+        return " ".join(f"--{prefix}column {name}" for name in re.findall(r'"[^"]*"', key[3]))
 
-    return " or ".join(dict.fromkeys(option(key) for key in _KEY.finditer(message)))
+    options = " or ".join(dict.fromkeys(option(key) for key in _KEY.finditer(message)))
+    return options.replace(" or --kind", " --kind")
 
 
 @contextmanager
-def reading() -> Iterator[None]:
+def reading(prefix: str = "") -> Iterator[None]:
     """Add the options to any error that offers keys. Cautions are printed as remarks, so they need no warning."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", AssessmentWarning)
             yield
     except InputError as error:
-        if options := as_options(str(error)):
+        if options := as_options(str(error), prefix):
             raise InputError(
-                f"{error}\nKeys go under [data] in an assessment file. Here, add {options}"
+                f"{error}\nKeys are for [data] in an assessment file. Here, add {options}"
             ) from None
         raise
 

@@ -1,21 +1,21 @@
-"""Total catch by year: which columns are catch, and whether to add them up."""
+"""Total catch by year: whether a file's series are parts to add up, and which years are complete."""
 
-import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from bayes_surplus.errors import InputError
-from bayes_surplus.inputs import limits, words
-from bayes_surplus.inputs.checks import check_catch, check_not_negative, unit_changes, year_spans
-from bayes_surplus.inputs.numbers import DASHES, Cell, is_number, shown
-from bayes_surplus.inputs.source import Source
-from bayes_surplus.inputs.table import some
-from bayes_surplus.inputs.yearly import Yearly, is_cmsy_layout, read_yearly
+from bayes_surplus.inputs import words
+from bayes_surplus.inputs.cells.numbers import DASHES
+from bayes_surplus.inputs.checks import catch_doubts, check_catch, check_not_negative, year_spans
+from bayes_surplus.inputs.layouts.headers import WHOLE_CATCH
+from bayes_surplus.inputs.layouts.recognise import read_yearly
+from bayes_surplus.inputs.layouts.table import some
+from bayes_surplus.inputs.layouts.yearly import Yearly
+from bayes_surplus.inputs.seasons import seasonal_catch, unfinished_year
+from bayes_surplus.inputs.source import Source, keyed
 
-_WHOLE = words.TOTAL | words.CATCH | words.FLEET | words.Vocabulary("grand général")
-_OTHER = words.Vocabulary("other others autres otros")
 # A total may differ from its fleets by this share, or by their rounding.
 _TOTAL_TOLERANCE = 0.005
 # A blank between catches of more than this share of the total is a hole, not an idle year.
@@ -24,62 +24,58 @@ _MATERIAL_SHARE = 0.02
 
 @dataclass(frozen=True)
 class Catch:
-    """`is_cmsy` marks CMSY's layout, whose column ``bt`` is an index."""
+    """`seasons` is as `Stock._seasonal_catch`. `dropped` are the years that had a row, but no whole catch.
+
+    `columns` are the series that the total came from.
+    """
 
     total: pd.Series
     unit: str
-    is_cmsy: bool
+    seasons: pd.DataFrame
+    dropped: pd.Index
+    columns: list[str]
 
 
 def read_catch(source: Source) -> Catch:
-    yearly = read_yearly(source, _catch_columns, limits.FLEETS)
-    for name in yearly.values:
-        check_not_negative(yearly.values[name], yearly.place)
+    listed = read_yearly(source)
+    for name in listed.values:
+        check_not_negative(listed.values[name], listed.place)
+    yearly = _finished_years(listed)
     total, used = _total(yearly)
-    is_cmsy = is_cmsy_layout(yearly.table)
-    if is_cmsy and total.notna().any():  # CMSY pads a stock's years with NA
-        total = total.loc[total.first_valid_index() : total.last_valid_index()]
     total = total.rename("catch")
     check_catch(total, yearly.place)
-    for change in unit_changes(total.to_frame()):
-        source.caution(change)
-    units = {words.catch_unit(name) for name in (yearly.headers if yearly.is_long else used)}
-    return Catch(total, units.pop() if len(units) == 1 else "", is_cmsy)
+    for doubt in catch_doubts(total):
+        source.caution(doubt)
+    unit = words.catch_unit(used[0]) if len(used) == 1 else ""
+    dropped = listed.values.index.difference(total.index)
+    return Catch(total, unit or yearly.unit, seasonal_catch(yearly, total), dropped, used)
 
 
-def _catch_columns(source: Source, cells: dict[str, list[Cell]]) -> list[str]:
-    has_catch = any(words.CATCH.found_in(name) and _WHOLE.is_all_of(name) for name in cells)
-    aside = [name for name in cells if _is_not_catch(name, cells[name], has_catch)]
-    if {"c"} < set(map(words.fold, cells)) <= {"c", "i", "u", "e"}:  # the textbook's symbols
-        aside = [name for name in cells if words.fold(name) != "c"]
-    if len(aside) == len(cells):
-        raise source.error(
-            f"there is no column of catch, only {some(aside)}. Check that the catch and index files are not "
-            f"swapped, or set {_columns(aside[:1])}."
+def _finished_years(yearly: Yearly) -> Yearly:
+    """Without the last rows, if they have no catch yet. Other programs pad the first years too."""
+    source, values = yearly.table.source, yearly.values
+    caught = values
+    for whole in () if yearly.is_known else filter(words.is_plain_catch, values):
+        # A number in an unknown column, which is no part of the catch, does not make a year.
+        others = [name for name in values if name != whole]
+        both = values[whole].notna() & values[others].notna().any(axis=1)
+        if not _adds_up(values, whole, others)[both].all():
+            caught = values[[name for name in values if words.is_fleet(name) or words.is_total(name)]]
+    if caught.isna().all(axis=None) or (source.hints.blank_catch and values.shape[1] > 1):
+        return yearly
+    kept = values.loc[caught.first_valid_index() if yearly.is_known else None : caught.last_valid_index()]
+    if dropped := list(values.index.difference(kept.index)):
+        source.remark(
+            f"dropped {year_spans(dropped)}, with no catch{' yet' * bool(dropped[0] > kept.index[0])}."
         )
-    if aside:
-        (source.remark if has_catch else source.caution)(f"did not count {some(aside)} as catch.")
-    return [name for name in cells if name not in aside]
-
-
-def _is_plain_catch(name: str) -> bool:
-    """``Catch (t)``, but not ``Gillnet catch`` or ``catch2``."""
-    return words.CATCH.is_all_of(name) and not any(map(str.isdigit, words.without_brackets(name)))
-
-
-def _is_not_catch(name: str, cells: list[Cell], has_catch: bool) -> bool:
-    if words.is_rate(name) or words.is_effort(name) or words.NOT_CATCH.found_in(name):
-        return True
-    if has_catch and (words.fold(name) in ("bt", "f") or words.EFFORT_OR_FLEET.is_all_of(name)):
-        return True
-    if words.ERROR.found_in(name) or words.BOUND.found_in(name):
-        # Among countries, SE is Sweden and CV is Cabo Verde.
-        return has_catch or all(shown(cell)[:2] in ("0.", "0,") for cell in cells if is_number(cell))
-    return False
-
-
-def _columns(names: list[str]) -> str:
-    return f"columns = {json.dumps(names, ensure_ascii=False)}"
+    yearly = replace(yearly, values=kept)
+    if lacking := unfinished_year(yearly):
+        source.caution(
+            f"dropped {kept.index[-1]}, which has no catch yet for {some(lacking)}. If there was none, set "
+            'blank_catch = "zero".'
+        )
+        return replace(yearly, values=kept.iloc[:-1])
+    return yearly
 
 
 def _total(yearly: Yearly) -> tuple[pd.Series, list[str]]:
@@ -88,29 +84,63 @@ def _total(yearly: Yearly) -> tuple[pd.Series, list[str]]:
     names = list(values)
     if len(names) == 1:
         return values[names[0]], names
+    if yearly.is_known or any(yearly.first(name).season for name in names):
+        return _total_of_parts(yearly), names
     if len({words.catch_unit(name) for name in names} - {""}) > 1:
-        raise source.error(
-            f"{some(names)} are in different units. Convert them to one, or choose, as in {_columns(names[:1])}."
-        )
+        same = f" Or choose, as in {keyed(names[:1])}." if all(map(words.is_plain_catch, names)) else ""
+        raise source.error(f"{some(names)} are in different units. Convert them to one.{same}")
     if not source.hints.columns and (whole := _column_of_totals(yearly)):
-        parts = [name for name in names if name != whole and not _is_total(name)]
+        parts = [name for name in names if name != whole and not words.is_total(name)]
         total = values[whole]
         if total.isna().any() and _adds_up(values, whole, parts)[total.notna()].all():
             source.remark(f"summed the other columns where {whole} is blank.")
             total = total.fillna(_sum(yearly, parts))
         return total, [whole]
-    fleet_like = words.CATCH | words.GEAR | words.FLEET | words.DISCARDS
-    if yearly.is_long or source.hints.columns or any(map(fleet_like.found_in, names)):
+    if _is_long(yearly) or source.hints.columns or all(map(words.is_fleet, names)):
         source.remark(f"summed {some(names, 12)}.")
     else:
         source.caution(
-            f"summed {some(names, 12)}, as fleets that fish one stock. If they are not, choose with columns."
+            f"summed {some(names, 12)}, as fleets that fish one stock. If any is not, such as effort or a "
+            "quota, list the fleets in columns."
         )
     return _sum(yearly, names), names
 
 
-def _is_total(name: str) -> bool:
-    return words.TOTAL.found_in(name) and not _OTHER.found_in(name)
+def _is_long(yearly: Yearly) -> bool:
+    return any(yearly.first(name).label for name in yearly.values)
+
+
+def _total_of_parts(yearly: Yearly) -> pd.Series:
+    """The sum of seasons, or of a known format's fleets. Some years may have only a total."""
+    source, values = yearly.table.source, yearly.values
+    parts = [name for name in values if yearly.first(name).season] or list(values)
+    parts = [name for name in parts if yearly.is_known or not words.is_total(name)] or parts
+    divided = values[parts].notna().any(axis=1)
+    if yearly.is_known and not any(yearly.first(name).season for name in parts):
+        source.remark(f"summed {some(parts, 12)}.")
+        return values.sum(axis=1, min_count=1)
+    wholes, total = [], pd.Series(np.nan, values.index)
+    for name in (name for name in values if name not in parts):
+        both = divided & values[name].notna()
+        agrees = _adds_up(values, name, parts) | (
+            values[parts].isna().any(axis=1) & (values[name] > values[parts].sum(axis=1))
+        )
+        if not both.any():
+            wholes.append(name)
+        elif agrees[both].all():
+            source.remark(f"used {name}, which is the sum of {some(parts)}.")
+            total = total.fillna(values[name])
+        elif words.is_total(name) or words.is_plain_catch(name):
+            raise _disagreement(yearly, name, parts, (both & ~agrees).idxmax())
+        elif _is_long(yearly):
+            wholes.append(name)
+        else:
+            source.caution(f"skipped {name}, which is neither a season nor their sum.")
+    if (open_years := total.isna() & divided).any():
+        source.remark(f"summed {some(parts, 12)}.")
+        total = total.fillna(_sum(replace(yearly, values=values[open_years]), parts))
+        total = total.add(values[wholes].sum(axis=1, min_count=1).where(open_years), fill_value=0)
+    return total.fillna(values[wholes].sum(axis=1, min_count=1))
 
 
 def _adds_up(values: pd.DataFrame, whole: str, parts: list[str]) -> pd.Series:
@@ -124,8 +154,8 @@ def _column_of_totals(yearly: Yearly) -> str | None:
     """The one column that is the whole catch, or None if the columns are parts to be summed."""
     source, values = yearly.table.source, yearly.values
     names = list(values)
-    totals = [name for name in names if _is_total(name)]
-    plain = list(filter(_is_plain_catch, names))
+    totals = [name for name in names if words.is_total(name)]
+    plain = list(filter(words.is_plain_catch, names))
     for whole in totals or plain:
         parts = [name for name in names if name != whole and name not in totals]
         checked = values[whole].notna() & values[parts].notna().any(axis=1)
@@ -158,27 +188,27 @@ def _total_that_differs(yearly: Yearly, totals: list[str]) -> str:
     exceeds = (values[whole] > summed)[differs].all()
     blanks_explain = values.loc[differs, parts].isna().any(axis=1).all()
     selection = differs.mean() > 0.25 and not any(map(words.CATCH.is_all_of, parts))
-    if _WHOLE.is_all_of(whole) and exceeds and (selection or blanks_explain):
+    if WHOLE_CATCH.is_all_of(whole) and exceeds and (selection or blanks_explain):
         source.caution(f"used {whole}, which is more than the sum of {some(parts)}.")
         return whole
-    year = differs.idxmax()
-    raise InputError(
-        f"{yearly.place(year, whole)}: {whole} is {values[whole][year]:,.10g} in {year}, but {some(parts)} "
-        f"come{'s' * (len(parts) == 1)} to {summed[year]:,.10g}. Correct it, or choose what to use: "
-        f"{_columns([whole])}, or the columns to add up."
+    raise _disagreement(yearly, whole, parts, differs.idxmax())
+
+
+def _disagreement(yearly: Yearly, whole: str, parts: list[str], year: int) -> InputError:
+    row = yearly.values.loc[year]
+    text = (
+        f"{whole} is {row[whole]:,.10g} in {year}, but {some(parts)} come{'s' * (len(parts) == 1)} to "
+        f"{row[parts].sum():,.10g}. Correct it, or choose what to use: {keyed([whole])}, or the columns to add up."
     )
+    return InputError(f"{yearly.place(year, whole)}: {yearly.table.source.with_key_place(text)}")
 
 
 def _check_all_are_fleets(yearly: Yearly, has_plain_catch: bool) -> None:
     source, values = yearly.table.source, yearly.values
     names = list(values)
-    said_catch = [words.CATCH.found_in(name) or bool(words.catch_unit(name)) for name in names]
-    known = [
-        said or (words.GEAR | words.FLEET | words.DISCARDS).found_in(name)
-        for said, name in zip(said_catch, names, strict=True)
-    ]
+    known = list(map(words.is_fleet, names))
     versions = any(words.VERSION.found_in(name) and words.CATCH.found_in(name) for name in names)
-    effort = any(words.EFFORT_OR_FLEET.is_all_of(name) for name in names) and not yearly.is_long
+    effort = any(words.EFFORT_OR_FLEET.is_all_of(name) for name in names) and not _is_long(yearly)
     if has_plain_catch or versions or effort or (any(map(words.CATCH.found_in, names)) and not all(known)):
         raise _undecided(source, names, f"it is not clear whether {some(names)} are all parts of the catch")
     # Only the largest column can be the sum of the rest.
@@ -186,10 +216,9 @@ def _check_all_are_fleets(yearly: Yearly, has_plain_catch: bool) -> None:
     parts = [name for name in names if name != largest]
     if len(parts) > 1 and _adds_up(values, largest, parts)[values[largest].notna()].all():
         if not (words.GEAR | words.FLEET).found_in(largest):
-            raise _undecided(
-                source,
-                [largest, *parts],
-                f"{largest} equals the sum of {some(parts)}, so it may be their total",
+            raise source.error(
+                f"{largest} equals the sum of {some(parts)}, so it may be their total. If it is, set "
+                f"{keyed([largest])}; if it is a fleet, {keyed(names)}."
             )
         source.caution(
             f"{largest} equals the sum of the other fleets. If it is their total, rename it Total."
@@ -197,8 +226,13 @@ def _check_all_are_fleets(yearly: Yearly, has_plain_catch: bool) -> None:
 
 
 def _undecided(source: Source, names: list[str], cause: str) -> InputError:
-    listed = _columns(names) if len(names) <= 6 else "a list of them in columns"
-    return source.error(f"{cause}. Choose one with {_columns(names[:1])}, or add several up with {listed}.")
+    """Offers the likeliest single column, and a sum of those that may be parts."""
+    one = next(filter(words.is_catch, names), names[0])
+    parts = [name for name in names if not words.EFFORT_OR_FLEET.is_all_of(name) and not words.is_total(name)]
+    listed = keyed(parts) if 1 < len(parts) <= 6 else "a list of them in columns"
+    return source.error(
+        f"{cause}. Choose one, as in {keyed([one])}; or add up those that are parts, with {listed}."
+    )
 
 
 def _sum(yearly: Yearly, fleets: list[str]) -> pd.Series:

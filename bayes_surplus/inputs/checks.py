@@ -8,7 +8,7 @@ import pandas as pd
 from bayes_surplus._text import number
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import limits
-from bayes_surplus.inputs.table import some
+from bayes_surplus.inputs.layouts.table import some
 
 Place = Callable[[int, str], str]
 """Where in its file a year's value of a named series stands."""
@@ -74,6 +74,15 @@ def check_index(index: pd.DataFrame, catch_years: pd.Index | None, place: Place)
                 f"{place(outside[0], name)}: the index {name} has a value for {year_spans(outside)}, outside the "
                 f"catch years {catch_years[0]}–{catch_years[-1]}. Remove it, or extend the catch."
             )
+
+
+def catch_doubts(catch: pd.Series) -> Iterator[str]:
+    yield from unit_changes(catch.to_frame())
+    if idle := list(catch.index[catch.index > catch.index[catch > 0][-1]]):
+        yield (
+            f"the catch is exactly 0 for {year_spans(idle)}, after years of fishing. If that stands for a catch not "
+            "yet known, leave it blank: the last catch weighs heavily on the stock's status."
+        )
 
 
 def unit_changes(table: pd.DataFrame) -> Iterator[str]:

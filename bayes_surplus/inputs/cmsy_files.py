@@ -9,12 +9,12 @@ import pandas as pd
 from bayes_surplus._files import PathLike
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import words
-from bayes_surplus.inputs.checks import check_catch, check_index, unit_changes
-from bayes_surplus.inputs.numbers import Cell, find_notation, is_missing, is_number, quoted, shown
+from bayes_surplus.inputs.cells.numbers import Cell, find_notation, is_missing, is_number, quoted, shown
+from bayes_surplus.inputs.cells.years import year_of
+from bayes_surplus.inputs.checks import catch_doubts, check_catch, check_index, unit_changes
+from bayes_surplus.inputs.layouts.table import TITLE_ROWS, Table, is_note, notation_of
 from bayes_surplus.inputs.source import CAUTION, Row, Source, load
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.inputs.table import TITLE_ROWS, Table, is_note, notation_of
-from bayes_surplus.inputs.years import year_of
 
 
 class YearRow(NamedTuple):
@@ -57,7 +57,9 @@ class StockRows:
         if not index or abundance["bt"].isna().all():
             abundance = pd.DataFrame(index=years)
         check_index(abundance, years, place)
-        remarks = tuple(CAUTION + change for change in unit_changes(abundance.assign(ct=catch)))
+        remarks = tuple(
+            CAUTION + doubt for doubt in [*unit_changes(abundance), *catch_doubts(catch.rename("ct"))]
+        )
         return Stock(catch, abundance, abundance * math.nan, self.name, remarks=remarks)
 
     def _rows_between(self, start: int | None, end: int | None) -> dict[int, YearRow]:

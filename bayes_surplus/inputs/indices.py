@@ -1,163 +1,162 @@
-"""Abundance indices and their standard errors."""
+"""Abundance indices with their timings, kinds and standard errors."""
 
 from collections.abc import Sequence
-from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import limits, words
+from bayes_surplus.inputs.catch import Catch
 from bayes_surplus.inputs.checks import check_index, unit_changes, year_spans
-from bayes_surplus.inputs.numbers import Cell
+from bayes_surplus.inputs.layouts.headers import bare
+from bayes_surplus.inputs.layouts.recognise import read_yearly
+from bayes_surplus.inputs.layouts.table import named_like, some
+from bayes_surplus.inputs.layouts.yearly import Yearly
 from bayes_surplus.inputs.source import Source
-from bayes_surplus.inputs.table import named_like, some
-from bayes_surplus.inputs.yearly import Yearly, read_yearly
 
-_COMPASS = words.Vocabulary("ne nw sw")
-_MEAN = words.Vocabulary("mean median value estimate est")
 # On the log scale this is a factor of 20 either way, so a larger value is in the index's own unit, or a percentage.
 _LARGEST_SE = 3.0
 
 
-def read_indices(
-    sources: Sequence[Source], catch_years: pd.Index | None, has_errors: bool = False
-) -> pd.DataFrame:
-    """The indices of all `sources`, joined on the year."""
-    tables = []
-    for source in sources:
-        yearly = read_yearly(source, partial(_index_columns, has_errors=has_errors), limits.INDICES)
-        check_index(yearly.values, catch_years, yearly.place)
-        table = yearly.values.dropna(axis=1, how="all")
-        if empty := [name for name in yearly.values if name not in table]:
-            source.remark(f"skipped {some(empty)}, without any value.")
-        if table.empty:
-            raise source.error("it has no index values. Fill them in, or leave the file out.")
-        for change in unit_changes(table):
-            source.caution(change)
-        for name in filter(words.is_effort, table):
-            source.remark(f'{name} is named like effort. If so, give it kind = "effort" under indices.')
-        tables.append(table)
-    joined = _joined(sources, tables)
-    limits.check_limit(sources[-1].place, joined.shape[1], limits.INDICES, "series")
-    return joined if catch_years is None else joined.reindex(catch_years)
+class Indices(NamedTuple):
+    """Three tables of one shape, and the kind of each series that is not plain relative abundance."""
+
+    values: pd.DataFrame
+    errors: pd.DataFrame
+    timing: pd.DataFrame
+    kinds: dict[str, str]
 
 
-def _joined(sources: Sequence[Source], tables: list[pd.DataFrame]) -> pd.DataFrame:
+def read_indices(sources: Sequence[Source], catch: Catch | None) -> Indices:
+    """The indices of all `sources`, joined on the year: that of the catch, if it is given."""
+    each = [_read(source, catch) for source in sources]
+    names = _distinct_names(sources, [list(indices.values) for indices in each])
+    years = None if catch is None else catch.total.index
+    values, errors, timing = (
+        pd.concat([table.rename(columns=new) for table, new in zip(tables, names, strict=True)], axis=1)
+        .sort_index()
+        .reindex(years)
+        for tables in zip(*(indices[:3] for indices in each), strict=True)
+    )
+    limits.check_limit(sources[-1].place, values.shape[1], limits.INDICES, "series")
+    kinds = {
+        new[name]: kind
+        for indices, new in zip(each, names, strict=True)
+        for name, kind in indices.kinds.items()
+    }
+    return Indices(values, errors, timing, kinds)
+
+
+def _read(source: Source, catch: Catch | None) -> Indices:
+    yearly = read_yearly(source)
+    kinds = {name: kind for name in yearly.values if (kind := _kind(yearly, name))}
+    values = yearly.values.copy()
+    for name in (name for name, kind in kinds.items() if kind == "effort" and (values[name] == 0).any()):
+        source.remark(
+            f"skipped {name} for {year_spans(list(values.index[values[name] == 0]))}, where it is 0."
+        )
+        values[name] = values[name].mask(values[name] == 0)
+    if catch is not None:
+        values = _within_the_catch(yearly, values, catch)
+    check_index(values, None if catch is None else catch.total.index, yearly.place)
+    table = values.dropna(axis=1, how="all")
+    if empty := [name for name in values if name not in table]:
+        source.remark(f"skipped {some(empty)}, without any value.")
+    if table.empty:
+        raise source.error("it has no index values. Fill them in, or leave the file out.")
+    for change in unit_changes(table):
+        source.caution(change)
+    errors, timing = (
+        yearly.of_each(fact)[table.columns].where(table.notna())
+        for fact in (lambda entry: entry.error, lambda entry: entry.timing)
+    )
+    for name in () if source.has_errors else errors.columns[errors.notna().any()]:
+        _check_scale(yearly, name, errors[name])
+        source.remark(f"read the standard errors of {name} too.")
+    return Indices(table, errors, timing, {name: kind for name, kind in kinds.items() if name in table})
+
+
+def _kind(yearly: Yearly, name: str) -> str:
+    source = yearly.table.source
+    if kind := source.hints.kind or yearly.first(name).kind:
+        return "" if kind == "relative" else kind
+    if not words.names_effort(name):
+        return ""
+    if words.EFFORT.is_all_of(name):
+        source.remark(f"took {name} as fishing effort, which follows F and not biomass.")
+    else:
+        source.caution(
+            f'took {name} as fishing effort, by its name. If it is abundance, set kind = "relative".'
+        )
+    return "effort"
+
+
+def _within_the_catch(yearly: Yearly, values: pd.DataFrame, catch: Catch) -> pd.DataFrame:
+    """A survey may begin before the catch record, or run ahead of it. A stray year is left, to be refused."""
+    source, years, values = yearly.table.source, catch.total.index, values.copy()
+    for name in values:
+        present = values[name].dropna().index
+        outside, early = present.difference(years), present[present < years[0]]
+        if len(outside) == len(present) and not yearly.is_known:
+            continue
+        awaited = outside.intersection(catch.dropped)
+        cut = outside if yearly.is_known else awaited.union(early if len(early) > 1 else early[:0])
+        if len(cut):
+            say = source.remark if len(awaited) == len(cut) else source.caution
+            say(
+                f"left out {name} for {year_spans(list(cut))}, outside the catch years {years[0]}–{years[-1]}."
+            )
+            values.loc[cut, name] = float("nan")
+    return values
+
+
+def _distinct_names(sources: Sequence[Source], headers: list[list[str]]) -> list[dict[str, str]]:
     """Files that use the same header, such as ``cpue``, lend their names to their columns."""
-    names = [name for table in tables for name in table]
-    renamed: list[pd.DataFrame] = []
-    for source, table in zip(sources, tables, strict=True):
+    every = [name for names in headers for name in names]
+    renamed: list[dict[str, str]] = []
+    for source, names in zip(sources, headers, strict=True):
         stem = source.label.rpartition(".")[0] or str(len(renamed) + 1)
         if ', sheet "' in source.label:
             stem = source.label.partition(', sheet "')[2].rstrip('"')
-        new = {name: f"{name}_{stem}" for name in table if names.count(name) > 1}
+        new = {name: f"{name}_{stem}" if every.count(name) > 1 else name for name in names}
         for old, name in new.items():
-            source.remark(f"named its column {old} {name}, because another file has that header too.")
-        renamed.append(table.rename(columns=new))
-    joined = pd.concat(renamed, axis=1).sort_index()
-    if joined.columns.has_duplicates:
-        twice = joined.columns[joined.columns.duplicated()][0]
-        raise sources[-1].error(
-            f"the series {twice} is given twice. List each file once, or rename the column."
-        )
-    return joined
+            if any(name in earlier.values() for earlier in renamed):
+                raise source.error(
+                    f"the series {name} is given twice. List each file once, or rename the column."
+                )
+            if name != old:
+                source.remark(f"named its column {old} {name}, because another file has that header too.")
+        renamed.append(new)
+    return renamed
 
 
-def _error_columns(names: Sequence[str]) -> list[str]:
-    """The columns of standard errors. Beside NE or SW, and in ``SE_longline``, SE is the south-east."""
-    others = [name for name in names if not words.ERROR.found_in(name)]
-
-    def is_error(name: str) -> bool:
-        said = words.words(words.without_brackets(name))
-        if "se" in said and any(map(_COMPASS.found_in, names)):
-            return False
-        return set(said[-1:]) <= words.ERROR.words or any(_bare(name) == _bare(other) for other in others)
-
-    return [name for name in names if name not in others and is_error(name)]
-
-
-def _bare(name: str) -> tuple[object, ...]:
-    """A name without the word for its standard error: ``JPN_LL1.se`` is ``JPN_LL1``."""
-    said = (
-        word for word in words.words(words.without_brackets(name)) if word not in words.ERROR.words | {"log"}
-    )
-    return *said, "".join(filter(str.isdigit, words.without_brackets(name)))
-
-
-def _is_catch(name: str) -> bool:
-    return words.CATCH.found_in(name) and not words.is_rate(name)
-
-
-def _is_auxiliary(name: str) -> bool:
-    return words.is_effort(name) or words.EFFORT_OR_FLEET.is_all_of(name)
-
-
-def _index_columns(source: Source, cells: dict[str, list[Cell]], has_errors: bool) -> list[str]:
-    names = list(cells)
-    errors = _error_columns(names)
-    bounds = [
-        name
-        for name in names
-        if (words.BOUND | words.INDEX | _MEAN).is_all_of(name) and words.BOUND.found_in(name)
-    ]
-    bounds += [
-        name for name in names if words.fold(name) in ("n", "nobs") and "s" not in map(words.fold, names)
-    ]
-    kept = [name for name in names if name not in errors + bounds and not _is_catch(name)]
-    if any(map(_is_catch, names)):
-        kept = [name for name in kept if words.is_rate(name) or words.fold(name) == "bt"] or (
-            [] if any(map(words.GEAR.found_in, kept)) else [name for name in kept if not _is_auxiliary(name)]
-        )
-    else:
-        kept = [name for name in kept if not _is_auxiliary(name)] or kept
-    if not kept:
-        raise source.error(
-            f"there is no column of abundance, only {some(names)}. Check that the files are not swapped; add a "
-            f'column of catch per unit effort; or set columns = ["{names[-1]}"].'
-        )
-    if skipped := [name for name in names if name not in kept + errors]:
-        source.remark(
-            f"did not take {some(skipped)} as an index. To choose the series, list them in columns."
-        )
-    if errors and not has_errors:
-        source.caution(f"skipped {some(errors)}. To use standard errors, give this file as index_se too.")
-    return kept
-
-
-def se_columns(source: Source, cells: dict[str, list[Cell]]) -> list[str]:
-    errors = _error_columns(list(cells))
-    if skipped := [name for name in cells if errors and name not in errors]:
-        source.remark(f"did not take {some(skipped)} as standard errors.")
-    return errors or list(cells)
-
-
-def read_errors(sources: Sequence[Source], index: pd.DataFrame) -> pd.DataFrame:
-    """Standard errors in the shape of `index`."""
-    errors = index * float("nan")
-    columns = [
-        (yearly, name)
-        for yearly in (read_yearly(s, se_columns, limits.INDICES) for s in sources)
-        for name in yearly.values
-    ]
-    for (yearly, name), target in zip(columns, _match(columns, index), strict=True):
+def read_errors(sources: Sequence[Source], indices: Indices) -> pd.DataFrame:
+    """The standard errors that `sources` give, and otherwise those that came with the indices."""
+    index, errors = indices.values, indices.errors.copy()
+    columns = [(yearly, name) for yearly in map(read_yearly, sources) for name in yearly.values]
+    lacking = [name for name in errors if errors[name].isna().all()]
+    for (yearly, name), target in zip(columns, _match(columns, index, lacking), strict=True):
         if target is not None:
             errors[target] = _checked(yearly, name, index[target])
-    if bare := [name for name in errors if errors[name].isna().all()]:
-        sources[0].caution(f"there are no standard errors for {some(bare)}.")
+    if without := [name for name in errors if errors[name].isna().all()]:
+        sources[0].caution(f"there are no standard errors for {some(without)}.")
     return errors
 
 
-def _match(columns: list[tuple[Yearly, str]], index: pd.DataFrame) -> list[str | None]:
+def _match(columns: list[tuple[Yearly, str]], index: pd.DataFrame, lacking: list[str]) -> list[str | None]:
     """The index that each column of standard errors belongs to: by name, and failing that by position."""
     indices = list(index)
-    bare = [_bare(name) for name in indices]
+    stems = [bare(name) for name in indices]
     targets: list[str | None] = []
     for _, name in columns:
-        alike = indices[bare.index(_bare(name))] if bare.count(_bare(name)) == 1 else None
+        alike = indices[stems.index(bare(name))] if stems.count(bare(name)) == 1 else None
         target = name if name in indices else named_like([name], indices).get(name, alike)
         targets.append(None if target in targets else target)
     spare = [name for name in indices if name not in targets]
     unmatched = [at for at, target in enumerate(targets) if target is None]
+    if len(spare) > len(unmatched):
+        spare = [name for name in spare if name in lacking] or spare
     if spare and len(spare) == len(unmatched):
         for at, target in zip(unmatched, spare, strict=True):
             yearly, name = columns[at]
@@ -188,11 +187,7 @@ def _checked(yearly: Yearly, name: str, index: pd.Series) -> pd.Series:
     errors = given.reindex(index.index).where(index.notna())
     if errors.equals(index):
         raise source.error(f"{name} holds the index itself. Give a file of its standard errors.")
-    for year, value in errors[(errors < 0) | (errors > _LARGEST_SE)].items():
-        raise InputError(
-            f"{yearly.place(year, name)}: the standard error of {index.name} in {year} is {value:g}. It must be on "
-            f"the log scale, from 0 to {_LARGEST_SE:g}: a CV of 20% is 0.2, and so is an error of 10 on an index of 50."
-        )
+    _check_scale(yearly, name, errors.rename(index.name))
     if missing := list(index.index[index.notna() & errors.isna()]):
         raise InputError(
             f"{yearly.place(missing[0], name)}: {index.name} has a value but no standard error for "
@@ -201,3 +196,11 @@ def _checked(yearly: Yearly, name: str, index: pd.Series) -> pd.Series:
     if spare := list(given.dropna().index.difference(errors.dropna().index)):
         source.remark(f"skipped {name} for {year_spans(spare)}, where {index.name} has no value.")
     return errors
+
+
+def _check_scale(yearly: Yearly, name: str, errors: pd.Series) -> None:
+    for year, value in errors[(errors < 0) | (errors > _LARGEST_SE)].items():
+        raise InputError(
+            f"{yearly.place(year, name)}: the standard error of {errors.name} in {year} is {value:g}. It must be on "
+            f"the log scale, from 0 to {_LARGEST_SE:g}: a CV of 20% is 0.2, and so is an error of 10 on an index of 50."
+        )

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayes_surplus.inputs import limits, words
-from bayes_surplus.inputs.numbers import Cell, is_number, shown
+from bayes_surplus.inputs.cells.numbers import Cell, is_number, shown
 from bayes_surplus.inputs.source import Source
 
 Array = NDArray[np.float64]

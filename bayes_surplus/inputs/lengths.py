@@ -7,13 +7,14 @@ import pandas as pd
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import limits, words
-from bayes_surplus.inputs.dates import Calendar, Time
+from bayes_surplus.inputs.cells.dates import Calendar, Time
+from bayes_surplus.inputs.cells.numbers import DASHES, Cell, Notation, is_missing, quoted, shown
+from bayes_surplus.inputs.layouts.lengths.recognise import read_layout
+from bayes_surplus.inputs.layouts.lengths.records import Layout, Record
+from bayes_surplus.inputs.layouts.table import notation_of, some
 from bayes_surplus.inputs.length_classes import Classes, bounds_of, from_numbers, from_ranges, is_plus_group
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
-from bayes_surplus.inputs.length_layouts import Layout, Record, read_layout
-from bayes_surplus.inputs.numbers import DASHES, Cell, Notation, is_missing, quoted, shown
-from bayes_surplus.inputs.source import Data, finish, load
-from bayes_surplus.inputs.table import notation_of, some
+from bayes_surplus.inputs.source import Data, Source, finish, load
 
 _FEWEST_CLASSES = 3
 
@@ -65,6 +66,10 @@ def read_lengths(
     """
     keys = {"class_width": class_width, "classes": classes, "date_order": date_order, "year": year}
     loaded = load(source, "lengths", sheet=sheet, stock=stock, decimal=decimal, encoding=encoding, **keys)
+    return lengths_from(loaded, name, unit, note)
+
+
+def lengths_from(loaded: Source, name: str = "", unit: str = "", note: str = "") -> LengthFrequencies:
     layout = read_layout(loaded)
     counts = _without_empty_samples(layout, _counts(layout))
     written = words.length_unit(layout.header)

@@ -1,6 +1,6 @@
 """How one data file is understood, for ``bayes-surplus check``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,16 +8,18 @@ import pandas as pd
 
 from bayes_surplus._files import PathLike, inert
 from bayes_surplus.errors import InputError
-from bayes_surplus.inputs import limits, words
+from bayes_surplus.inputs import words
+from bayes_surplus.inputs.cells.dates import is_time
+from bayes_surplus.inputs.cells.numbers import is_missing, is_number, shown
 from bayes_surplus.inputs.checks import year_spans
 from bayes_surplus.inputs.cmsy_files import read_cmsy_catch, read_cmsy_ids
-from bayes_surplus.inputs.dates import is_time
-from bayes_surplus.inputs.indices import read_indices, se_columns
-from bayes_surplus.inputs.lengths import read_lengths
-from bayes_surplus.inputs.numbers import is_missing, is_number, shown
-from bayes_surplus.inputs.series import read_stock
+from bayes_surplus.inputs.indices import read_indices
+from bayes_surplus.inputs.layouts.lengths import fish_by_year
+from bayes_surplus.inputs.layouts.recognise import read_yearly, role_of_program
+from bayes_surplus.inputs.lengths import lengths_from
+from bayes_surplus.inputs.series import stock_from
 from bayes_surplus.inputs.source import Source, finish, load
-from bayes_surplus.inputs.yearly import read_yearly
+from bayes_surplus.inputs.stock import describe_index
 
 _HEADER_ROWS = 12
 _SHOWN_ROWS, _SHOWN_COLUMNS = 12, 9
@@ -58,7 +60,7 @@ def preview(path: PathLike, role: str | None, keys: dict[str, Any]) -> Preview:
             return _cmsy_ids(source, reading)
         if keys == reading and {"stock", "yr", "ct"} <= headers and (several := _cmsy_catch(source, reading)):
             return several
-        role = role or _likely_role(source)
+        role = role or role_of_program(source) or _likely_role(source)
 
     if role is None:
         try:
@@ -89,44 +91,64 @@ def _likely_role(source: Source) -> str | None:
         ("index_se", words.ERROR.found_in(name) and not words.CATCH.found_in(name)),
         ("index", index or words.is_rate(name)),
         ("catch", words.CATCH.found_in(name) or any(map(words.TOTAL.is_all_of, texts))),
+        ("lengths", fish_by_year.find(replace(source, remarks=[])) is not None),
         ("lengths", dated or any(map(words.LENGTH.found_in, [name, *texts]))),
     ]
     return next((role for role, seen in signs if seen), None)
 
 
 def _catch(file: dict[str, Any], doubt: str = "") -> Preview:
-    stock = read_stock(file)
+    source = load(file, "catch")
+    stock = stock_from(source)
     catch, unit = stock.catch, f" {stock.unit}".rstrip()
     heading = (
         f"{file['file']}: catch for {len(catch)} years, {stock.years[0]}–{stock.years[-1]}. The largest is "
         f"{catch.max():,.10g}{unit}, in {catch.idxmax()}.{doubt}"
     )
-    return Preview(heading, catch.reset_index(), stock.remarks)
+    if seasons := stock._seasonal_catch.shape[1]:
+        heading += f" It is also kept in {seasons} parts of the year."
+    return Preview(_with_layout(heading, source), catch.reset_index(), stock.remarks)
+
+
+def _with_layout(heading: str, source: Source) -> str:
+    return f"{heading}\nLayout: {source.layout}."
 
 
 def _index(file: dict[str, Any]) -> Preview:
     source = load(file, "index")
-    return _series(source, "abundance indices", read_indices([source], None))
+    indices = read_indices([source], None)
+    about = {
+        name: describe_index(indices.errors[name], indices.timing[name], indices.kinds.get(name))
+        for name in indices.values
+    }
+    return _series(source, "abundance indices", indices.values, about)
 
 
 def _errors(file: dict[str, Any]) -> Preview:
     source = load(file, "index_se")
-    return _series(source, "standard errors", read_yearly(source, se_columns, limits.INDICES).values)
+    return _series(source, "standard errors", read_yearly(source).values, {})
 
 
-def _series(source: Source, kind: str, values: pd.DataFrame) -> Preview:
+def _series(source: Source, kind: str, values: pd.DataFrame, about: dict[str, str]) -> Preview:
     present = {name: list(values[name].dropna().index) for name in values}
     lines = [
-        f"  {name}: {len(years)} values, {year_spans(years)}" for name, years in present.items() if years
+        f"  {name}: {len(years)} values, {year_spans(years)}{about.get(name, '')}"
+        for name, years in present.items()
+        if years
     ]
     table = values.dropna(how="all").reset_index()
-    return Preview("\n".join([f"{source.place}: {kind}.", *lines]), table, finish([source]))
+    return Preview(
+        _with_layout("\n".join([f"{source.place}: {kind}.", *lines]), source), table, finish([source])
+    )
 
 
 def _lengths(file: dict[str, Any]) -> Preview:
-    lengths = read_lengths(file)
+    source = load(file, "lengths")
+    lengths = lengths_from(source)
     table = lengths.counts.rename(columns=lambda time: str(time)[:10]).reset_index()
-    return Preview(f"{file['file']}: {str(lengths).partition(': ')[2]}.", table, lengths.remarks)
+    return Preview(
+        _with_layout(f"{file['file']}: {str(lengths).partition(': ')[2]}.", source), table, lengths.remarks
+    )
 
 
 def _cmsy_catch(source: Source, keys: dict[str, Any]) -> Preview | None:

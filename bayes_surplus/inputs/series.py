@@ -10,10 +10,11 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.catch import read_catch
 from bayes_surplus.inputs.checks import check_index
-from bayes_surplus.inputs.indices import read_errors, read_indices
+from bayes_surplus.inputs.indices import Indices, read_errors, read_indices
+from bayes_surplus.inputs.layouts import cmsy
+from bayes_surplus.inputs.layouts.recognise import read_yearly
 from bayes_surplus.inputs.source import Data, Source, finish, load
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.inputs.yearly import read_yearly
 
 
 def read_stock(
@@ -40,8 +41,10 @@ def read_stock(
         chooses the series.
     index
         The same, or a list of them: any number of series, with gaps. In CMSY's catch file it is ``bt``.
+        A file's own key ``kind`` says what its series measure, such as ``"effort"``.
     index_se
-        The indices' standard errors on the log scale, matched by name or else by position.
+        The indices' standard errors on the log scale, matched by name or else by position. The files
+        of SPiCT, Stock Synthesis, VAST and ICES bring their own.
     name, unit, note
         The stock's name, the unit of catch, and a caveat that every output repeats.
     sheet
@@ -66,23 +69,36 @@ def read_stock(
     """
     shared = {"sheet": sheet, "stock": stock, "decimal": decimal, "encoding": encoding}
     source = load(catch, "catch", blank_catch=blank_catch, **shared)
-    caught = read_catch(source)
-    years = caught.total.index
-    index_sources, error_sources = _load_all(index, "index", shared), _load_all(index_se, "index_se", shared)
-    if index_sources:
-        values = read_indices(index_sources, years, bool(error_sources))
+    indices, errors = _load_all(index, "index", shared), _load_all(index_se, "index_se", shared)
+    return stock_from(source, indices, errors, name, unit, note)
+
+
+def stock_from(
+    source: Source,
+    indices: Sequence[Source] = (),
+    errors: Sequence[Source] = (),
+    name: str = "",
+    unit: str = "",
+    note: str = "",
+) -> Stock:
+    catch = read_catch(source)
+    for each in indices:
+        each.has_errors = bool(errors)
+    if indices:
+        read = read_indices(indices, catch)
     else:
-        values = _cmsy_abundance(source, years) if caught.is_cmsy else pd.DataFrame(index=years)
-    if error_sources and values.empty:
+        values = _cmsy_abundance(source, catch.total.index)
+        read = Indices(values, values * float("nan"), pd.DataFrame(), {})
+    if errors and read.values.empty:
         raise InputError("index_se: there is no index for these standard errors. Give index too.")
-    errors = read_errors(error_sources, values) if error_sources else values * float("nan")
-    if caught.unit and words.catch_unit(unit) not in ("", caught.unit):
+    index_se = read_errors(errors, read) if errors else read.errors
+    if catch.unit and words.catch_unit(unit) not in ("", catch.unit):
         source.caution(
-            f'its header says {caught.unit}, but the unit is given as "{unit}". Nothing was converted.'
+            f'its header says {catch.unit}, but the unit is given as "{unit}". Nothing was converted.'
         )
-    name = name or source.hints.stock or ""
-    remarks = finish([source, *index_sources, *error_sources])
-    return Stock(caught.total, values, errors, name, unit or caught.unit, note, remarks)
+    labels = name or source.hints.stock or "", unit or catch.unit, note
+    remarks = finish([source, *indices, *errors])
+    return Stock(catch.total, read.values, index_se, *labels, remarks, read.timing, read.kinds, catch.seasons)
 
 
 def _load_all(data: Data | Sequence[Data] | None, role: str, shared: dict[str, Any]) -> list[Source]:
@@ -93,9 +109,11 @@ def _load_all(data: Data | Sequence[Data] | None, role: str, shared: dict[str, A
 
 
 def _cmsy_abundance(catch: Source, years: pd.Index) -> pd.DataFrame:
-    """The column ``bt``, in the years that have a catch, as the CMSY program takes it."""
+    """The column ``bt`` of CMSY's file, in the years that have a catch, as that program takes it."""
     source = replace(catch, role="index", hints=replace(catch.hints, columns=None), remarks=[])
-    yearly = read_yearly(source, lambda _, cells: [name for name in cells if words.fold(name) == "bt"], 1)
+    if not cmsy.find(source):
+        return pd.DataFrame(index=years)
+    yearly = read_yearly(source)
     values = yearly.values.reindex(years).dropna(axis=1, how="all")
     check_index(values, years, yearly.place)
     if not values.empty:

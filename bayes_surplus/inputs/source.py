@@ -1,6 +1,7 @@
 """A file or DataFrame with the keys that say how to read it, loaded as rows of cells."""
 
 import datetime
+import json
 import math
 import os
 import unicodedata
@@ -10,18 +11,20 @@ from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import pandas as pd
 
 from bayes_surplus._files import PathLike
 from bayes_surplus.errors import AssessmentWarning, InputError, nearest
 from bayes_surplus.inputs import limits
-from bayes_surplus.inputs.delimited import split_text
-from bayes_surplus.inputs.numbers import Cell, is_number, shown
+from bayes_surplus.inputs.cells.delimited import split_text
+from bayes_surplus.inputs.cells.numbers import Cell, Faulty, is_number, quoted, shown
+from bayes_surplus.inputs.cells.workbook_faults import ERRORS
+from bayes_surplus.inputs.cells.workbooks import is_workbook, read_sheet
+from bayes_surplus.inputs.cells.years import is_calendar_year
 from bayes_surplus.inputs.text import decode, read_bytes
 from bayes_surplus.inputs.words import names_year
-from bayes_surplus.inputs.workbooks import is_workbook, read_sheet
 
 Data: TypeAlias = PathLike | pd.DataFrame | pd.Series | Mapping[Any, Any]
 """A path, a table, or ``{"file": path, "sheet": ...}`` for a file with keys of its own."""
@@ -29,9 +32,13 @@ Data: TypeAlias = PathLike | pd.DataFrame | pd.Series | Mapping[Any, Any]
 CAUTION = "Check: "
 """Starts a remark on something that was read as written but may be a mistake."""
 
+IndexKind = Literal["relative", "absolute", "effort", "F", "F_Fmsy", "B_K", "B_Bmsy"]
+
 _START_CHARACTERS = 50_000
 LENGTH_KEYS = ("date_order", "class_width", "classes", "year")
+_ONLY_FOR = {"blank_catch": "catch", "kind": "index", **dict.fromkeys(LENGTH_KEYS, "lengths")}
 _CHOICES = {
+    "kind": get_args(IndexKind),
     "decimal": (".", ","),
     "blank_catch": ("zero",),
     "date_order": ("day_first", "month_first"),
@@ -61,6 +68,7 @@ class Hints:
     class_width: float | None = None
     classes: str | None = None
     year: int | None = None
+    kind: str | None = None
 
     def __post_init__(self) -> None:
         for key, choices in _CHOICES.items():
@@ -79,16 +87,25 @@ class Hints:
 
 @dataclass
 class Source:
-    """The rows that are not empty, and the remarks that reading them gives rise to."""
+    """The rows that are not empty, and the remarks that reading them gives rise to.
+
+    `comments` are the rows that start with ``#``. `layout` is the name of the layout that was found.
+    `has_errors` is set on a source of indices whose standard errors are given as ``index_se``.
+    `is_certain` is set where the format or the values, and not only a header, show what the series are.
+    """
 
     place: str
     role: str
     hints: Hints
     rows: list[Row] = field(default_factory=list)
+    comments: list[Row] = field(default_factory=list)
+    layout: str = ""
     delimiter: str = ""
     is_text: bool = False
     is_workbook: bool = False
     has_stocks: bool = False
+    has_errors: bool = False
+    is_certain: bool = False
     remarks: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
@@ -104,10 +121,21 @@ class Source:
         self.remarks.append(f"{self.label}: {text}")
 
     def caution(self, text: str) -> None:
-        self.remarks.append(f"{CAUTION}{self.label}: {text}")
+        self.remarks.append(f"{CAUTION}{self.label}: {self.with_key_place(text)}")
 
     def error(self, text: str) -> InputError:
-        return InputError(f"{self.place}: {text}")
+        return InputError(f"{self.place}: {self.with_key_place(text)}")
+
+    def with_key_place(self, text: str) -> str:
+        """Unlike the other keys, ``columns`` and ``kind`` cannot stand under ``[data]`` itself."""
+        if "columns = [" not in text and 'kind = "' not in text:
+            return text
+        return f"{text} Such keys go beside the file's name: {self.role} = {{ file = ..., KEY = ... }}."
+
+
+def keyed(columns: Iterable[str]) -> str:
+    """The key that chooses `columns`, to offer in a message."""
+    return f"columns = {json.dumps(list(columns), ensure_ascii=False)}"
 
 
 def load(data: Data | Source, role: str, **shared: Any) -> Source:
@@ -120,7 +148,7 @@ def load(data: Data | Source, role: str, **shared: Any) -> Source:
     for key in own:
         if key not in known:
             raise InputError(f"{role}.{key}: unknown key. {nearest(key, known)}")
-        if (key in LENGTH_KEYS and role != "lengths") or (key == "blank_catch" and role != "catch"):
+        if _ONLY_FOR.get(key, role) != role:
             raise InputError(f"{role}.{key}: this key does not apply to {role}. Remove it.")
     hints = Hints(**{**shared, **own})
     if isinstance(data, Source):
@@ -150,7 +178,7 @@ def finish(sources: Sequence[Source]) -> tuple[str, ...]:
     remarks = tuple(dict.fromkeys(remark for source in sources for remark in source.remarks))
     for remark in remarks:
         if remark.startswith(CAUTION):
-            warnings.warn(remark.removeprefix(CAUTION), AssessmentWarning, stacklevel=3)
+            warnings.warn(remark.removeprefix(CAUTION), AssessmentWarning, stacklevel=4)
     return remarks
 
 
@@ -176,7 +204,38 @@ def _load_file(source: Source) -> Source:
             source.is_workbook or '"' in text
         ):
             _split(source, "\n".join(lines.get(number, "") for number in range(1, max(lines) + 1)))
+    _set_comments_aside(source)
     return source
+
+
+def _set_comments_aside(source: Source) -> None:
+    """A comment stays only where it may be the header: above the data, with no other header there."""
+
+    def is_comment(row: Row) -> bool:
+        first = next(shown(cell) for cell in row.cells if cell != "")
+        return first.startswith("#") and first not in ERRORS
+
+    comments = {row.number for row in source.rows if is_comment(row)}
+    if not comments:
+        return
+    plain = [row for row in source.rows if row.number not in comments]
+    data = next((at for at, row in enumerate(plain) if any(map(is_number, row.cells))), None)
+    if data is not None and not (data and len(plain[data - 1].cells) >= max(len(plain[data].cells) - 1, 2)):
+        comments -= {
+            row.number
+            for row in source.rows
+            if row.number < plain[data].number
+            and (
+                names_year(row.cells[0])
+                or not any(map(is_number, row.cells))
+                or all(map(is_calendar_year, row.cells[-3:]))
+            )
+        }
+    source.comments = [row for row in source.rows if row.number in comments]
+    source.rows = [row for row in source.rows if row.number not in comments]
+    if source.comments:
+        count, start = len(comments), quoted(" ".join(map(shown, source.comments[0].cells)))
+        source.remark(f"skipped {count:,} row{'s' * (count > 1)} marked # ({start}).")
 
 
 def _split(source: Source, text: str) -> None:
@@ -213,6 +272,10 @@ def _rows(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
 
 
 def _cell(value: Any) -> Cell:
+    if isinstance(value, Faulty):
+        return value
+    if isinstance(value, str) and value in ERRORS:
+        return Faulty.of(value, f"{value} is a spreadsheet's error. Correct its formula, or type the number.")
     if isinstance(value, str):
         return value and unicodedata.normalize("NFC", " ".join(value.split()))
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):

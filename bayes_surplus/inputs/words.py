@@ -13,8 +13,7 @@ def fold(text: object) -> str:
 @lru_cache(maxsize=4096)
 def words(text: object) -> tuple[str, ...]:
     """The words of a header, without its digits: ``TotalCatch_2 (t)`` has total, catch and t."""
-    # SPiCT's timeC, obsC, timeI and obsI are one word each.
-    spaced = re.sub(r"(?<=[a-z]{2})(?<!obs)(?<!time)(?=[A-Z])", " ", str(text))
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^TAC)(?=[A-Z][A-Za-z])", " ", str(text))
     return tuple(re.findall(r"[^\W\d_]+|%", fold(spaced)))
 
 
@@ -35,14 +34,18 @@ class Vocabulary:
 
 
 YEAR = Vocabulary(
-    "year timec timei years yr yrs yy yyyy année années an año años anio anno ano jahr jaar år rok yıl tahun năm "
+    "year years yr yrs yy yyyy année années an año años anio anno ano jahr jaar år ár vuosi rok yıl tahun năm mwaka "
     "год годы рік έτος سال سنة السنة 年 年份 年度 연도 년도 ปี"
 )
 YEAR_STAND_IN = Vocabulary("y time season period date saison temporada fecha ")
 DATE = Vocabulary("date dates fecha data datum tanggal дата 日期 time period sample")
-MONTH = Vocabulary("month months mon mois mes monat mese bulan месяц 月")
+MONTH = Vocabulary(
+    "month months mon mois mes monat mese maand måned månad kuukausi miesiąc mjesec ay bulan tháng mwezi месяц "
+    "μήνας شهر ماه 月 月份 월 เดือน"
+)
 DAY = Vocabulary("day dd jour día tag")
-QUARTER = Vocabulary("quarter qtr trimestre")
+QUARTER = Vocabulary("quarter qtr trimestre quartal kvartal kwartaal kwartał triwulan kuartal квартал 季度")
+TIMING = Vocabulary("timing")
 QUALIFIER = Vocabulary(
     "annual nominal reported estimated fishing calendar sampling sample of in the de du en pêche pesca "
     "metric live weight thousand thousands x c"
@@ -51,25 +54,38 @@ QUALIFIER = Vocabulary(
 CATCH = Vocabulary(
     "catch catches ct landing landings landed yield harvest removals capture captures captura capturas "
     "prise prises débarquements desembarque desembarques desembarcos cattura catture fang fangst vangst "
-    "tangkapan production улов вылов 渔获量 漁獲量 어획량 obsc"
+    "tangkapan production produksi producción produção pendaratan sbarchi anlandungen aanvoer landinger afli "
+    "saalis połów połowy połow ulov улов вылов 渔获量 漁獲量 产量 어획량 صيد المصيد"
 )
 LANDINGS = Vocabulary("landing landings landed débarquements desembarque desembarques")
 DISCARDS = Vocabulary("discard discards discarded rejets descartes")
 TOTAL = Vocabulary(
-    "total totals totale totales totaux totaal tot subtotal sum somme suma soma summe gesamt all overall "
+    "total totals totale totales totaux totaal totalt razem toplam tot subtotal sum somme suma soma summe "
+    "gesamt all overall "
     "combined ensemble jumlah итого всего 合计 合計 总计 합계"
 )
 SUMMARY = Vocabulary("mean average avg median min max minimum maximum moyenne media promedio sd n count")
 INDEX = Vocabulary(
     "cpue lpue npue wpue cpua pue index indices indice idx abundance abondance abundancia biomass biomasse "
-    "biomasa ssb tsb survey rate obsi"
+    "biomasa ssb tsb survey rate indeks indice kelimpahan abbondanza индекс"
 )
-EFFORT = Vocabulary("effort esfuerzo esforço aufwand days hours trips hauls jours días kwdays")
-EFFORT_OR_FLEET = Vocabulary("boats vessels hooks sets fishers")
-ERROR = Vocabulary("se cv sd stderr stdev sigma error errors logse logsd selog sdlog")
+EFFORT = Vocabulary(
+    "effort efforts esfuerzo esforço sforzo aufwand fischereiaufwand inspanning innsats indsats ansträngning nakład "
+    "napor çaba upaya usaha juhudi усилие усилия 努力量 捕捞努力量 漁獲努力量 노력량 جهد الجهد "
+    "days hours trips hauls jours heures marées sorties días horas viajes viagens mareas lances giorni tage "
+    "stunden kwdays"
+)
+_EFFORT_UNIT = re.compile(r"[(\[][^a-z]*(trip|day|hour|hr?|hook|set|haul|boat|vessel|hari|jam|kw)s?[)\]]")
+EFFORT_OR_FLEET = Vocabulary(
+    "boats vessels hooks sets fishers bateaux navires barcos embarcaciones anzuelos kapal"
+)
+ERROR = Vocabulary(
+    "se cv sd stderr stdev sigma error errors erreur errore erro standardfehler galat logse logsd selog sdlog"
+)
 BOUND = Vocabulary("lower upper lwr upr lo hi low lcl ucl lci uci ci min max")
 NOT_CATCH = Vocabulary(
-    "tac quota advice price prix precio usd eur revenue % percent percentage pct share proportion ratio "
+    "tac tacs quota quotas cuota cuotas quote kuota kvote kvota квота advice harga preço preis price prix "
+    "precio usd eur revenue % percent percentage pct share proportion ratio "
     "cumulative cum cumul mean average smoothed change sst temp temperature recruitment recruits "
     "mortality fbar fmsy bmsy msy"
 )
@@ -78,7 +94,7 @@ VERSION = Vocabulary(
 )
 FLEET = Vocabulary(
     "fleet fleets gear gears fishery fisheries métier sector country flag nation cpc area region zone port "
-    "subarea division flotte flottille engin pays flota arte país frota"
+    "subarea division flotte flottille engin pays flota arte país frota flotta armada negara wilayah land флот"
 )
 GEAR = Vocabulary(
     "gillnet gillnets gill net nets seine seines purse line lines longline longlines handline troll trolling "
@@ -86,7 +102,7 @@ GEAR = Vocabulary(
     "coastal offshore inshore foreign domestic other others unreported iuu bycatch ll ps gn bb"
 )
 SERIES = Vocabulary("series serie name variable type category group key indicator label")
-STOCK = Vocabulary("stock stocks stockid species spp sp espèce especie taxon")
+STOCK = Vocabulary("stock stocks stockid fishstock species spp sp espèce especie specie spesies taxon")
 COMMENT = Vocabulary(
     "note notes nb comment comments remark remarks source sources status quality reference ref fuente nota "
     "notas fonte quelle remarque commentaire observaciones"
@@ -111,8 +127,11 @@ MEASUREMENT = Vocabulary(
     "lat lon latitude longitude gonad mesh sample record"
 )
 
+_OTHER = Vocabulary("other others autres otros")
+_FLEET_LIKE = CATCH | GEAR | FLEET | DISCARDS
+
 _UNITS = {
-    **dict.fromkeys(("t", "mt", "ton", "tons", "tonne", "tonnes", "toneladas"), "t"),
+    **dict.fromkeys(("t", "mt", "ton", "tons", "tonne", "tonnes", "toneladas", "tonnen", "tonnellate"), "t"),
     **dict.fromkeys(("kg", "kgs", "kilograms"), "kg"),
     **dict.fromkeys(("lb", "lbs", "pounds"), "lb"),
     "kt": "kt",
@@ -136,13 +155,41 @@ def is_rate(text: str) -> bool:
     """Whether a header names an abundance index: ``CPUE``, ``catch rate``, ``kg/day``."""
     per_effort = _PER_EFFORT.search(fold(text))
     spelt_out = "per" in words(text) and not YEAR.found_in(text)
+    spelt_out |= (
+        CATCH.found_in(text) and bool(re.search(r"/|\b(por|par|pro)\b", fold(text))) and EFFORT.found_in(text)
+    )
     return bool(per_effort) or spelt_out or INDEX.found_in(text)
 
 
 def is_effort(text: str) -> bool:
     """``Vessels`` may head a fleet's catch, but ``No. of vessels`` does not."""
     counted = EFFORT_OR_FLEET.found_in(text) and COUNT.found_in(text) and not CATCH.found_in(text)
-    return (EFFORT.found_in(text) or counted) and not is_rate(text)
+    return (EFFORT.found_in(text) or counted or bool(_EFFORT_UNIT.search(fold(text)))) and not is_rate(text)
+
+
+def names_effort(text: str) -> bool:
+    """As `is_effort`, where a column cannot be a fleet's catch."""
+    return is_effort(text) or EFFORT_OR_FLEET.is_all_of(text)
+
+
+def is_catch(text: str) -> bool:
+    return CATCH.found_in(text) and not is_rate(text)
+
+
+def is_plain_catch(text: str) -> bool:
+    """``Catch (t)``, but not ``Gillnet catch`` or ``catch2``."""
+    return CATCH.is_all_of(text) and not any(map(str.isdigit, without_brackets(text)))
+
+
+def is_total(text: str) -> bool:
+    return TOTAL.found_in(text) and not _OTHER.found_in(text)
+
+
+def is_fleet(text: str) -> bool:
+    """Whether a header says that its column is catch or a part of it."""
+    return (
+        (_FLEET_LIKE.found_in(text) or bool(catch_unit(text))) and not is_rate(text) and not is_effort(text)
+    )
 
 
 def catch_unit(text: str) -> str:

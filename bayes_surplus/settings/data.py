@@ -9,12 +9,12 @@ from pydantic import BeforeValidator, Field
 from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError
+from bayes_surplus.inputs.cells.workbooks import SUFFIXES
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.lengths import read_lengths
 from bayes_surplus.inputs.series import read_stock
-from bayes_surplus.inputs.source import LENGTH_KEYS
+from bayes_surplus.inputs.source import LENGTH_KEYS, IndexKind
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.inputs.workbooks import SUFFIXES
 from bayes_surplus.settings.keys import Positive, Whole, closed
 
 
@@ -50,6 +50,7 @@ class ReadingKeys(TypedDict, total=False):
 class FileKeys(ReadingKeys, total=False):
     file: Required[str]
     columns: Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)]
+    kind: IndexKind
 
 
 File = Annotated[FileKeys, BeforeValidator(_as_table)]

@@ -1,5 +1,6 @@
 """The table within a file: its header and rows, without the title above and the notes below."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +8,22 @@ from dataclasses import dataclass, replace
 from bayes_surplus._text import listing
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs import words
-from bayes_surplus.inputs.numbers import Cell, Notation, find_notation, is_missing, is_number, quoted, shown
+from bayes_surplus.inputs.cells.numbers import (
+    Cell,
+    DateCell,
+    Faulty,
+    Notation,
+    find_notation,
+    is_missing,
+    is_number,
+    quoted,
+    shown,
+)
 from bayes_surplus.inputs.source import Row, Source
 
 Test = Callable[[Cell], object]
+
+_NAMING = words.Vocabulary("name code id key label fish alpha asfis scientific")
 
 TITLE_ROWS = 200
 """How far down a header is sought."""
@@ -35,13 +48,25 @@ class Table:
         return f"{self.source.place}, {self.axis} {row.number}"
 
     def error(self, row: Row, text: str) -> InputError:
-        return InputError(f"{self.place(row)}: {text}")
+        return InputError(f"{self.place(row)}: {self.source.with_key_place(text)}")
 
     def read(self, notation: Notation, row: Row, at: int) -> float:
         try:
             return notation.read(row.at(at))
         except InputError as error:
             raise InputError(f"{self.place(row)}, {self.names[at] or f'cell {at + 1}'}: {error}") from None
+
+    def numbers(self, cells: Sequence[Cell]) -> list[float]:
+        """The numbers of cells that are not themselves the data: NaN for any that cannot be read."""
+        notation = find_notation(cells, self.source.delimiter, self.source.hints.decimal, ratios=True)
+
+        def number(cell: Cell) -> float:
+            try:
+                return notation.read(cell)
+            except InputError:
+                return math.nan
+
+        return list(map(number, cells))
 
     def is_counter(self, at: int) -> bool:
         """Whether a column only numbers the rows."""
@@ -169,7 +194,8 @@ def is_note(row: Row) -> bool:
     """Whether a row starts as a note does. A comma in a note can leave a number in a cell of its own."""
     first = next((shown(cell) for cell in row.cells if cell != ""), "")
     said = words.words(first)
-    return first.startswith(("#", "*", "†", "©")) or (bool(said) and said[0] in words.COMMENT.words)
+    marked = first.startswith(("#", "*", "†", "©")) and not isinstance(first, Faulty)
+    return marked or (bool(said) and said[0] in words.COMMENT.words)
 
 
 def is_summary(cell: Cell) -> bool:
@@ -197,6 +223,8 @@ def _check_skippable(
     """`above` holds the table's rows if this one comes after them all."""
     label = shown(row.at(key))
     numbers = [column for column in values if is_number(row.at(column))]
+    if numbers and isinstance(label, Faulty) and not isinstance(label, DateCell):
+        raise table.error(row, label.fault)
     if label and words.fold(label) == words.fold(
         words.without_brackets(table.names[key]) or table.names[key]
     ):
@@ -261,14 +289,7 @@ def one_stock(table: Table) -> Table:
 
 def _names_stocks(name: str) -> bool:
     said = set(words.words(name))
-    return bool(said & words.STOCK.words) and said <= words.STOCK.words | {
-        "name",
-        "code",
-        "id",
-        "key",
-        "label",
-        "fish",
-    }
+    return bool(said & words.STOCK.words) and said <= (words.STOCK | _NAMING).words
 
 
 def notation_of(table: Table, cells: Iterable[Cell], *, printed: bool = False) -> Notation:

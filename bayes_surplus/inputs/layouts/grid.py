@@ -1,104 +1,76 @@
-"""Named series by year, from a table that is wide, long, or in blocks side by side."""
+"""A table that no program's format explains, sorted into years, times of year, labels and columns of numbers."""
 
+import math
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
-
-import pandas as pd
 
 from bayes_surplus.inputs import limits, words
-from bayes_surplus.inputs.numbers import Cell, is_missing, is_number, shown
-from bayes_surplus.inputs.source import Row, Source
-from bayes_surplus.inputs.table import (
+from bayes_surplus.inputs.cells.numbers import Cell, DateCell, Faulty, is_missing, is_number, shown
+from bayes_surplus.inputs.cells.workbook_faults import UNSAVED
+from bayes_surplus.inputs.cells.years import fraction_of, fractions_of, is_year, season_start, year_of
+from bayes_surplus.inputs.layouts.table import (
     Table,
     check_columns_exist,
     check_unnamed,
     is_summary,
     keyed_rows,
     named_like,
-    notation_of,
     remark_skipped,
     remark_unused,
     some,
 )
-from bayes_surplus.inputs.years import is_year, season_start, year_of, yearly_table
-
-Picker = Callable[[Source, dict[str, list[Cell]]], list[str]]
-"""Given each series' cells, returns the names of those that hold what is being read."""
+from bayes_surplus.inputs.layouts.times import TimeColumn, time_column, time_of
+from bayes_surplus.inputs.layouts.year_table import yearly_table
+from bayes_surplus.inputs.layouts.yearly import Entry, Found, Series
+from bayes_surplus.inputs.source import Row, Source
 
 _DIVIDES = words.FLEET | words.SERIES
 _DESCRIBES = words.COMMENT | words.STOCK | words.UNIT | words.DATE
 _PART_OF_YEAR = words.MONTH | words.QUARTER
 
 
-class Entry(NamedTuple):
-    year: int
-    row: Row
-    column: int
-
-    @property
-    def cell(self) -> Cell:
-        return self.row.at(self.column)
-
-
 @dataclass(frozen=True)
-class Yearly:
-    """`values` has a row for each year in the file. `headers` are the names of the columns that were read."""
+class Grid:
+    """`columns` are those of numbers, by header. `blocks` is how many columns of years stand side by side."""
 
     table: Table
-    values: pd.DataFrame
-    entries: dict[str, dict[int, Entry]]
-    headers: list[str]
-    is_long: bool
+    columns: Series
+    blocks: int
 
-    def place(self, year: int, name: str) -> str:
-        for series in (self.entries.get(name, {}), *self.entries.values()):
-            if year in series:
-                return self.table.place(series[year].row)
-        return self.table.source.place
+    @property
+    def labels(self) -> list[str]:
+        """The series that the rows of a long table belong to."""
+        return list(
+            dict.fromkeys(entry.label for each in self.columns.values() for entry in each if entry.label)
+        )
+
+    def found(self, series: Series) -> Found:
+        """With the unit, if the headers of these series give one."""
+        used = {entry.column for each in series.values() for entry in each[:1]}
+        units = {words.catch_unit(self.table.names[at]) for at in used} - {""}
+        # Blocks under "Year" are pasted from a paper in English.
+        printed = self.blocks > 1 and any("year" in words.words(name) for name in self.table.names)
+        return Found(self.table, series, units.pop() if len(units) == 1 else "", is_printed=printed)
 
 
-def read_yearly(source: Source, pick: Picker, most: int) -> Yearly:
-    """Read the series that `pick`, or the key `columns`, chooses: at `most` so many."""
+def read_grid(source: Source) -> Grid:
     table, year_columns = yearly_table(source)
     limits.check_limit(source.place, len(table.names), limits.FLEETS, "columns")
-    by_header: dict[str, list[Entry]] = {}
-    labels: dict[tuple[int, int], str] = {}
+    by_header: Series = {}
     for key, columns in _blocks(table, year_columns).items():
-        block, measures, dividers = _read_block(table, key, columns)
-        for at in measures:
+        for at, entries in _read_block(table, key, columns).items():
             name = _same_header(table.names[at], by_header if key != year_columns[0] else {}) or source.role
             if key == year_columns[0] and name in by_header:
                 raise source.error(f'two columns are headed "{name}". Rename or remove one.')
-            entries = (Entry(year_of(row.at(key)) or 0, row, at) for row in block.rows)
             by_header.setdefault(name, []).extend(entries)
-            for row in block.rows if dividers else ():
-                labels[row.number, at] = " ".join(shown(row.at(divider)) for divider in dividers).strip()
     if not any(by_header.values()):
         raise source.error("there are no numbers beside the years. Add a column of them, with a header.")
-
-    check_columns_exist(source, [*by_header, *dict.fromkeys(labels.values())])
-    series = _chosen(source, by_header, pick)
-    headers = list(series)
-    if labels:
-        series = _by_label(series, labels)
-        source.remark(f"read a long table, with rows for {some(series)}.")
-        series = _chosen(source, series, pick) if len(series) > 1 else series
-    limits.check_limit(source.place, len(series), most, "series")
     if len(year_columns) > 1:
         source.remark(f"joined {len(year_columns)} blocks of years.")
-
-    by_year = {name: _one_a_year(table, name, entries) for name, entries in series.items()}
-    printed = len(year_columns) > 1 and "year" in words.words(table.names[year_columns[0]])
-    notation = notation_of(table, (e.cell for entries in series.values() for e in entries), printed=printed)
-    values = {
-        name: {year: table.read(notation, entry.row, entry.column) for year, entry in entries.items()}
-        for name, entries in by_year.items()
-    }
-    frame = pd.DataFrame(values, dtype=float).sort_index().rename_axis("year")
-    return Yearly(table, frame, by_year, headers, bool(labels))
+    grid = Grid(table, by_header, len(year_columns))
+    check_columns_exist(source, [*by_header, *grid.labels])
+    return grid
 
 
 def _blocks(table: Table, year_columns: list[int]) -> dict[int, list[int]]:
@@ -112,7 +84,7 @@ def _blocks(table: Table, year_columns: list[int]) -> dict[int, list[int]]:
     }
 
 
-def _same_header(name: str, earlier: dict[str, list[Entry]]) -> str:
+def _same_header(name: str, earlier: Series) -> str:
     """A later block's header as the first block wrote it. R and pandas make it ``Catch.1``."""
     stems = [name, re.sub(r"(\.+|_)\d$", "", name), words.without_brackets(name)]
     same = next(iter(named_like(stems, list(earlier)).values()), name)
@@ -120,24 +92,70 @@ def _same_header(name: str, earlier: dict[str, list[Entry]]) -> str:
     return same if len(units) < 2 else name
 
 
-def _read_block(table: Table, key: int, columns: list[int]) -> tuple[Table, list[int], list[int]]:
-    """The block's rows of data, its columns of numbers, and the columns that divide a long table."""
+def _read_block(table: Table, key: int, columns: list[int]) -> dict[int, list[Entry]]:
+    """The entries of each column of numbers."""
     source = table.source
     years = {year_of(cell) for cell in table.column(key)}
     limits.check_limit(source.place, len(years) - 1, limits.YEARS, "years")
     dated = replace(table, rows=[row for row in table.rows if is_year(row.at(key))])
     if not dated.rows:
-        return dated, [], []
+        return {}
     measures, others = _sort_columns(dated, key, columns)
     if any(_DIVIDES.found_in(table.names[at]) for at in others):
         table = _years_filled_down(table, key, others)
     block = _without_year_notes(keyed_rows(table, key, measures, is_year, "a year"), key, measures)
     _remark_on_years(block, key)
-    dividers = _dividers(block, key, others)
+    times = _time_columns(block, key, measures, others)
+    measures = [at for at in measures if at not in times]
+    seasons = [
+        at for at, time in times.items() if time.seasons and source.role == "catch" and _repeats(block, key)
+    ]
+    dividers = sorted(_dividers(block, key, [at for at in others if at not in times]) + seasons)
+    used = {*dividers, *(times if source.role != "catch" else ())}
     remark_unused(
-        table, [at for at in others if at not in dividers and not words.STOCK.found_in(table.names[at])]
+        table, [at for at in sorted({*others, *times} - used) if not words.STOCK.found_in(table.names[at])]
     )
-    return block, measures, dividers
+    labels = [" ".join(shown(row.at(at)) for at in dividers).strip() for row in block.rows]
+    return {
+        at: _entries(block, key, at, labels, time_of(block, at, measures, times, seasons)) for at in measures
+    }
+
+
+def _repeats(table: Table, key: int) -> bool:
+    return len({year_of(cell) for cell in table.column(key)}) < len(table.rows)
+
+
+def _time_columns(table: Table, key: int, measures: list[int], others: list[int]) -> dict[int, TimeColumn]:
+    """The columns that say when in the year a value was observed. One column of numbers always remains."""
+    asked = named_like(table.source.hints.columns or (), table.names).values()
+    times: dict[int, TimeColumn] = {}
+    for at in [*others, *measures]:
+        rest = [other for other in measures if other != at and other not in times]
+        if rest and table.names[at] not in asked and (time := time_column(table, key, at, rest)):
+            times[at] = time
+    return times
+
+
+def _entries(table: Table, key: int, at: int, labels: list[str], time: TimeColumn | None) -> list[Entry]:
+    years = [year_of(cell) or 0 for cell in table.column(key)]
+    timings = fractions_of(table.column(key))
+    entries = [
+        Entry(year, row, at, label, timing)
+        for year, row, label, timing in zip(years, table.rows, labels, timings, strict=True)
+    ]
+    if time is None:
+        return entries
+    timed = [
+        entry._replace(year=entry.year + math.floor(offset), timing=offset % 1, season=season)
+        if offset == offset
+        else entry
+        for entry, offset, season in zip(
+            entries, time.offsets, time.seasons or [None] * len(entries), strict=True
+        )
+    ]
+    # A value may have moved to the next year, whose own row is then blank.
+    moved = {(new.year, new.label) for old, new in zip(entries, timed, strict=True) if new.year != old.year}
+    return [entry for entry in timed if not (is_missing(entry.cell) and (entry.year, entry.label) in moved)]
 
 
 def _sort_columns(table: Table, key: int, columns: list[int]) -> tuple[list[int], list[int]]:
@@ -155,7 +173,8 @@ def _sort_columns(table: Table, key: int, columns: list[int]) -> tuple[list[int]
         elif (
             descriptive
             or (coded and repeats and len(set(cells)) <= len(cells) / 2)
-            or not _numeric(name, cells)
+            or (repeats and len(columns) > 1 and _is_code(table, key, at))
+            or not (_numeric(name, cells) or _is_spoilt(table, key, at))
         ):
             others.append(at)
         elif at < key and (not name or table.is_counter(at)):
@@ -170,16 +189,43 @@ def _sort_columns(table: Table, key: int, columns: list[int]) -> tuple[list[int]
         raise table.source.error(
             "its columns have no names. Add a header row, such as: year, gillnet, seine."
         )
-    # CMSY reads its columns by name, and its own catch file has scratch work beside them.
-    for at in () if is_cmsy_layout(table) else unnamed:
+    for at in unnamed:
         check_unnamed(table, at)
     blank_catch = [at for at in empty if words.CATCH.is_all_of(table.names[at])]
     measures = sorted(measures + (blank_catch if table.source.role == "catch" else []))
     return measures, others + [at for at in empty if at not in measures]
 
 
-def is_cmsy_layout(table: Table) -> bool:
-    return {"yr", "ct", "bt"} <= set(map(words.fold, table.names))
+def _is_code(table: Table, key: int, at: int) -> bool:
+    """Whether a few whole numbers, under a header that says nothing, tell each year's rows apart."""
+    name, codes = table.names[at], list(map(shown, table.column(at)))
+    if (
+        words.is_fleet(name)
+        or words.is_rate(name)
+        or words.COUNT.found_in(name)
+        or not all(map(str.isdecimal, codes))
+    ):
+        return False
+    most_rows = max(Counter(table.column(key)).values())
+    apart = len(set(zip(table.column(key), codes, strict=True))) == len(codes)
+    return apart and len(set(codes)) <= min(most_rows, len(codes) / 3) and not words.is_effort(name)
+
+
+def _is_spoilt(table: Table, key: int, at: int) -> bool:
+    """Whether a column without numbers was meant to have them: it holds errors, bare formulas or absurd dates."""
+    name, rows = table.names[at], [row for row in table.rows if not is_missing(row.at(at))]
+    cells = [row.at(at) for row in rows]
+    if (_DESCRIBES | _DIVIDES).is_all_of(name) or words.DATE.found_in(name) or words.COMMENT.found_in(name):
+        return False
+    if all(
+        isinstance(cell, DateCell) or (is_year(cell) and re.search(r"\d[-/.]\d+[-/.]\d", shown(cell)))
+        for cell in cells
+    ):
+        # A true date is that of the sample, or a later one on which the row was entered.
+        return any((year_of(row.at(at)) or 0) < (year_of(row.at(key)) or 0) - 1 for row in rows)
+    if words.is_total(name) and set(cells) == {UNSAVED}:  # The fleets will be summed anyway.
+        return False
+    return any(isinstance(cell, Faulty) and not isinstance(cell, DateCell) for cell in cells)
 
 
 def _numeric(name: str, cells: list[Cell]) -> bool:
@@ -218,6 +264,11 @@ def _without_year_notes(table: Table, key: int, measures: list[int]) -> Table:
 
 def _remark_on_years(table: Table, key: int) -> None:
     for cell in table.column(key):
+        if not math.isnan(fraction_of(cell)) and table.source.role == "index":
+            table.source.remark(
+                f"read {shown(cell)} as the year {year_of(cell)} with timing {fraction_of(cell):g}."
+            )
+            return
         if not is_number(cell) or season_start(shown(cell)):
             table.source.remark(f'read "{cell}" as the year {year_of(cell)}.')
             return
@@ -226,7 +277,7 @@ def _remark_on_years(table: Table, key: int) -> None:
 def _dividers(table: Table, key: int, others: list[int]) -> list[int]:
     """The columns whose labels say which series a row belongs to."""
     source, rows = table.source, len(table.rows)
-    repeats = len({year_of(cell) for cell in table.column(key)}) < rows
+    repeats = _repeats(table, key)
     dividers = []
     for at in others:
         name, labels = table.names[at], Counter(map(shown, table.column(at)))
@@ -248,36 +299,3 @@ def _dividers(table: Table, key: int, others: list[int]) -> list[int]:
         ):
             dividers.append(at)
     return dividers
-
-
-def _chosen(source: Source, series: dict[str, list[Entry]], pick: Picker) -> dict[str, list[Entry]]:
-    names = list(named_like(source.hints.columns or (), list(series)).values())
-    names = names or pick(
-        source, {name: [entry.cell for entry in entries] for name, entries in series.items()}
-    )
-    return {name: series[name] for name in names}
-
-
-def _by_label(series: dict[str, list[Entry]], labels: dict[tuple[int, int], str]) -> dict[str, list[Entry]]:
-    divided: dict[str, list[Entry]] = {}
-    spelling: dict[str, str] = {}
-    for header, entries in series.items():
-        for entry in entries:
-            label = labels.get((entry.row.number, entry.column), "")
-            name = f"{label} {header}".strip() if len(series) > 1 or not label else label
-            divided.setdefault(spelling.setdefault(name.casefold(), name), []).append(entry)
-    return divided
-
-
-def _one_a_year(table: Table, name: str, entries: list[Entry]) -> dict[int, Entry]:
-    by_year: dict[int, Entry] = {}
-    for entry in entries:
-        first = by_year.setdefault(entry.year, entry)
-        if first is not entry:
-            cure = "Remove or sum one of them." if table.source.role == "catch" else "Remove one of them."
-            if len({other.year for other in entries}) < len(entries) / 1.5:
-                cure = 'Give one row a year, or tell the rows apart in a column headed "fleet".'
-            of = f" for {name}" if name not in table.names else ""
-            values = " and ".join(shown(each.cell) or "blank" for each in (first, entry))
-            raise table.error(entry.row, f"the year {entry.year} appears twice{of} ({values}). {cure}")
-    return by_year

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bayes_surplus.errors import InputError
-from bayes_surplus.inputs.numbers import is_missing, is_number
+from bayes_surplus.inputs.cells.numbers import is_missing, is_number
 from bayes_surplus.inputs.words import (
     CATCH,
     COUNT,
@@ -54,8 +54,10 @@ def split_aligned(lines: list[str], place: str) -> list[list[str]]:
         if len(rows[at]) == 2 and is_value(rows[at][1]):
             body[at] = lines[at]
     body = dict(sorted(body.items()))
-    above = (at for at in reversed(range(min(body))) if words(lines[at]) and not _is_unit_line(lines[at]))
-    top = next(above, None)
+    above = [at for at in reversed(range(min(body))) if words(lines[at]) and not _is_unit_line(lines[at])]
+    # A comment is the header only if it names the year, or if there is no other.
+    headers = [at for at in above if lines[at].lstrip()[0] != "#" or any(map(names_year, lines[at].split()))]
+    top = next(iter(headers + above), None)
     header, cells = _split_table("" if top is None else lines[top], body, place)
     for at, row in zip(body, cells, strict=True):
         rows[at] = row

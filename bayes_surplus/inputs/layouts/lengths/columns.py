@@ -4,11 +4,11 @@ from itertools import pairwise
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import words
-from bayes_surplus.inputs.dates import is_time
+from bayes_surplus.inputs.cells.dates import is_time
+from bayes_surplus.inputs.cells.numbers import Cell, is_missing, is_number, shown
+from bayes_surplus.inputs.layouts.table import Table, named_like, some
 from bayes_surplus.inputs.length_classes import bounds_of
-from bayes_surplus.inputs.numbers import Cell, is_missing, is_number, shown
-from bayes_surplus.inputs.source import Row
-from bayes_surplus.inputs.table import Table, named_like, some
+from bayes_surplus.inputs.source import Row, keyed
 
 TIME = words.DATE | words.YEAR | words.MONTH | words.DAY | words.QUARTER
 _BOUND = words.LOWER | words.UPPER | words.MIDPOINT | words.Vocabulary("bound limit edge point")
@@ -29,7 +29,7 @@ def asked_for(table: Table, columns: list[int]) -> list[int]:
 
 def _choose(table: Table, columns: list[int], doubt: str) -> InputError:
     names = [table.names[at] for at in columns]
-    return table.source.error(f'{some(names)} {doubt}. Choose one, as in columns = ["{names[0]}"].')
+    return table.source.error(f"{some(names)} {doubt}. Choose one, as in {keyed(names[:1])}.")
 
 
 def length_columns(table: Table) -> list[int]:

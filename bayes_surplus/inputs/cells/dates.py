@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import words
-from bayes_surplus.inputs.numbers import Cell, quoted, shown
-from bayes_surplus.inputs.years import is_calendar_year, season_start, year_of
+from bayes_surplus.inputs.cells.numbers import Cell, quoted, shown
+from bayes_surplus.inputs.cells.years import is_calendar_year, season_start, year_of
 
 Time = int | datetime.date
 

@@ -14,14 +14,21 @@ from bayes_surplus.inputs import limits
 
 _CHUNK = 1 << 20
 # BIFF8's DIMENSIONS record: first and last row, first and last column.
-_XLS_DIMENSIONS = re.compile(
+XLS_DIMENSIONS = re.compile(
     rb"\x00\x02\x0e\x00(..\x00\x00..[\x00\x01]\x00.\x00.[\x00\x01])\x00\x00", re.DOTALL
 )
 
 
+def position(address: str) -> tuple[int, int] | None:
+    """The row and column of ``C14``, from 1."""
+    if not (parts := re.fullmatch(r"([A-Z]+)(\d+)", address.upper())):
+        return None
+    return int(parts[2]), sum(26**power * (ord(letter) - 64) for power, letter in enumerate(parts[1][::-1]))
+
+
 def check_xls(data: bytes, place: str) -> None:
     size = _Size(place)
-    for record in _XLS_DIMENSIONS.finditer(data):
+    for record in XLS_DIMENSIONS.finditer(data):
         _, rows, _, columns = struct.unpack("<IIHH", record[1])
         size.new_sheet()
         size.reach(rows, columns)
@@ -84,12 +91,8 @@ class _XlsxSize(_Size):
     def start(self, name: str, keys: dict[str, str]) -> None:
         if name == "c":
             self.shared = keys.get("t") == "s"
-            self.column += 1
-            if address := re.fullmatch(r"([A-Z]+)(\d+)", keys.get("r", "").upper()):
-                self.row, self.column = int(address[2]), 0
-                for letter in address[1]:
-                    self.column = 26 * self.column + ord(letter) - 64
-        elif name in ("v", "is") and self.inside == "sheetData":
+            self.row, self.column = position(keys.get("r", "")) or (self.row, self.column + 1)
+        elif name in ("v", "is", "f") and self.inside == "sheetData":
             self.reach(self.row, self.column)
         elif name == "row":
             self.row, self.column = int(keys.get("r", self.row + 1)), 0

@@ -21,6 +21,22 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
+class Faulty(str):
+    """A cell that shows this text where a number may belong. `fault` names the cell, the cause and the cure."""
+
+    fault: str
+
+    @classmethod
+    def of(cls, text: str, fault: str) -> "Faulty":
+        cell = cls(text)
+        cell.fault = fault
+        return cell
+
+
+class DateCell(Faulty):
+    """A workbook's date: sound among dates or years, and a fault among numbers."""
+
+
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     # The third form is the Indian grouping, 1,64,133.
     whole = rf"\d+|[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}|[1-9]\d{{0,2}}(?:[ ']\d{{3}})+"
@@ -73,6 +89,8 @@ class Notation:
         if isinstance(cell, str) and not cell.isdecimal():
             if is_missing(cell):
                 return math.nan
+            if isinstance(cell, Faulty):
+                raise InputError(cell.fault)
             value = self._read_text(_tidy(cell))
         else:
             value = float(cell)

@@ -1,9 +1,11 @@
 """The cells of one sheet of an xlsx, xls or ods workbook."""
 
+import datetime
 import io
 import zipfile
 import zlib
 from typing import Any
+from xml.etree.ElementTree import ParseError
 from xml.parsers import expat
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -11,8 +13,9 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from bayes_surplus._text import listing
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs import limits, words
-from bayes_surplus.inputs.numbers import is_number
-from bayes_surplus.inputs.workbook_size import check_archive, check_xls
+from bayes_surplus.inputs.cells.numbers import DateCell, is_number
+from bayes_surplus.inputs.cells.workbook_faults import Faults, address, faulty, find_faults
+from bayes_surplus.inputs.cells.workbook_size import check_archive, check_xls
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -23,6 +26,8 @@ _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     expat.ExpatError,
+    ParseError,
+    LookupError,
     ValueError,
     RuntimeError,
     EOFError,
@@ -43,7 +48,10 @@ def read_sheet(data: bytes, place: str, sheet: str | None, role: str) -> tuple[l
         name = _named(book, place, sheet) if sheet else _only_sheet(book, place, role)
         cells = book.get_sheet_by_name(name)
         limits.check_limit(place, cells.total_height * cells.total_width, limits.CELLS, "cells")
-        return cells.to_python(skip_empty_area=False), name if len(book.sheet_names) > 1 else ""
+        rows = _marked(
+            cells.to_python(skip_empty_area=False), find_faults(data, book.sheet_names.index(name))
+        )
+        return rows, name if len(book.sheet_names) > 1 else ""
     except InputError:
         raise
     except PasswordError:
@@ -56,6 +64,23 @@ def read_sheet(data: bytes, place: str, sheet: str | None, role: str) -> tuple[l
             f"{place}: it is damaged, has a password, or is not a workbook. Open it, and save the table as "
             "xlsx, ods or CSV."
         ) from None
+
+
+def _marked(rows: list[list[Any]], faults: Faults) -> list[list[Any]]:
+    """Errors, unsaved formulas and dates as cells that can name themselves if a number is wanted of them."""
+    for (row, column), text in faults.items():
+        rows += [[] for _ in range(row - len(rows))]
+        cells = rows[row - 1]
+        cells += [""] * (column - len(cells))
+        if cells[column - 1] in ("", 0, text):
+            cells[column - 1] = faulty(text, row, column)
+    for row, cells in enumerate(rows, 1):
+        for at, cell in enumerate(cells):
+            if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+                text = cell.strftime("%Y-%m-%d") if isinstance(cell, datetime.date) else str(cell)
+                fault = f"cell {address(row, at + 1)} is formatted as a date ({text}). Format it as a number."
+                cells[at] = DateCell.of(text, fault)
+    return rows
 
 
 def _check_size(data: bytes, place: str) -> None:

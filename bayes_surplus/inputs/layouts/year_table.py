@@ -1,15 +1,12 @@
-"""Years as people write them, and tables with the years down the side or across the top."""
+"""Finding a table's years, down the side or across the top."""
 
-import re
-import unicodedata
 from dataclasses import replace
-from functools import lru_cache
 from itertools import pairwise
 
 from bayes_surplus.inputs import limits, words
-from bayes_surplus.inputs.numbers import Cell, is_number, shown
-from bayes_surplus.inputs.source import Row, Source
-from bayes_surplus.inputs.table import (
+from bayes_surplus.inputs.cells.numbers import Faulty, is_number, shown
+from bayes_surplus.inputs.cells.years import is_calendar_time, is_calendar_year, is_year, year_of
+from bayes_surplus.inputs.layouts.table import (
     TITLE_ROWS,
     Table,
     find_header,
@@ -18,38 +15,7 @@ from bayes_surplus.inputs.table import (
     remark_skipped,
     table_at,
 )
-
-# 1950, R's X1950, 1950.0, 1,950 from a number format, a date, or with a footnote mark or a remark in brackets.
-_YEAR = re.compile(
-    r"(?:[XxYy]|FY ?|\[)?([12])[ ,.]?(\d{3})(?:[.,]0+|-\d\d-\d\d(?: 00:00:00)?| ?[*†‡]+| ?[a-z]| ?\(.*\)|[\]年.])?"
-)
-_SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})\*?")
-_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.](\d{4})")
-
-
-def season_start(text: str) -> int | None:
-    """The first year of ``1950/51``."""
-    season = _SEASON.fullmatch(text)
-    return int(season[1]) if season and str(int(season[1]) + 1).endswith(season[2]) else None
-
-
-@lru_cache(maxsize=4096)
-def year_of(cell: Cell) -> int | None:
-    text = unicodedata.normalize("NFKC", shown(cell).rstrip("¹²³⁴"))
-    if re.fullmatch(r"\d{1,7}(\.0+)?|\d\.\d+[eE]\+?0*3", text) and float(text).is_integer():
-        return int(float(text))
-    if year := _YEAR.fullmatch(text):
-        return int(year[1] + year[2])
-    return int(date[1]) if (date := _DATE.fullmatch(text)) else season_start(text)
-
-
-def is_year(cell: Cell) -> bool:
-    return year_of(cell) is not None
-
-
-def is_calendar_year(cell: Cell) -> bool:
-    """A stricter test, for where no header says that these are years."""
-    return 1700 <= (year_of(cell) or 0) <= 2200
+from bayes_surplus.inputs.source import Row, Source
 
 
 def yearly_table(source: Source) -> tuple[Table, list[int]]:
@@ -78,6 +44,9 @@ def _years_across(row: Row) -> bool:
 
 
 def _years_down(rows: list[Row]) -> bool:
+    """Whether the years are in a column after all: the top row is data, or numbers such as months."""
+    if not any(map(is_calendar_time, rows[0].cells)):
+        return any(all(is_calendar_time(row.at(at)) for row in rows[1:3]) for at in (0, 1))
     first = [year_of(row.at(0)) or 0 for row in rows[:3] if is_calendar_year(row.at(0))]
     return len(first) == 3 and abs(first[2] - first[0]) == 2
 
@@ -92,7 +61,7 @@ def _turned(source: Source, top: int) -> Table:
     series = [header]
     notes: list[Row] = []
     for row in table.rows:
-        numbers = [cell for cell in row.cells[start:] if is_number(cell)]
+        numbers = [cell for cell in row.cells[start:] if is_number(cell) or isinstance(cell, Faulty)]
         citation = (
             len(numbers) == 1 and is_calendar_year(numbers[0]) and len(row.cells) < len(header.cells) / 2
         )
@@ -115,13 +84,13 @@ def _turned(source: Source, top: int) -> Table:
 
 def _table_without_year_header(source: Source) -> Table:
     rows = source.rows
-    if header := find_header(rows, words.YEAR_STAND_IN.is_all_of, is_calendar_year):
+    if header := find_header(rows, words.YEAR_STAND_IN.is_all_of, is_calendar_time):
         table = table_at(source, *header)
         return _with_year_column(table, table.find(words.YEAR_STAND_IN.is_all_of)[0])
     for first, row in enumerate(rows[:TITLE_ROWS]):
-        for key in (at for at, cell in enumerate(row.cells[:50]) if is_calendar_year(cell)):
+        for key in (at for at, cell in enumerate(row.cells[:50]) if is_calendar_time(cell)):
             below = [other.at(key) for other in rows[first : first + 20] if is_number(other.at(key))]
-            if len(row.cells) > 1 and len(below) != 1 and all(map(is_calendar_year, below)):
+            if len(row.cells) > 1 and len(below) != 1 and all(map(is_calendar_time, below)):
                 return _with_year_column(_table_from(source, first, key), key)
     if len(rows) == 1:
         raise source.error("it has a header but no rows of data. Add a row for each year.")

@@ -4,16 +4,18 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import limits
-from bayes_surplus.inputs.aligned import is_value, split_aligned
-from bayes_surplus.inputs.numbers import is_number
+from bayes_surplus.inputs.cells.aligned import is_value, split_aligned
+from bayes_surplus.inputs.cells.numbers import is_number
 from bayes_surplus.inputs.words import LENGTH, YEAR, fold
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_CHARACTERS = 40_000
+_STOCK_SYNTHESIS = re.compile(
+    r"^ *#_? ?(yr|year)[ \t]+(month|seas)\w*[ \t]+(fleet|index)\b", re.IGNORECASE | re.MULTILINE
+)
 
 
 def split_text(text: str, place: str) -> tuple[Iterator[tuple[int, list[str]]], str]:
@@ -21,6 +23,9 @@ def split_text(text: str, place: str) -> tuple[Iterator[tuple[int, list[str]]], 
     limits.check_limit(place, text.count("\n"), limits.ROWS, "rows")
     if text.lstrip()[:1] in ("<", "{") and re.match(r'\s*(<[?!]|<html|<table|\{\s*")', text, re.IGNORECASE):
         raise InputError(f"{place}: this is HTML, XML or JSON, not a table. Save it as CSV, xlsx or ods.")
+    if _STOCK_SYNTHESIS.search(text):
+        limits.check_limit(place, len(text.split()), limits.CELLS, "cells")
+        return enumerate(map(_stock_synthesis_cells, text.split("\n")), 1), " "
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text):
         text, delimiter = text[declared.end() :], declared[1]
     else:
@@ -37,9 +42,16 @@ def split_text(text: str, place: str) -> tuple[Iterator[tuple[int, list[str]]], 
     return (iter(_without_padding_tabs(list(rows))) if delimiter == "\t" else rows), delimiter
 
 
+def _stock_synthesis_cells(line: str) -> list[str]:
+    """Its files have spaces between values and headers in comments. A comment after values stays in one piece."""
+    values, mark, comment = line.partition("#")
+    return [*values.split(), mark + comment] if values.strip() else line.split()
+
+
 def _find_delimiter(sample: str) -> str:
     """The delimiter that leaves the most digits in whole numbers and dates; none for a single column."""
-    lines = [line for line in islice(sample.split("\n"), 300) if line.strip()]
+    lines = [line for line in sample.split("\n") if line.strip()]
+    lines = ([line for line in lines if not line.startswith("##")] or lines)[:300]
     headers = [line for line in lines if not is_number(line.strip('" '))]
     lone_header = headers and not re.search("[,;\t|]", headers[-1]) and LENGTH.found_in(headers[-1])
     if lone_header and len(headers) < len(lines) / 2 and not any(" " in line.strip() for line in lines[-2:]):

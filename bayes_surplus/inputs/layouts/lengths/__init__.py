@@ -1,0 +1,1 @@
+"""The layouts of length data. `recognise` lists them."""

@@ -1,0 +1,90 @@
+"""A row for each length class, with a column of counts for each date or year."""
+
+from bayes_surplus.inputs import limits
+from bayes_surplus.inputs.cells.dates import is_time, month_named
+from bayes_surplus.inputs.cells.numbers import shown
+from bayes_surplus.inputs.cells.years import is_calendar_year
+from bayes_surplus.inputs.layouts.lengths.columns import (
+    asked_for,
+    length_columns,
+    length_in,
+    names_length,
+)
+from bayes_surplus.inputs.layouts.lengths.records import (
+    CLASS,
+    Layout,
+    Record,
+    check_other_columns,
+    header_candidates,
+    table_under,
+)
+from bayes_surplus.inputs.layouts.table import (
+    Table,
+    check_columns_exist,
+    find_header,
+    is_summary,
+    keyed_rows,
+    one_stock,
+    spread_right,
+    table_at,
+)
+from bayes_surplus.inputs.length_classes import bounds_of
+from bayes_surplus.inputs.source import Row, Source
+
+NAME = "classes down, samples across"
+_MONTH_NUMBERS = {str(month) for month in range(1, 13)}
+
+
+def find(source: Source) -> Table | None:
+    rows = source.rows
+    if header := find_header(rows, names_length, bounds_of):
+        table = _under_years_and_months(source, *header) or one_stock(table_at(source, *header))
+        check_columns_exist(source, table.names)
+        return table if table.find(is_time) else None
+    for top in header_candidates(source):
+        if _dates_across(rows[top], rows[top + 1]):
+            names = list(map(shown, rows[top].cells))
+            corner = [] if is_time(names[0]) else [names.pop(0)]
+            return table_under(source, top, [" ".join(["length", *corner]), *names])
+    return None
+
+
+def _dates_across(row: Row, below: Row) -> bool:
+    over_classes = bool(bounds_of(below.at(0))) and not is_time(below.at(0))
+    return over_classes and sum(map(is_time, row.cells)) >= max(len(row.cells) - 2, 1)
+
+
+def _under_years_and_months(source: Source, top: int, key: int) -> Table | None:
+    """The table, if its samples are named in two rows: each year once, above its months."""
+    rows = source.rows
+    for upper in range(max(top - 1, 0), min(top + 1, len(rows) - 2)):
+        months = [shown(cell) for cell in rows[upper + 1].cells]
+        spelt = sum(bool(month_named(month)) for month in months) > 1
+        numbered = (
+            len(months) > key + 2 and not bounds_of(months[key]) and set(months[key + 1 :]) <= _MONTH_NUMBERS
+        )
+        if (spelt or numbered) and len(months) > key and any(map(is_calendar_year, rows[upper].cells)):
+            years = spread_right(shown(rows[upper].at(at)) for at in range(len(months)))
+            names = [
+                f"{year} {month}" if month and is_calendar_year(year) and not is_summary(month) else month
+                for year, month in zip(years, months, strict=True)
+            ]
+            names[key] = shown(rows[top].at(key))
+            return table_under(source, upper, names, header_rows=2)
+    return None
+
+
+def read(table: Table) -> Layout:
+    lengths, samples = length_columns(table), table.find(is_time)
+    limits.check_limit(table.source.place, len(samples), limits.SAMPLES, "samples")
+    if not samples:
+        raise table.source.error(
+            "its columns have no dates or years. Head each with one, such as 2016-01-15."
+        )
+    table = keyed_rows(table, lengths[0], samples, bounds_of, CLASS)
+    check_other_columns(table, lengths, samples, "a date or a year, such as 2016-01-15 or 2016")
+    samples = asked_for(table, samples) or samples
+    records = [
+        Record(table.names[at], length_in(row, lengths), row, at) for row in table.rows for at in samples
+    ]
+    return Layout(table, " ".join(table.names[at] for at in lengths), records)
