@@ -2,8 +2,10 @@
 
 import os
 import signal
+import socket
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
@@ -23,25 +25,40 @@ def interruptible() -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         raised.append(KeyboardInterrupt())
         sys.unraisablehook = lambda _: None
-        threading.Timer(_GRACE_SECONDS, _stop, raised).start()
         raise raised[0]
 
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
+        listening, ringing = socket.socketpair()
+        ringing.setblocking(False)
+        signal.set_wakeup_fd(ringing.fileno())
+        threading.Thread(target=_watch, args=(listening, ringing, raised), daemon=True).start()
     try:
         yield
     finally:
         if raised:
-            _stop(raised[0])
+            _stop(raised)
 
 
-def _stop(interrupt: KeyboardInterrupt) -> NoReturn:
+def _watch(listening: socket.socket, ringing: socket.socket, raised: list[KeyboardInterrupt]) -> NoReturn:
+    """Python runs a handler only between two lines of the main thread, but writes to `ringing` at once."""
+    with listening, ringing:
+        while signal.SIGINT not in listening.recv(64):
+            pass
+        time.sleep(_GRACE_SECONDS)
+        _stop(raised)
+
+
+def _stop(raised: list[KeyboardInterrupt]) -> NoReturn:
     """Exit without waiting, as Python would, for the threads that are still computing."""
     with suppress(Exception):
         if workers := sys.modules.get("multiprocessing"):
             for process in workers.active_children():
                 process.kill()
+            workers.util._run_finalizers(0)  # Releases their semaphores, as a normal exit does.
+    with suppress(OSError, ValueError):
         sys.stdout.flush()
         show_cursor = "\x1b[?25h" if sys.stderr.isatty() else ""
-        print(f"{show_cursor}Stopped.", *getattr(interrupt, "__notes__", ()), file=sys.stderr, flush=True)
+        notes = [note for each in raised for note in getattr(each, "__notes__", ())]
+        print(f"{show_cursor}Stopped.", *notes, file=sys.stderr, flush=True)
     os._exit(INTERRUPTED)

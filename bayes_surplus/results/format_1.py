@@ -18,6 +18,7 @@ _NEVER_ZERO = {
     "sample_stats": r"energy|lp|step_size|n_steps",
     "log_likelihood": r".*",
     "log_prior": r"r|K|shape|psi|process_sd|extra_index_sd.*|catch_error",
+    "surface": r"Rn",
     "isopleths": r"biomass",
     "per_recruit": r"biomass",
 }
