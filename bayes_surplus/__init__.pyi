@@ -1,6 +1,11 @@
 from ._version import __version__ as __version__
+from .advice.catch_options import CatchAdvice as CatchAdvice
+from .advice.catch_options import catch_advice as catch_advice
 from .advice.ensembles import Ensemble as Ensemble
 from .advice.ensembles import ensemble as ensemble
+from .advice.index_rules import chr_rule as chr_rule
+from .advice.index_rules import rb_rule as rb_rule
+from .advice.index_rules import rfb_rule as rfb_rule
 from .advice.matrix import StrategyMatrix as StrategyMatrix
 from .advice.matrix import strategy_matrix as strategy_matrix
 from .advice.projection import Projection as Projection
@@ -42,6 +47,9 @@ from .life_history.demography import euler_lotka as euler_lotka
 from .life_history.mortality import NaturalMortality as NaturalMortality
 from .life_history.mortality import natural_mortality as natural_mortality
 from .life_history.mortality_rule import r_from_m as r_from_m
+from .management.data import ManagementData as ManagementData
+from .management.result import ManagementSimulation as ManagementSimulation
+from .management.simulate import simulate_management as simulate_management
 from .priors import Beta as Beta
 from .priors import Fixed as Fixed
 from .priors import InverseGamma as InverseGamma
@@ -59,6 +67,7 @@ from .results.comparison import compare as compare
 from .results.fit import Fit as Fit
 from .results.folder import load_assessment as load_assessment
 from .results.length_fit import LengthFit as LengthFit
+from .results.rule_advice import RuleAdvice as RuleAdvice
 from .results.storage import load as load
 from .simulation import SimulatedStock as SimulatedStock
 from .simulation import simulate_stock as simulate_stock

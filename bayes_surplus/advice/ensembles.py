@@ -24,11 +24,11 @@ def draw_weights(sizes: Sequence[int], weights: Sequence[float]) -> Array:
     return np.repeat(np.divide(weights, sizes), sizes)
 
 
-def weighted_interval(draws: Array, weights: Array) -> Array:
-    """The median and 95% limits along the last axis, as the last axis."""
+def weighted_interval(draws: Array, weights: Array, shares: Sequence[float] = QUANTILES) -> Array:
+    """The median and 95% limits, or other quantiles, along the last axis, as the last axis."""
     if np.ptp(weights) == 0:
-        return np.quantile(draws, QUANTILES, axis=-1).T
-    return np.quantile(draws, QUANTILES, axis=-1, weights=weights, method="inverted_cdf").T
+        return np.quantile(draws, shares, axis=-1).T
+    return np.quantile(draws, shares, axis=-1, weights=weights, method="inverted_cdf").T
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,6 +70,31 @@ class Ensemble(Shown, Plottable):
         rows |= {f"p_{quadrant}": (share, np.nan, np.nan) for quadrant, share in self.kobe().items()}
         table = pd.DataFrame.from_dict(rows, orient="index", columns=STATISTICS).rename_axis("quantity")
         return table if self.converged else table.rename_axis(columns="NOT CONVERGED")
+
+    @property
+    def _own_caveats(self) -> list[str]:
+        """`caveats`, without its name before each where there is one fit."""
+        first, *others = self.fits.values()
+        return self.caveats if others else first.caveats
+
+    @property
+    def _catch_only_note(self) -> list[str]:
+        names = [name for name, fit in self.fits.items() if fit.catch_only]
+        note = (
+            f"CATCH-ONLY: no index informs {listing(names)}, so this rests on the priors and the catch alone."
+        )
+        return [note] if names else []
+
+    @property
+    def _advice_label(self) -> str:
+        return self.label + " (catch-only)" * bool(self._catch_only_note)
+
+    def _marked_advice(self, table: pd.DataFrame, caveats: list[str]) -> pd.DataFrame:
+        """A copy of `table` that says, when printed, if a member has not converged or had no index."""
+        marks = ["NOT CONVERGED"] * (not self.converged) + ["CATCH-ONLY"] * bool(self._catch_only_note)
+        marked = table.rename_axis(columns=", ".join(marks) or None)
+        marked.attrs["caveats"] = caveats
+        return marked
 
     @property
     def _stock(self) -> Stock:

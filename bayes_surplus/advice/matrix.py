@@ -22,7 +22,7 @@ from bayes_surplus.settings.advice import DEFAULT_HORIZONS, DEFAULT_PROBABILITY,
 from bayes_surplus.settings.keys import validate_keys
 
 CAPPED = "Catch capped"
-_CONDITIONS = {"B_Bmsy": "B ≥ {:g} Bmsy", "B_K": "B ≥ {:g} K", "F_Fmsy": "F ≤ {:g} Fmsy"}
+CONDITIONS = {"B_Bmsy": "B ≥ {:g} Bmsy", "B_K": "B ≥ {:g} K", "F_Fmsy": "F ≤ {:g} Fmsy"}
 _GOALS = {"green": "in the green quadrant", "target": "on target", "limit": "within its limits"}
 _PRECISION = 1e-4
 
@@ -123,7 +123,7 @@ class StrategyMatrix(Shown, Plottable):
         words = {"p_B_msy": "B ≥ Bmsy", "p_F_msy": "F ≤ Fmsy", "p_green": "Green (both)"}
         for role, points in reference_points(self.projection._keys).items():
             for name, level in points.items():
-                words[f"p_{name[0]}_{role}"] = f"{role.title()}: {_CONDITIONS[name].format(level)}"
+                words[f"p_{name[0]}_{role}"] = f"{role.title()}: {CONDITIONS[name].format(level)}"
             if len(points) > 1:
                 words[f"p_{role}"] = f"{role.title()}: both"
         return words | ({"p_capped": CAPPED} if self.projection._capping() else {})

@@ -1,8 +1,9 @@
 """A fit's draws carried into the future."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -18,15 +19,18 @@ MIN_DEPLETION = 0.001
 DEFAULT_PROCESS_SD = 0.05
 # Few draws are used several times, to average over process error; very many are thinned.
 MIN_PATHS, MAX_PATHS = 4000, 20_000
-_PROJECTION_STREAM = 401
+PROJECTION_STREAM = 401
 
 
 @dataclass(frozen=True)
 class Fishing:
-    """One year's fishing: a catch, a harvest rate, or a multiple of each draw's own Fmsy."""
+    """One year's fishing: a catch, a harvest rate, or a multiple of each draw's own Fmsy.
+
+    A `level` that is a function is a control rule: it gets each draw's B/Bmsy.
+    """
 
     kind: Literal["catch", "F", "F_Fmsy"]
-    level: float | Array
+    level: float | Array | Callable[[Array], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +48,21 @@ class Population:
     fmsy_limit: float = 0.0
 
     @classmethod
-    def of(cls, fit: Fit, years: int, seed: int | None, process_sd: float | None) -> "Population":
-        """The stock at the start of the last catch year, with the errors of the next `years` years."""
+    def of(
+        cls,
+        fit: Fit,
+        years: int,
+        rng: np.random.Generator,
+        process_sd: float | None,
+        draws: np.ndarray | None = None,
+    ) -> "Population":
+        """The stock at the start of the last catch year, with the errors of the next `years` years.
+
+        `draws` gives the position among the fit's draws of each path.
+        """
         size = fit.draws("r").size
-        kept = _paths_from(size)
+        kept = _paths_from(size) if draws is None else draws
         biomass_sd, production_sd = process_error(fit) if process_sd is None else (process_sd, 0.0)
-        rng = np.random.default_rng([fit.seed if seed is None else seed, _PROJECTION_STREAM])
         shocks = rng.standard_normal((years + 1, kept.size))
         catch = fit.draws("catch") if "catch" in fit.posterior else np.full(size, fit.stock.catch.iloc[-1])
         r, K, shape, depletion = (fit.draws(name)[kept] for name in ("r", "K", "shape", "B_K"))
@@ -70,32 +83,41 @@ class Population:
 
         Every plan meets the same errors, so plans differ by their fishing alone.
         """
-        points = production.reference_points(self.r, self.K, self.shape)
-        years = []
-        depletion = self.depletion
+        years, depletion = [], self.depletion
         for year, fishing in enumerate([Fishing("catch", self.last_catch), *plan]):
-            surplus = production.surplus(depletion, self.r, self.shape, self.recruitment_limit)
-            available = np.maximum(depletion + surplus * self.production_error[year], MIN_DEPLETION)
-            scales: dict[str, Any] = {"catch": 1 / (depletion * self.K), "F": 1.0, "F_Fmsy": points["Fmsy"]}
-            wanted, most = fishing.level * scales[fishing.kind], MAX_SHARE_TAKEN * available / depletion
-            harvest = np.minimum(wanted, most)
-            # The last catch is history: F records it even where a draw could hardly supply it.
-            years.append((depletion, harvest if year else wanted, wanted > most))
-            depletion = np.maximum(
-                (available - harvest * depletion) * self.biomass_error[year], MIN_DEPLETION
-            )
-        b_k, harvests, capped = map(np.array, zip(*years, strict=True))
-        fmsy = points["Fmsy"] * production.recruitment(b_k, self.fmsy_limit)
-        return {
-            "B": b_k * self.K,
-            "catch": harvests * b_k * self.K,
-            "F": harvests,
-            "B_K": b_k,
-            "B_Bmsy": b_k * (self.K / points["Bmsy"]),
+            outcome, depletion = self.step(year, depletion, fishing)
+            years.append(outcome)
+        return {name: np.array([outcome[name] for outcome in years]) for name in years[0]}
+
+    def step(self, year: int, depletion: Array, fishing: Fishing) -> tuple[dict[str, Array], Array]:
+        """One year's quantities, and B/K at the start of the next. The last catch year is year 0."""
+        biomass, fmsy = depletion * self.K, self._points["Fmsy"]
+        b_bmsy = depletion * (self.K / self._points["Bmsy"])
+        surplus = production.surplus(depletion, self.r, self.shape, self.recruitment_limit)
+        available = np.maximum(depletion + surplus * self.production_error[year], MIN_DEPLETION)
+        level = fishing.level(b_bmsy) if callable(fishing.level) else fishing.level
+        scales = {"catch": np.ones_like(biomass), "F": biomass, "F_Fmsy": fmsy * biomass}
+        wanted, most = level * scales[fishing.kind], MAX_SHARE_TAKEN * available * self.K
+        taken = np.minimum(wanted, most)
+        # The last catch is history: F records it even where a draw could hardly supply it.
+        catch = taken if year else wanted
+        harvest = catch / biomass
+        outcome = {
+            "B": biomass,
+            "catch": catch,
+            "F": harvest,
+            "Fmsy": fmsy,
+            "B_K": depletion,
+            "B_Bmsy": b_bmsy,
             # Rounded so that fishing at exactly a reference point counts as meeting it.
-            "F_Fmsy": np.round(harvests / fmsy, 12),
-            "capped": capped,
+            "F_Fmsy": np.round(harvest / (fmsy * production.recruitment(depletion, self.fmsy_limit)), 12),
+            "capped": wanted > most,
         }
+        return outcome, np.maximum((available - taken / self.K) * self.biomass_error[year], MIN_DEPLETION)
+
+    @cached_property
+    def _points(self) -> dict[str, Array]:
+        return production.reference_points(self.r, self.K, self.shape)
 
 
 def process_error(fit: Fit) -> tuple[float | Array, float]:

@@ -1,4 +1,4 @@
-"""Projections of a fit or an ensemble under constant catch, catch paths or constant F."""
+"""Projections of a fit or an ensemble under constant catch, catch paths, constant F or a control rule."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,8 +11,15 @@ import pandas as pd
 from bayes_surplus import production
 from bayes_surplus._attached import Plottable
 from bayes_surplus._text import listing, number, percent, ratio
+from bayes_surplus.advice.control import HockeyStick
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble, draw_weights, weighted_interval
-from bayes_surplus.advice.population import MAX_SHARE_TAKEN, Fishing, Population, process_error
+from bayes_surplus.advice.population import (
+    MAX_SHARE_TAKEN,
+    PROJECTION_STREAM,
+    Fishing,
+    Population,
+    process_error,
+)
 from bayes_surplus.advice.strategies import Schedule, Strategy, strategies
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
 from bayes_surplus.errors import located
@@ -24,8 +31,8 @@ from bayes_surplus.settings.advice import (
     MatrixKeys,
     ProjectionKeys,
     ProjectKeys,
-    catches_from,
     check_projection,
+    interim_catches,
 )
 from bayes_surplus.settings.keys import validate_keys
 
@@ -69,7 +76,7 @@ class Projection(Shown, Plottable):
     @property
     def caveats(self) -> list[str]:
         """Those of the fits, and the strategies whose catch the stock may be unable to supply."""
-        return [*self._fit_caveats, *self._capping()]
+        return [*self._source._own_caveats, *self._capping()]
 
     def trajectories(self) -> pd.DataFrame:
         """Median and 95% interval by strategy, quantity and year. `catch` is the catch actually taken."""
@@ -80,22 +87,38 @@ class Projection(Shown, Plottable):
         return self._marked(self._chances)
 
     @property
-    def _fit_caveats(self) -> list[str]:
-        first, *others = self._source.fits.values()
-        return self._source.caveats if others else first.caveats
-
-    @property
     def _current_catch(self) -> float:
         return self._keys.get("current_catch", float(self._source._stock.catch.iloc[-1]))
 
     @cached_property
     def _strategies(self) -> dict[str, Strategy]:
-        return strategies(self._keys, self._schedule, self._current_catch)
+        return strategies(self._keys, self._schedule, self._current_catch, self._buffer)
+
+    @cached_property
+    def _before_advice(self) -> dict[str, Array]:
+        """The paths as far as the first year of advice, whose biomass no strategy has touched yet."""
+        return self._fish(self._schedule.plan(Fishing("catch", 0.0))[: len(self._schedule.interim) + 1])
+
+    @property
+    def _catch_at_fmsy(self) -> Array:
+        """In the first year of advice."""
+        return self._before_advice["Fmsy"][-1] * self._before_advice["B"][-1]
+
+    def _buffer(self, percentile: float) -> float:
+        """The catch at Fmsy at this percentile, as a share of its median."""
+        return self._quantile(self._catch_at_fmsy, percentile / 100) / self._quantile(self._catch_at_fmsy)
+
+    def _quantile(self, values: Array, share: float = 0.5) -> float:
+        return weighted_interval(values, self._weights, [share]).item()
 
     @cached_property
     def _populations(self) -> list[Population]:
         years, process_sd = len(self._schedule.all_years) - 1, self._keys.get("process_sd")
-        return [Population.of(fit, years, self._seed, process_sd) for fit in self._source.fits.values()]
+        seeds = {fit: fit.seed if self._seed is None else self._seed for fit in self._source.fits.values()}
+        return [
+            Population.of(fit, years, np.random.default_rng([seeds[fit], PROJECTION_STREAM]), process_sd)
+            for fit in self._source.fits.values()
+        ]
 
     @cached_property
     def _weights(self) -> Array:
@@ -148,7 +171,7 @@ class Projection(Shown, Plottable):
     def _amount(self, catch: float, digits: int = 3) -> str:
         return f"{number(catch, digits)} {self._source._stock.unit}".strip()
 
-    def _assumptions(self) -> list[str]:
+    def _assumptions(self, opening: str = "The strategies start") -> list[str]:
         schedule = self._schedule
         basis = "as given" if "current_catch" in self._keys else f"that of {schedule.last_year}"
         interim = [
@@ -157,8 +180,12 @@ class Projection(Shown, Plottable):
         ]
         return [
             f"Current catch is {self._amount(self._current_catch, 6)}, {basis}.",
-            f"The strategies start in {schedule.advice_years[0]}"
+            f"{opening} in {schedule.advice_years[0]}"
             + (f", after interim catches of {listing(interim)}." if interim else "."),
+            *(
+                f"Rule {name} is {HockeyStick.of(rule)}, with each draw's biomass known exactly."
+                for name, rule in self._keys.get("control_rules", {}).items()
+            ),
             f"Process error has a log sd of {self._process_error()}.",
             *([self._source._membership()] if len(self._source.fits) > 1 else []),
         ]
@@ -200,9 +227,8 @@ class Projection(Shown, Plottable):
 def projection_of(source: Ensemble, keys: Any, years: int) -> Projection:
     """The projection that validated `keys` ask for."""
     check_projection(keys, [fit.stock for fit in source.fits.values()], years)
-    last_year = int(source._stock.years[-1])
-    interim = catches_from(keys.get("interim_catch", ()), last_year + 1)
-    return Projection(source, keys, Schedule(last_year, interim, years), keys.get("seed"))
+    schedule = Schedule(int(source._stock.years[-1]), interim_catches(keys, source._stock), years)
+    return Projection(source, keys, schedule, keys.get("seed"))
 
 
 def project(
@@ -224,6 +250,9 @@ def project(
         Yearly catches by the path's name, each a list or a mapping from year. The last is held.
     F, F_Fmsy
         Constant harvest rates: as they are, or as multiples of each draw's Fmsy.
+    control_rules
+        Hockey sticks by name, each with the keys of `catch_advice`; ``{"ICES": {}}`` is ICES's. Each draw
+        follows its own true biomass, which no manager can: `simulate_management` tests a rule on data.
     current_catch
         What 100% means; by default the last catch.
     interim_catch

@@ -1,11 +1,12 @@
 """From the keys of a projection to the fishing in each year of each strategy."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bayes_surplus._text import number
+from bayes_surplus.advice.control import HockeyStick
 from bayes_surplus.advice.population import Fishing
 from bayes_surplus.settings.advice import ProjectionKeys, catch_percentages, catches_from
 
@@ -42,8 +43,13 @@ class Strategy:
     catch: float = np.nan
 
 
-def strategies(keys: ProjectionKeys, schedule: Schedule, current_catch: float) -> dict[str, Strategy]:
-    """Each strategy that `keys` ask for, by the name under which tables show it."""
+def strategies(
+    keys: ProjectionKeys, schedule: Schedule, current_catch: float, buffer: Callable[[float], float]
+) -> dict[str, Strategy]:
+    """Each strategy that `keys` ask for, by the name under which tables show it.
+
+    `buffer` gives the share by which a control rule's percentile scales its fishing.
+    """
     catches = {f"{percent:g}%": current_catch * percent / 100 for percent in catch_percentages(keys)}
     catches |= {f"catch {number(catch, 9)}": catch for catch in keys.get("catch", ())}
     found = {name: Strategy(schedule.plan(Fishing("catch", catch)), catch) for name, catch in catches.items()}
@@ -54,4 +60,8 @@ def strategies(keys: ProjectionKeys, schedule: Schedule, current_catch: float) -
         found[f"F {rate:g}"] = Strategy(schedule.plan(Fishing("F", rate)))
     for multiple in keys.get("F_Fmsy", ()):
         found[f"F/Fmsy {multiple:g}"] = Strategy(schedule.plan(Fishing("F_Fmsy", multiple)))
+    for name, own in keys.get("control_rules", {}).items():
+        rule = HockeyStick.of(own)
+        buffered = replace(rule, F_Fmsy=rule.F_Fmsy * buffer(rule.percentile))
+        found[f"rule {name}"] = Strategy(schedule.plan(Fishing("F_Fmsy", buffered.fishing)))
     return found

@@ -8,23 +8,26 @@ from typing import Any
 import pandas as pd
 
 from bayes_surplus._text import listing
+from bayes_surplus.advice.catch_options import CatchAdvice, catch_advice
 from bayes_surplus.advice.ensembles import Ensemble, ensemble
 from bayes_surplus.advice.matrix import StrategyMatrix, strategy_matrix
 from bayes_surplus.diagnostics.findings import remembered, stacked
 from bayes_surplus.errors import AssessmentWarning, InputError, located
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.settings.advice import AdviceKeys
-from bayes_surplus.settings.keys import validate_keys
+from bayes_surplus.settings.advice import MatrixKeys
+from bayes_surplus.settings.advice_table import AdviceKeys, keys_of
+from bayes_surplus.settings.keys import key_names, validate_keys
 
 
 @dataclass(frozen=True)
 class Advice:
-    """A matrix for each scenario and ensemble, and why any that was asked for is absent."""
+    """A matrix for each scenario and ensemble, its catch advice if that is wanted, and why any is absent."""
 
     matrices: Mapping[str, StrategyMatrix]
     ensembles: Mapping[str, Ensemble]
     omitted: Mapping[str, str]
+    catches: Mapping[str, CatchAdvice]
 
 
 @remembered
@@ -44,13 +47,28 @@ def advice_of(assessment: Assessment) -> Advice:
             sources[name] = ensembles[name] = ensemble(
                 {key: fits[key] for key in weights}, weights, name=name
             )
-    matrices = {}
+    matrices, catches = {}, {}
+    matrix_keys = {key: value for key, value in keys.items() if key in key_names(MatrixKeys)}
     for name, source in sources.items():
         try:
-            matrices[name] = strategy_matrix(source, **keys)
+            matrices[name] = strategy_matrix(source, **matrix_keys)
+            if "catch_advice" in keys:
+                catches[name] = catch_advice(source, **keys_of("catch_advice", keys))
         except InputError as error:
             omitted[name] = str(error)
-    return Advice(matrices, ensembles, omitted)
+    return Advice(matrices, ensembles, omitted, catches)
+
+
+def marked_stack(tables: Mapping[str, pd.DataFrame], sources: Mapping[str, Ensemble]) -> pd.DataFrame:
+    """One tidy table, in which each row says whether its source has converged and whether it is catch-only."""
+    return stacked(
+        {
+            name: table.assign(
+                converged=sources[name].converged, catch_only=bool(sources[name]._catch_only_note)
+            )
+            for name, table in tables.items()
+        }
+    )
 
 
 def advice_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
@@ -70,8 +88,16 @@ def advice_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
         "ensembles.csv": {name: pool.summary() for name, pool in advice.ensembles.items()},
     }
     converged = {name: matrix.projection._source.converged for name, matrix in matrices}
-    return {
+    files = {
         file: stacked(tables).assign(converged=lambda table: table["scenario"].map(converged))
         for file, tables in parts.items()
         if tables
     }
+    if catches := advice.catches.items():
+        options = {name: each.table.assign(year=each.year) for name, each in catches}
+        files["catch_options.csv"] = marked_stack(
+            options, {name: each._projection._source for name, each in catches}
+        )
+    if rules := assessment.rule_advice.values():
+        files["rule_advice.csv"] = stacked({each.rule: each.table for each in rules}, ["rule"])
+    return files

@@ -6,19 +6,21 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from textwrap import indent
-from typing import Any
+from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
 from bayes_surplus._files import PathLike
 from bayes_surplus._text import listing
+from bayes_surplus.advice.index_rules import advice_by, needs_lengths
 from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.inputs.text import read_toml
 from bayes_surplus.priors import Deferred, ResolvedPrior
-from bayes_surplus.settings.advice import AdviceKeys, check_advice
+from bayes_surplus.results.rule_advice import RuleAdvice
+from bayes_surplus.settings.advice_table import RULE_TABLES, AdviceKeys, check_advice
 from bayes_surplus.settings.data import DataKeys, read_data
 from bayes_surplus.settings.keys import DEFAULT_SEED, Seed, Whole, closed, key_names, validate_keys
 from bayes_surplus.settings.methods import METHODS
@@ -64,6 +66,7 @@ class AssessmentFile:
     scenarios: Mapping[str, Scenario]
     review: Mapping[str, Any]
     advice: Mapping[str, Any]
+    rule_advice: Mapping[str, RuleAdvice]
 
     def run_order(self, names: list[str]) -> list[Scenario]:
         """The named scenarios, each after those that it takes priors from."""
@@ -96,7 +99,7 @@ class AssessmentFile:
             blocks.append(f"Scenario {each.name} ({each.method})\n" + indent("\n".join(lines), "  "))
         for title, table in (("Review", self.review), ("Advice", self.advice)):
             blocks += [f"{title}\n" + "\n".join(f"  {k}: {v}" for k, v in table.items())] if table else []
-        return "\n\n".join(blocks)
+        return "\n\n".join([*blocks, *map(str, self.rule_advice.values())])
 
 
 class _Faults:
@@ -127,22 +130,26 @@ def read_assessment(path: PathLike, seed: int | None = None) -> AssessmentFile:
             raise InputError(
                 f"format_version: this release reads up to {FORMAT_VERSION}. Upgrade bayes-surplus."
             )
-        if not top.get("scenarios"):
+        advice = top.get("advice", {})
+        if not top.get("scenarios") and not advice.keys() & set(RULE_TABLES):
             raise InputError(
                 'scenarios: there are none. Add a table such as [scenarios.CMSY] with method = "cmsy".'
             )
         faults = _Faults()
-        scenarios = _ScenarioReader(top, path.parent, seed, faults).read()
+        reader = _ScenarioReader(top, path.parent, seed, faults)
+        scenarios = reader.read()
         faults.stop_if_any()
         _check_sources(scenarios)
         outline = {name: (each.method, each.data) for name, each in scenarios.items()}
         with faults.at("[review]"):
             check_review(validate_keys(ReviewKeys, top.get("review", {})), outline)
         with faults.at("[advice]"):
-            check_advice(validate_keys(AdviceKeys, top.get("advice", {})), outline)
+            check_advice(validate_keys(AdviceKeys, advice), outline)
+        faults.stop_if_any()
+        rules = reader.rule_advice()
         faults.stop_if_any()
     stock, note = top.get("stock", ""), top.get("note", "")
-    return AssessmentFile(path, stock, note, scenarios, top.get("review", {}), top.get("advice", {}))
+    return AssessmentFile(path, stock, note, scenarios, top.get("review", {}), advice, rules)
 
 
 class _ScenarioReader:
@@ -155,7 +162,7 @@ class _ScenarioReader:
 
     def read(self) -> dict[str, Scenario]:
         methods, scenarios = {}, {}
-        for name, table in self.top["scenarios"].items():
+        for name, table in self.top.get("scenarios", {}).items():
             with self.faults.at(f"[scenarios.{name}]"):
                 methods[name] = self._method(name, table)
         self.faults.stop_if_any()
@@ -219,10 +226,28 @@ class _ScenarioReader:
         shared = dict(self.top.get("data", {}))
         if "index" in own:  # Standard errors belong to the index file that they came with.
             shared.pop("index_se", None)
-        table, kind = {**shared, **own}, METHODS[method].data
+        return self._read(
+            METHODS[method].data, {**shared, **own}, f"[scenarios.{name}.data]" if own else "[data]"
+        )
+
+    def rule_advice(self) -> dict[str, RuleAdvice]:
+        """The rules that need no fit are quick, so they are worked out here, which also checks their data."""
+        found, advice, data = {}, self.top.get("advice", {}), self.top.get("data", {})
+        for table in (table for table in RULE_TABLES if table in advice):
+            rule, keys = table.removesuffix("_rule"), advice[table]
+            kinds: list[Literal["stock", "lengths"]] = ["stock", "lengths"]
+            read = [self._read(kind, data, "[data]") for kind in kinds[: 1 + needs_lengths(rule, keys)]]
+            if None not in read:
+                with self.faults.at(f"[advice.{table}]"):
+                    found[rule] = advice_by(rule, keys, *read)
+        return found
+
+    def _read(
+        self, kind: Literal["stock", "lengths"], table: Mapping[str, Any], place: str
+    ) -> Stock | LengthFrequencies | None:
         if (token := repr((kind, table))) not in self.read_already:
             self.read_already[token] = None
-            with self.faults.at(f"[scenarios.{name}.data]" if own else "[data]"):
+            with self.faults.at(place):
                 labels = {"name": self.top.get("stock", ""), "note": self.top.get("note", "")}
                 keys = validate_keys(DataKeys, table)
                 self.read_already[token] = read_data(

@@ -122,7 +122,7 @@ def _fit_all(plan: AssessmentFile, order: list[Scenario], keep: Callable[[Result
                 keep(results[scenario.name])
             advance()
     failures = {name: _reason(error) for name, error in errors.items()}
-    if not results:
+    if errors and not results:
         kind = InputError if any(isinstance(error, InputError) for error in errors.values()) else FitError
         raise kind(
             "\n".join(f"{plan.path}, [scenarios.{name}] {reason}" for name, reason in failures.items())
@@ -134,6 +134,7 @@ def _fit_all(plan: AssessmentFile, order: list[Scenario], keep: Callable[[Result
         failures=failures,
         review=plan.review,
         advice=plan.advice,
+        rule_advice=plan.rule_advice,
     )
 
 

@@ -21,9 +21,10 @@ def write_results(assessment: Assessment, files: Mapping[str, str], folder: Path
     tables: dict[str, pd.DataFrame] = {}
     if assessment.advice:
         from bayes_surplus.advice.tables import advice_tables
+        from bayes_surplus.management.tables import management_tables
 
         with progress("Projections"), located("[advice]"):
-            tables |= advice_tables(assessment)
+            tables |= advice_tables(assessment) | management_tables(assessment)
     if assessment.review:
         from bayes_surplus.diagnostics.tables import review_tables
 

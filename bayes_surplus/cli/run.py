@@ -32,6 +32,11 @@ def run(
     assessment = runner.run(file, folder, scenarios=scenario, seed=seed, report=not no_report)
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 120
     typer.echo(assessment._view().text(width))
+    if "catch_advice" in assessment.advice:
+        from bayes_surplus.advice.tables import advice_of
+
+        for advice in advice_of(assessment).catches.values():
+            typer.echo(f"\n{advice._view().text(width)}")
     typer.echo(f"\nResults are in {folder}" + ("." if no_report else f". Open {folder / 'report.html'}."))
     if not assessment.ok:
         typer.echo("\n".join(_shortfalls(assessment)), err=True)

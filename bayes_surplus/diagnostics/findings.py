@@ -8,23 +8,10 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.errors import InputError
-from bayes_surplus.results.display import View
+from bayes_surplus.results.display import Shown as Shown
 from bayes_surplus.results.fit import Fit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-class Shown:
-    """Shows itself in a terminal and in a notebook."""
-
-    def _view(self) -> View:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        return self._view().text()
-
-    def _repr_html_(self) -> str:
-        return self._view().html()
 
 
 def biomass_fit(fit: Any, function: str) -> Fit:

@@ -19,7 +19,7 @@ from bayes_surplus.results.fit import LABELS
 
 HISTORY_YEARS = 15
 # A collapsed stock's F/Fmsy would flatten every other line.
-_HIGHEST_F_FMSY = 3.0
+HIGHEST_F_FMSY = 3.0
 _MOST_WITH_BANDS = 3
 _CHANCE = LinearSegmentedColormap.from_list("chance", ["#F2B8A2", "#FFFFFF", QUADRANT_COLOURS["green"]])
 
@@ -34,7 +34,7 @@ def projections(projection: Projection) -> Figure:
     figure, (biomass, fishing, catch, green) = style.panels(4, height=2.0)
     panels = {"B_Bmsy": biomass, "F_Fmsy": fishing, "catch": catch}
     intervals, chances = projection._intervals, projection._chances["p_green"]
-    _draw_history(projection._source, panels)
+    draw_history(projection._source, panels)
     names = list(projection._strategies)
     for name, look in zip(names, _looks(len(names)), strict=True):
         for quantity, ax in panels.items():
@@ -48,7 +48,7 @@ def projections(projection: Projection) -> Figure:
     for quantity in ("B_Bmsy", "F_Fmsy"):
         style.reference_line(panels[quantity])
         panels[quantity].set_ylabel(LABELS[quantity])
-    fishing.set_ylim(top=min(fishing.get_ylim()[1], _HIGHEST_F_FMSY))
+    fishing.set_ylim(top=min(fishing.get_ylim()[1], HIGHEST_F_FMSY))
     green.set(ylim=(0, 1.02), ylabel="P(green)")
     green.yaxis.set_major_formatter("{x:.0%}")
     for ax in (*panels.values(), green):
@@ -69,7 +69,7 @@ def _looks(count: int) -> list[dict[str, Any]]:
     ]
 
 
-def _draw_history(source: Ensemble, panels: dict[str, Axes]) -> None:
+def draw_history(source: Ensemble, panels: dict[str, Axes]) -> None:
     alone = len(source.fits) == 1
     for fit in source.fits.values():
         panels["catch"].plot(fit.stock.catch.iloc[-HISTORY_YEARS:], color=BLACK, linewidth=1.3)

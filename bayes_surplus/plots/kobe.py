@@ -105,7 +105,14 @@ def kobe_overlay(fits: Sequence[Fit], ax: Axes | None = None) -> Axes:
 def kobe_by_year(fit: Fit, ax: Axes | None = None) -> Axes:
     """The probability of each quadrant in every year."""
     ax = style.axes(ax, height=2.6)
-    shares = fit.kobe_by_year()
+    stack_quadrants(ax, fit.kobe_by_year())
+    style.legend(ax, loc="lower left", reverse=True, **_BOX)
+    style.title(ax, f"{fit.label}: Kobe quadrant by year")
+    return style.finish(ax, fit)
+
+
+def stack_quadrants(ax: Axes, shares: pd.DataFrame) -> None:
+    """`shares` is by year, with a column for each quadrant."""
     edges = np.append(shares.index, shares.index[-1] + 1) - 0.5
     floor = np.zeros(len(shares))
     for name, colour in QUADRANT_COLOURS.items():
@@ -115,9 +122,6 @@ def kobe_by_year(fit: Fit, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(edges[0], edges[-1]), ylim=(0, 1), ylabel="Probability")
     ax.yaxis.set_major_formatter("{x:.0%}")
     style.year_axis(ax)
-    style.legend(ax, loc="lower left", reverse=True, **_BOX)
-    style.title(ax, f"{fit.label}: Kobe quadrant by year")
-    return style.finish(ax, fit)
 
 
 def median_track(fit: Fit) -> pd.DataFrame:

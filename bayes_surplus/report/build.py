@@ -14,7 +14,7 @@ from bayes_surplus.method import quietly
 from bayes_surplus.report.document import Block, Heading, guarded
 from bayes_surplus.report.html import to_html
 from bayes_surplus.report.layout import lay_out
-from bayes_surplus.report.sections import biomass, inputs, lengths, provenance, status, what_if
+from bayes_surplus.report.sections import biomass, inputs, lengths, management, provenance, status, what_if
 from bayes_surplus.report.sections import review as checks
 from bayes_surplus.report.word import to_docx
 from bayes_surplus.results.assessment import Assessment
@@ -69,6 +69,7 @@ def report_blocks(assessment: Assessment, refits: bool) -> list[Block]:
         "Status and warnings": [
             status.warnings,
             status.statements,
+            management.headlines,
             lambda each: checks.headlines(each, refits),
             status.kobe_figure,
         ],
@@ -86,7 +87,9 @@ def report_blocks(assessment: Assessment, refits: bool) -> list[Block]:
             lambda each: what_if.slider_blocks(each, refits),
             biomass.prior_posterior_blocks,
         ],
+        "Catch advice": [management.catch_advice_blocks],
         "Projections": [checks.advice_blocks],
+        "Management procedures": [management.management_blocks],
         "Seed, versions and settings": [provenance.provenance_blocks],
     }
     blocks: list[Block] = []

@@ -8,6 +8,7 @@ from bayes_surplus._attached import Plottable
 from bayes_surplus.results.comparison import Comparison
 from bayes_surplus.results.display import View
 from bayes_surplus.results.result import Result
+from bayes_surplus.results.rule_advice import RuleAdvice
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -20,6 +21,8 @@ class Assessment(Mapping[str, Any], Plottable):
         The reason, by scenario, why one has no result.
     review, advice
         The assessment file's ``[review]`` and ``[advice]`` tables, as written.
+    rule_advice
+        The advice of each rule that needs no fit, as in ``assessment.rule_advice["rfb"]``.
     """
 
     results: Mapping[str, Result]
@@ -28,6 +31,7 @@ class Assessment(Mapping[str, Any], Plottable):
     failures: Mapping[str, str] = field(default_factory=dict)
     review: Mapping[str, Any] = field(default_factory=dict)
     advice: Mapping[str, Any] = field(default_factory=dict)
+    rule_advice: Mapping[str, RuleAdvice] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
         return self.results[name]
@@ -48,9 +52,18 @@ class Assessment(Mapping[str, Any], Plottable):
         return not self.failures and all(result.converged for result in self.results.values())
 
     def _view(self) -> View:
-        view = self.comparison._view()
+        view = self.comparison._view() if self.results else View(self.stock or "Assessment", [], [], {})
         failed = [f"{name} FAILED: {reason}" for name, reason in self.failures.items()]
-        return View(view.title, [*failed, *view.caveats], view.sentences, view.tables)
+        rules = self.rule_advice.values()
+        doubts = [
+            text for rule in rules for text in rule.caveats if not any(text in each for each in view.caveats)
+        ]
+        return View(
+            view.title,
+            [*failed, *view.caveats, *dict.fromkeys(doubts)],
+            [*view.sentences, *(rule.sentence() for rule in rules)],
+            {**view.tables, **{f"The {rule.rule} rule": rule._cells() for rule in rules}},
+        )
 
     def __repr__(self) -> str:
         return self._view().text()

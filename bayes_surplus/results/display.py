@@ -41,6 +41,19 @@ class View:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
+class Shown:
+    """Shows itself in a terminal and in a notebook."""
+
+    def _view(self) -> View:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self._view().text()
+
+    def _repr_html_(self) -> str:
+        return self._view().html()
+
+
 def _text_table(table: pd.DataFrame, width: int) -> str:
     """Short cells in columns, continued below where they pass `width`; long cells wrapped."""
     if not any(isinstance(cell, str) and len(cell) > 40 for cell in table.to_numpy().ravel()):

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.comparison import compare
 from bayes_surplus.results.netcdf import FORMAT_VERSION
 from bayes_surplus.results.result import Result
+from bayes_surplus.results.rule_advice import RuleAdvice
 from bayes_surplus.results.storage import load
 from bayes_surplus.settings.keys import to_plain
 
@@ -39,6 +41,7 @@ def write_manifest(
         "checksums": {name: checksum(folder / files[name]) for name in assessment},
         "tables": tables,
         **{key: getattr(assessment, key) for key in _DESCRIPTION},
+        "rule_advice": {name: asdict(advice) for name, advice in assessment.rule_advice.items()},
     }
     write_text(folder / MANIFEST, json.dumps(to_plain(record), indent=2, ensure_ascii=False) + "\n")
 
@@ -52,6 +55,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
             "checksums": dict(record.get("checksums", {})),
             "tables": [Path(file).name for file in record.get("tables", ()) if file.endswith(".csv")],
             **{key: record[key] for key in _DESCRIPTION},
+            "rule_advice": {name: RuleAdvice(**each) for name, each in record.get("rule_advice", {}).items()},
         }
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
@@ -75,7 +79,7 @@ def load_assessment(folder: PathLike) -> Assessment:
                 raise _mixture(
                     folder, f"{manifest['fits'][scenario]} does not give the numbers in summary.csv"
                 )
-    return Assessment(results=results, **{key: manifest[key] for key in _DESCRIPTION})
+    return Assessment(results=results, **{key: manifest[key] for key in (*_DESCRIPTION, "rule_advice")})
 
 
 def load_listed(folder: Path, manifest: Mapping[str, Any], name: str) -> Result:

@@ -1,4 +1,4 @@
-"""The ``[advice]`` table of an assessment file, whose keys `project` and `strategy_matrix` share."""
+"""The keys of `project`, `strategy_matrix` and `catch_advice`."""
 
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
@@ -10,9 +10,7 @@ from typing_extensions import TypedDict
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.settings.keys import NonNegative, Number, Positive, Seed, Share, Whole, closed
-from bayes_surplus.settings.methods import METHODS
-from bayes_surplus.settings.review import Scenarios, check_biomass_scenarios
-from bayes_surplus.settings.state_space import Names
+from bayes_surplus.settings.rules import Change, HockeyStickKeys, check_hockey_stick
 
 DEFAULT_CATCH_PERCENT = (60, 70, 80, 90, 100, 110, 120, 130, 140)
 DEFAULT_HORIZONS = (3, 10)
@@ -45,17 +43,6 @@ def _catches(value: Any) -> list[float] | dict[int, float]:
     if not 1 <= len(catches) <= MAX_YEARS:
         raise InputError(f"there are {len(catches)} catches. Give from 1 to {MAX_YEARS}.")
     return catches
-
-
-def _weights(value: Any) -> dict[str, float]:
-    """Weights by scenario; a list of names has equal ones."""
-    if isinstance(value, list | tuple) and all(isinstance(name, str) for name in value):
-        if len(set(value)) < len(value):
-            raise InputError("a scenario is named twice. Give weights instead: { M1 = 2, M2 = 1 }.")
-        value = dict.fromkeys(value, 1.0)
-    if not isinstance(value, Mapping) or len(value) < 2:
-        raise InputError('an ensemble pools two scenarios or more. Write ["M1", "M2"] or { M1 = 2, M2 = 1 }.')
-    return check_weights(value)
 
 
 def check_weights(weights: Mapping[str, Any]) -> dict[str, float]:
@@ -94,10 +81,20 @@ Amounts = Annotated[
 ]
 HarvestRate = Annotated[Number, Field(ge=0, le=2)]
 Horizon = Annotated[Whole, Field(ge=1, le=MAX_YEARS)]
+Points = Annotated[ReferencePoints, AfterValidator(_reference_points)]
 
 
 @closed
-class ProjectionKeys(TypedDict, total=False):
+class FutureKeys(TypedDict, total=False):
+    """What all advice assumes of the years after the data."""
+
+    current_catch: Positive
+    interim_catch: Catches
+    process_sd: Annotated[NonNegative, Field(le=1)]
+
+
+@closed
+class ProjectionKeys(FutureKeys, total=False):
     """The strategies to project, and how. docs/advice.md explains each."""
 
     catch_percent: Annotated[Amounts, AfterValidator(_percentages)]
@@ -107,9 +104,10 @@ class ProjectionKeys(TypedDict, total=False):
         Sequence[HarvestRate], BeforeValidator(_as_list), Field(min_length=1, max_length=MAX_STRATEGIES)
     ]
     F_Fmsy: Amounts
-    current_catch: Positive
-    interim_catch: Catches
-    process_sd: Annotated[NonNegative, Field(le=1)]
+    control_rules: Annotated[
+        Mapping[str, Annotated[HockeyStickKeys, AfterValidator(check_hockey_stick)]],
+        Field(min_length=1, max_length=MAX_STRATEGIES),
+    ]
 
 
 @closed
@@ -117,17 +115,9 @@ class MatrixKeys(ProjectionKeys, total=False):
     """The keys of a strategy matrix."""
 
     horizons: Annotated[Sequence[Horizon], BeforeValidator(_as_list), Field(min_length=1, max_length=10)]
-    target: Annotated[ReferencePoints, AfterValidator(_reference_points)]
-    limit: Annotated[ReferencePoints, AfterValidator(_reference_points)]
+    target: Points
+    limit: Points
     probability: Share
-
-
-@closed
-class AdviceKeys(MatrixKeys, total=False):
-    """The keys of ``[advice]``."""
-
-    scenarios: Names
-    ensembles: Mapping[str, Annotated[Any, PlainValidator(_weights)]]
 
 
 @closed
@@ -145,9 +135,22 @@ class SeededMatrixKeys(MatrixKeys):
     seed: Seed | None
 
 
+@closed
+class CatchAdviceKeys(FutureKeys, HockeyStickKeys, total=False):
+    """The keys of `catch_advice`. docs/control-rules.md explains each."""
+
+    max_change: Change
+    previous_advice: NonNegative
+
+
+@closed
+class SeededCatchAdviceKeys(CatchAdviceKeys, total=False):
+    seed: Seed
+
+
 def catch_percentages(keys: ProjectionKeys) -> Sequence[float]:
     """The catch levels to project. The default ones apply only where no strategy is given."""
-    given = keys.keys() & {"catch", "catch_paths", "F", "F_Fmsy"}
+    given = keys.keys() & {"catch", "catch_paths", "F", "F_Fmsy", "control_rules"}
     return keys.get("catch_percent", () if given else DEFAULT_CATCH_PERCENT)
 
 
@@ -163,11 +166,14 @@ def catches_from(catches: Sequence[float] | Mapping[int, float], first_year: int
     return list(catches.values())
 
 
+def interim_catches(keys: FutureKeys, stock: Stock) -> list[float]:
+    with located("interim_catch"):
+        return catches_from(keys.get("interim_catch", ()), int(stock.years[-1]) + 1)
+
+
 def check_projection(keys: MatrixKeys, stocks: Sequence[Stock], years: int) -> None:
     """Refuse validated keys that do not suit `years` of advice for one stock, or for an ensemble's."""
-    start = int(stocks[0].years[-1]) + 1
-    with located("interim_catch"):
-        start += len(catches_from(keys.get("interim_catch", ()), start))
+    start = int(stocks[0].years[-1]) + 1 + len(interim_catches(keys, stocks[0]))
     for name, path in keys.get("catch_paths", {}).items():
         with located(f"catch_paths.{name}"):
             if len(catches_from(path, start)) > years:
@@ -175,12 +181,23 @@ def check_projection(keys: MatrixKeys, stocks: Sequence[Stock], years: int) -> N
                     f"the path has {len(path)} years and the projection {years}. "
                     "Shorten the path, or look further ahead."
                 )
-    if catch_percentages(keys) and "current_catch" not in keys:
-        last = {float(stock.catch.iloc[-1]) for stock in stocks}
-        if len(last) > 1 or last == {0}:
-            fault = "differs between the pooled fits" if len(last) > 1 else "is zero"
-            raise InputError(f"current_catch: the catch in {stocks[0].years[-1]} {fault}. Say what 100% is.")
+    if catch_percentages(keys):
+        check_current_catch(keys, stocks)
     _check_limit(keys.get("target", {}), keys.get("limit", {}))
+
+
+def check_current_catch(keys: FutureKeys, stocks: Sequence[Stock], zero_allowed: bool = False) -> None:
+    """Refuse to take the last catch for the current one where it cannot serve."""
+    last = {float(stock.catch.iloc[-1]) for stock in stocks}
+    if "current_catch" not in keys and (len(last) > 1 or (last == {0} and not zero_allowed)):
+        fault = "differs between the pooled fits" if len(last) > 1 else "is zero"
+        raise InputError(f"current_catch: the catch in {stocks[0].years[-1]} {fault}. Say what 100% is.")
+
+
+def check_catch_advice(keys: CatchAdviceKeys, stocks: Sequence[Stock]) -> None:
+    check_hockey_stick(keys)
+    interim_catches(keys, stocks[0])
+    check_current_catch(keys, stocks, zero_allowed=True)
 
 
 def _check_limit(target: Mapping[str, Any], limit: Mapping[str, Any]) -> None:
@@ -204,28 +221,3 @@ def check_poolable(stocks: Mapping[str, Stock]) -> None:
             raise InputError(
                 f"{first_name} is in {first.unit} and {name} in {stock.unit}. Use one unit for both."
             )
-
-
-def check_advice(keys: AdviceKeys, scenarios: Scenarios) -> None:
-    """Refuse validated keys that could not take effect on these scenarios."""
-    if not keys:
-        return
-    with located("scenarios"):
-        check_biomass_scenarios(keys.get("scenarios", ()), scenarios)
-    biomass = [name for name, (method, _) in scenarios.items() if METHODS[method].data == "stock"]
-    projected = [[name] for name in keys.get("scenarios", biomass)]
-    for name, weights in keys.get("ensembles", {}).items():
-        with located(f"ensembles.{name}"):
-            if name in scenarios:
-                raise InputError("a scenario has this name. Give the ensemble another.")
-            check_biomass_scenarios(weights, scenarios)
-            check_poolable({member: scenarios[member][1] for member in weights})
-        projected.append(list(weights))
-    if not projected:
-        raise InputError(
-            "there is no scenario of a biomass method to project. Add one, or remove this table."
-        )
-    for names in projected:
-        check_projection(
-            keys, [scenarios[name][1] for name in names], max(keys.get("horizons", DEFAULT_HORIZONS))
-        )

@@ -6,7 +6,7 @@ import bayes_surplus as bs
 from bayes_surplus.advice.ensembles import ensemble
 from bayes_surplus.advice.matrix import strategy_matrix
 from bayes_surplus.advice.tables import advice_tables
-from bayes_surplus.settings.advice import AdviceKeys, check_advice
+from bayes_surplus.settings.advice_table import AdviceKeys, check_advice
 from bayes_surplus.settings.keys import validate_keys
 
 

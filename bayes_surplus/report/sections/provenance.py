@@ -21,7 +21,8 @@ def provenance_blocks(assessment: Assessment) -> Iterator[Block]:
         for result in assessment.values()
     }
     caption = "Each scenario's seed and keys. A key that is not listed has its method's default."
-    yield Table(caption, pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario"))
+    if rows:
+        yield Table(caption, pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario"))
     for table, keys in (("[review]", assessment.review), ("[advice]", assessment.advice)):
         if keys:
             yield Paragraph(_keys(keys), lead=table)

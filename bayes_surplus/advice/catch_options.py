@@ -1,0 +1,188 @@
+"""Next year's catch by the hockey stick, with the table of catch options that advice sheets have."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayes_surplus._attached import Plottable
+from bayes_surplus._text import number, percent, ratio
+from bayes_surplus.advice.control import HockeyStick, capped_change
+from bayes_surplus.advice.ensembles import Ensemble, as_ensemble, weighted_interval
+from bayes_surplus.advice.population import Fishing
+from bayes_surplus.advice.projection import Projection, projection_of
+from bayes_surplus.diagnostics.findings import Shown
+from bayes_surplus.errors import located
+from bayes_surplus.production import Array
+from bayes_surplus.results.display import View
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.settings.advice import Catches, SeededCatchAdviceKeys, check_catch_advice
+from bayes_surplus.settings.keys import validate_keys
+from bayes_surplus.settings.rules import LIMIT, PERCENTILE, TRIGGER
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CatchAdvice(Shown, Plottable):
+    """The catch that a control rule advises for one year, beside other options. See `catch_advice`."""
+
+    # It runs for the advice year and the next, in which the advice's effect on biomass shows.
+    _projection: Projection
+    _rule: HockeyStick
+    _keys: Mapping[str, Any]
+
+    @property
+    def year(self) -> int:
+        """The year that the advice is for."""
+        return self._projection._schedule.advice_years[0]
+
+    @property
+    def label(self) -> str:
+        return self._projection._source._advice_label
+
+    @property
+    def caveats(self) -> list[str]:
+        return [*self._projection._source._own_caveats, *self._projection._source._catch_only_note]
+
+    @property
+    def previous_advice(self) -> float:
+        """What `max_change` is measured from."""
+        interim = self._projection._schedule.interim
+        return self._keys.get("previous_advice", interim[-1] if interim else self._projection._current_catch)
+
+    @property
+    def unconstrained(self) -> float:
+        """The rule's catch, before any cap on change."""
+        catch = self._projection._quantile(self._projection._catch_at_fmsy, self._rule.percentile / 100)
+        return float(self._rule.fishing(self._status[0]) * catch)
+
+    @property
+    def catch(self) -> float:
+        """The advice."""
+        if "max_change" not in self._keys:
+            return self.unconstrained
+        return float(capped_change(self.unconstrained, self.previous_advice, self._keys["max_change"]))
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """By option: its catch, median F/Fmsy, median biomass at the start of the next year, and risks."""
+        projection, paths = self._projection, self._projection._before_advice
+        catches = {
+            "rule": self.catch,
+            "Fmsy": projection._quantile(self._projection._catch_at_fmsy),
+            "current F": projection._quantile(paths["F"][0] * paths["B"][-1]),
+            "current catch": projection._current_catch,
+            "zero": 0.0,
+        }
+        rows = {name: self._outcome(catch) for name, catch in catches.items()}
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("option")
+        return projection._source._marked_advice(table, self.caveats)
+
+    def sentence(self) -> str:
+        amount, biomass = self._projection._amount, self._status[0]
+        side = "below the limit" if biomass < self._rule.limit else "below the trigger"
+        side = side if biomass < self._rule.trigger else "above the trigger"
+        cap = f" Without the cap on change it would be {amount(self.unconstrained)}."
+        return (
+            f"The rule advises {amount(self.catch)} for {self.year}. At the start of that year B/Bmsy is "
+            f"{ratio(biomass)}, {side}.{cap * (self.catch != self.unconstrained)}"
+        )
+
+    @cached_property
+    def _status(self) -> Array:
+        """The median and 95% limits of B/Bmsy at the start of the advice year."""
+        return weighted_interval(self._projection._before_advice["B_Bmsy"][-1], self._projection._weights)
+
+    def _outcome(self, catch: float) -> dict[str, float]:
+        projection = self._projection
+        paths = projection._fish(projection._schedule.plan(Fishing("catch", catch)))
+        fishing, biomass, status = paths["F_Fmsy"][-2], paths["B"], paths["B_Bmsy"][-1]
+        risks = projection._share(np.array([fishing > 1, status < 1, status < self._rule.limit]))
+        return {
+            "catch": catch,
+            "F_Fmsy": projection._quantile(fishing),
+            "next_B": projection._quantile(biomass[-1]),
+            "next_B_Bmsy": projection._quantile(status),
+            "B_change": projection._quantile(biomass[-1] / biomass[-2]) - 1,
+            **dict(zip(("p_above_Fmsy", "p_below_Bmsy", "p_below_limit"), risks, strict=True)),
+        }
+
+    def _cells(self) -> pd.DataFrame:
+        unit, after = self._projection._source._stock.unit, self.year + 1
+        columns: dict[str, tuple[str, Any]] = {
+            "catch": (f"Catch {self.year}" + f" ({unit})" * bool(unit), number),
+            "F_Fmsy": ("F/Fmsy", ratio),
+            "next_B": (f"B {after}", number),
+            "next_B_Bmsy": ("B/Bmsy", ratio),
+            "B_change": ("B change", "{:+.0%}".format),
+            "p_above_Fmsy": ("P(F > Fmsy)", percent),
+            "p_below_Bmsy": ("P(B < Bmsy)", percent),
+            "p_below_limit": (f"P(B < {self._rule.limit:g} Bmsy)", percent),
+        }
+        cells = pd.DataFrame({title: self.table[name].map(style) for name, (title, style) in columns.items()})
+        return cells.rename(lambda option: option[0].upper() + option[1:]).rename_axis(None)
+
+    def _assumptions(self) -> str:
+        cap = ""
+        if most := self._keys.get("max_change"):
+            cap = f", within {100 * most:g}% of {self._projection._amount(self.previous_advice, 6)}"
+        return " ".join(
+            [f"The rule is {self._rule}{cap}.", *self._projection._assumptions("The advice starts")]
+        )
+
+    def _view(self) -> View:
+        title = ", ".join(filter(None, [self._projection._source._stock.name, self.label]))
+        sentences = [self.sentence(), self._assumptions()]
+        return View(f"Catch advice: {title}", self.caveats, sentences, {"Catch options": self._cells()})
+
+
+def catch_advice(
+    fit: Fit | Ensemble,
+    *,
+    trigger: float = TRIGGER,
+    limit: float = LIMIT,
+    percentile: float = PERCENTILE,
+    F_Fmsy: float = 1.0,
+    interim_catch: Catches | float | None = None,
+    max_change: float | None = None,
+    previous_advice: float | None = None,
+    current_catch: float | None = None,
+    process_sd: float | None = None,
+    seed: int | None = None,
+) -> CatchAdvice:
+    """Next year's catch by a hockey-stick rule. The defaults are ICES's for production models.
+
+    Each draw is projected to the start of the advice year. The median B/Bmsy sets the share of Fmsy to
+    fish at, and the advice is a percentile of the catches that this gives.
+
+    Parameters
+    ----------
+    fit
+        The result of any biomass method, or an `ensemble`.
+    trigger, limit
+        Levels of B/Bmsy. Below the trigger, F falls in proportion to biomass; below the limit it is zero.
+    percentile
+        Of the draws' catches. Below 50, the advice is lower the less is known.
+    F_Fmsy
+        The fishing above the trigger, as a multiple of Fmsy.
+    interim_catch
+        The catches of the years between the data and the advice, as a list or by year.
+    max_change, previous_advice
+        The largest change, such as 0.2, and what it is measured from: by default the last interim catch,
+        or else the current catch. A closure is never capped.
+    current_catch, process_sd, seed
+        As in `project`.
+
+    Examples
+    --------
+    >>> catch_advice(fit, interim_catch=[21.5], max_change=0.2).catch  # doctest: +SKIP
+    """
+    given = {key: value for key, value in locals().items() if key != "fit" and value is not None}
+    source = as_ensemble(fit, "catch_advice")
+    with located("catch_advice"):
+        keys = validate_keys(SeededCatchAdviceKeys, given)
+        check_catch_advice(keys, [fit.stock for fit in source.fits.values()])
+        shared = {key: value for key, value in keys.items() if key not in ("limit", "F_Fmsy")}
+        return CatchAdvice(projection_of(source, {**shared, "catch": [0.0]}, 2), HockeyStick.of(keys), keys)

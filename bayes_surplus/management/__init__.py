@@ -1,0 +1,1 @@
+"""Management procedures, tested in closed loop against a fit's posterior."""

@@ -1,0 +1,137 @@
+"""The closed loop: the stock is fished, it is observed, and every few years a procedure sets the catch."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bayes_surplus._progress import progress
+from bayes_surplus.advice.control import capped_change
+from bayes_surplus.advice.population import Fishing
+from bayes_surplus.errors import located
+from bayes_surplus.management.data import Observed
+from bayes_surplus.management.procedures import procedure_of
+from bayes_surplus.management.refitting import ManagementModel
+from bayes_surplus.management.truth import Truth
+from bayes_surplus.production import Array
+
+KEPT = ("B", "B_K", "B_Bmsy", "F_Fmsy", "catch", "capped")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """How the world departs from the fit after the last catch year. The defaults are no departure."""
+
+    productivity: float = 1.0
+    unreported_catch: float = 0.0
+    index_creep: float = 0.0
+    hyperstability: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A procedure under test: its validated keys, its timetable, and the model that it refits, if any."""
+
+    name: str
+    keys: Mapping[str, Any]
+    interval: int
+    data_lag: int
+    max_change: float | None
+    model: ManagementModel | None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One procedure in one trial: `paths` by year and replicate, and how many `decisions` there were and `failed`."""
+
+    paths: Mapping[str, Array]
+    decisions: int
+    failed: int
+
+
+def run(truths: list[Truth], candidate: Candidate, trial: Trial, years: int) -> Run:
+    """The first `years` years of advice, in the replicates of all the `truths`."""
+    rounds = len(truths) * -(-years // candidate.interval)
+    with located(f"procedures.{candidate.name}"), progress(candidate.name, rounds) as advance:
+        runs = [_run(truth, candidate, trial, years, advance) for truth in truths]
+    paths = {name: np.concatenate([each.paths[name] for each in runs], axis=1) for name in runs[0].paths}
+    return Run(paths, sum(each.decisions for each in runs), sum(each.failed for each in runs))
+
+
+def _run(truth: Truth, candidate: Candidate, trial: Trial, years: int, advance: Any) -> Run:
+    procedure, world = procedure_of(candidate.keys, candidate.model), _World(truth, trial)
+    advice = np.full(truth.population.r.size, truth.current_catch)
+    for catch in truth.schedule.interim:
+        advice = np.full_like(advice, catch)
+        world.fish(advice, 1.0)
+    decisions = failed = 0
+    for year in range(years):
+        if year % candidate.interval == 0:
+            proposed = procedure(world.observed(candidate.data_lag, advice))
+            failures = np.isnan(proposed)
+            proposed = np.where(failures, advice, proposed)
+            advice = (
+                capped_change(proposed, advice, candidate.max_change) if candidate.max_change else proposed
+            )
+            decisions, failed = decisions + advice.size, failed + int(failures.sum())
+            advance()
+        world.fish(advice, truth.implementation_error[year])
+    return Run(
+        {name: np.array([each[name] for each in world.record]) for name in world.record[0]}, decisions, failed
+    )
+
+
+class _World:
+    """The true stock and the data that it has given so far. Only `observed` passes anything to a procedure."""
+
+    def __init__(self, truth: Truth, trial: Trial) -> None:
+        self.truth, self.trial, real, population = truth, trial, truth.real, truth.population
+        self.past, size = len(real.years), population.r.size
+        length = self.past + len(truth.schedule.all_years) - 1
+        self.log_biomass = np.full((length + 1, size), np.nan)
+        self.log_biomass[: self.past] = truth.log_biomass
+        self.catch, self.advice = np.full((2, size, length), np.nan)
+        self.catch[:, : self.past] = real.catch.to_numpy()
+        self.index = np.full((size, length, len(real.index_names)), np.nan)
+        self.index[:, : self.past] = real.index.to_numpy()
+        self.columns = [real.index_names.index(survey.series.name) for survey in truth.surveys]
+        for column, survey in zip(self.columns, truth.surveys, strict=True):
+            self.index[:, : self.past, column] = survey.past.T
+
+        last, self.depletion = population.step(
+            0, population.depletion, Fishing("catch", population.last_catch)
+        )
+        self.log_biomass[self.past] = np.log(self.depletion * population.K)
+        self.record = [{name: last[name] for name in KEPT} | {"advice": np.full(size, np.nan)}]
+        self.population = replace(population, r=population.r * trial.productivity)
+
+    def fish(self, advice: Array, implementation_error: Any) -> None:
+        """Take the next year's catch, report it, and make that year's indices."""
+        trial, year = self.trial, len(self.record)
+        position, unreported = self.past + year - 1, 1 + trial.unreported_catch
+        fishing = Fishing("catch", advice * implementation_error * unreported)
+        outcome, self.depletion = self.population.step(year, self.depletion, fishing)
+        self.record.append({name: outcome[name] for name in KEPT} | {"advice": advice})
+        self.log_biomass[position + 1] = np.log(self.depletion * self.population.K)
+        self.catch[:, position], self.advice[:, position] = outcome["catch"] / unreported, advice
+        anchor, creep = self.log_biomass[self.past - 1], year * np.log1p(trial.index_creep / 100)
+        for column, survey in zip(self.columns, self.truth.surveys, strict=True):
+            seen = anchor + trial.hyperstability * (survey.series.seen(self.log_biomass, position) - anchor)
+            self.index[:, position, column] = np.exp(survey.log_scale[year - 1] + seen + creep)
+
+    def observed(self, data_lag: int, previous_advice: Array) -> Observed:
+        """Copies of the data up to `data_lag` years before the coming one. Real data are never held back."""
+        real, now = self.truth.real, self.past + len(self.record) - 1
+        seen = max(now - data_lag + 1, self.past)
+        return Observed(
+            year=int(real.years[0]) + now,
+            years=real.years[0] + np.arange(seen),
+            catch=self.catch[:, :seen].copy(),
+            index=self.index[:, :seen].copy(),
+            pending=self.advice[:, seen:now].copy(),
+            previous_advice=previous_advice.copy(),
+            current_catch=self.truth.current_catch,
+            real=real,
+            followed=tuple(survey.series.name for survey in self.truth.surveys),
+        )

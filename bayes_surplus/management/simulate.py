@@ -1,0 +1,163 @@
+"""`simulate_management`: from its keys to the runs, on this machine or on Dask."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, Literal
+
+from bayes_surplus._memory import check_memory
+from bayes_surplus._progress import progress
+from bayes_surplus.advice.ensembles import Ensemble, as_ensemble
+from bayes_surplus.advice.strategies import Schedule
+from bayes_surplus.errors import located
+from bayes_surplus.management.loop import KEPT, Candidate, Trial, run
+from bayes_surplus.management.refitting import ManagementModel
+from bayes_surplus.management.result import ManagementSimulation
+from bayes_surplus.management.surveys import describe
+from bayes_surplus.management.truth import REPORTED, TUNING, Truth, leading_fit, truths
+from bayes_surplus.management.tuning import tune
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.settings.advice import Catches, interim_catches
+from bayes_surplus.settings.keys import validate_keys
+from bayes_surplus.settings.management import (
+    BASE,
+    DEFAULT_GOAL,
+    DEFAULTS,
+    SeededManagementKeys,
+    check_management,
+)
+
+DEFAULT_INTERVAL, RB_INTERVAL = 3, 2
+# The random numbers, data and copies that one run holds, in arrays by year and replicate.
+_WORKING_ARRAYS = 100
+
+# Calls work(truths, *arguments) for each tuple of arguments, and gives the outcomes in order.
+Spread = Callable[[Callable[..., Any], list[Truth], list[tuple[Any, ...]]], Iterator[Any]]
+
+
+def simulate_management(
+    fit: Fit | Ensemble,
+    procedures: Mapping[str, Any],
+    *,
+    years: int = DEFAULTS["years"],
+    replicates: int = DEFAULTS["replicates"],
+    interval: int | None = None,
+    data_lag: int = DEFAULTS["data_lag"],
+    max_change: float | None = None,
+    indices: Sequence[str] | str | None = None,
+    index_sd: float | None = None,
+    index_autocorrelation: float | None = None,
+    implementation_sd: float = DEFAULTS["implementation_sd"],
+    trials: Mapping[str, Mapping[str, float]] | Literal["standard"] | None = None,
+    goal: Mapping[str, Any] | None = None,
+    limit: Mapping[str, float] | None = None,
+    interim_catch: Catches | float | None = None,
+    current_catch: float | None = None,
+    process_sd: float | None = None,
+    seed: int | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+) -> ManagementSimulation:
+    """Test management procedures in closed loop, with a fit's posterior as the truth (Punt et al. 2016).
+
+    Each replicate takes one draw as the true stock, which gives catch and index data year by year. Every few
+    years a procedure sees those data, and nothing else, and sets the catch. All procedures meet the same
+    random numbers. docs/management.md has the rules and their keys.
+
+    Parameters
+    ----------
+    fit
+        The result of any biomass method, or an `ensemble`.
+    procedures
+        By name. Each is a constant catch; a rule's name (``"constant_catch"``, ``"index_target"``,
+        ``"index_slope"``, ``"rb"``, ``"hockey_stick"``); your own function of a `ManagementData`; or a mapping
+        with ``"rule"`` and that rule's keys. ``"tune": True`` there tunes it to the `goal`.
+    years, replicates
+        The years of advice, and the number of true stocks.
+    interval, data_lag, max_change
+        The years between decisions (3, or 2 for rb); the years from the last data to the first year of the
+        advice; and the largest change at a decision, such as 0.15.
+    indices, index_sd, index_autocorrelation
+        The indices that go on, and their error. By default, the recent ones with each draw's own error.
+    implementation_sd
+        The log sd of the catch about the advice.
+    trials
+        ``"standard"``, or by name, each with any of ``productivity``, ``unreported_catch``, ``index_creep``
+        and ``hyperstability``.
+    goal
+        By default ``{"event": "green", "probability": 0.6, "years": [11, 15]}``.
+    limit
+        The limit reference point; by default ``{"B_Bmsy": 0.3}``.
+    interim_catch, current_catch, process_sd, seed
+        As in `project`.
+    scheduler, workers
+        Share the runs out on an existing Dask scheduler, or among local processes. The results are the same.
+
+    Examples
+    --------
+    >>> rules = {"ICES": "hockey_stick", "index": {"rule": "index_target", "tune": True}}
+    >>> simulate_management(fit, rules, max_change=0.15, trials="standard").table  # doctest: +SKIP
+    """
+    given = {key: value for key, value in locals().items() if key != "fit" and value is not None}
+    source = as_ensemble(fit, "simulate_management")
+    with located("simulate_management"):
+        valid = validate_keys(SeededManagementKeys, given)
+        check_management(valid, [each.stock for each in source.fits.values()])
+        keys: dict[str, Any] = {**DEFAULTS, **valid, "goal": DEFAULT_GOAL | valid.get("goal", {})}
+        leader = leading_fit(source)
+        schedule = Schedule(int(leader.stock.years[-1]), interim_catches(valid, leader.stock), keys["years"])
+        return _simulate(source, keys, schedule)
+
+
+def _simulate(source: Ensemble, keys: dict[str, Any], schedule: Schedule) -> ManagementSimulation:
+    cells = len(keys["procedures"]) * (1 + len(keys.get("trials", ())))
+    values = keys["replicates"] * (cells * (len(KEPT) + 1) + _WORKING_ARRAYS) * len(schedule.all_years)
+    what = f"{cells} runs of {keys['replicates']:,} replicates"
+    check_memory("replicates", 8 * values, what, "Use fewer replicates, or fewer procedures at a time.")
+    reported = truths(source, keys, schedule, REPORTED)
+    candidates = {name: _candidate(name, source, reported[0], keys) for name in keys["procedures"]}
+    trials = {BASE: Trial(), **{name: Trial(**trial) for name, trial in keys.get("trials", {}).items()}}
+    grid = [(name, trial) for name in candidates for trial in trials]
+    to_tune = [(candidate, keys) for candidate in candidates.values() if "tune" in candidate.keys]
+    tuned, runs = {}, {}
+    with _spreading(keys) as spread, progress("Simulating management", len(to_tune) + len(grid)) as advance:
+        for outcome in spread(tune, truths(source, keys, schedule, TUNING), to_tune) if to_tune else ():
+            tuned[outcome.candidate.name], candidates[outcome.candidate.name] = outcome, outcome.candidate
+            advance()
+        jobs = [(candidates[name], trials[trial], keys["years"]) for name, trial in grid]
+        for cell, outcome in zip(grid, spread(run, reported, jobs), strict=True):
+            runs[cell] = outcome
+            advance()
+    monitoring = describe([truth.surveys for truth in reported])
+    return ManagementSimulation(source, keys, schedule, candidates, runs, tuned, reported[0].real, monitoring)
+
+
+def _candidate(name: str, source: Ensemble, truth: Truth, keys: Mapping[str, Any]) -> Candidate:
+    own, model = keys["procedures"][name], None
+    if own["rule"] == "hockey_stick":
+        with located(f"procedures.{name}.model"):
+            model = ManagementModel.like(leading_fit(source), truth.real, own.get("model", {}))
+    usual = RB_INTERVAL if own["rule"] == "rb" else DEFAULT_INTERVAL
+    interval, max_change = (
+        own.get("interval", keys.get("interval", usual)),
+        own.get("max_change", keys.get("max_change")),
+    )
+    return Candidate(name, own, interval, keys["data_lag"], max_change, model)
+
+
+@contextmanager
+def _spreading(keys: Mapping[str, Any]) -> Iterator[Spread]:
+    if not keys.keys() & {"scheduler", "workers"}:
+        yield lambda work, truths, jobs: (work(truths, *arguments) for arguments in jobs)
+        return
+    from bayes_surplus._cluster import connect
+
+    with connect(keys.get("scheduler"), keys.get("workers", 1)) as client:
+
+        def spread(
+            work: Callable[..., Any], truths: list[Truth], jobs: list[tuple[Any, ...]]
+        ) -> Iterator[Any]:
+            [shared] = client.scatter([truths], hash=False)
+            futures = [client.submit(work, shared, *arguments, pure=False) for arguments in jobs]
+            return (future.result() for future in futures)
+
+        yield spread
