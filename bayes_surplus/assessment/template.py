@@ -117,7 +117,7 @@ def _as_index(
     """The keys with which `file` gives an index, or else effort; and its series, if nothing says what they are."""
     caught = load(catch, "catch", **shared)
     read = read_catch(caught)
-    for keys in (file, {"kind": "effort", **file}):
+    for keys in (file, {**file, "kind": file.get("kind", "effort")}):
         try:
             source = load(keys, "index", **shared)
             indices = read_indices([source], read)
@@ -147,7 +147,9 @@ def _check_target(target: Path, data: list[Path], overwrite: bool) -> None:
 def _name_from(catch: Path) -> str:
     """``kawakawa_catch.csv`` is about Kawakawa."""
     said = [
-        word for word in re.split(r"[\s_]+", catch.stem) if word.lower() not in ("catch", "catches", "data")
+        word
+        for word in re.split(r"[\s_]+", catch.stem)
+        if word.lower() not in ("catch", "catches", "effort", "data")
     ]
     name = " ".join(said).encode(errors="replace").decode().strip()
     return name[:1].upper() + name[1:] or "Unnamed stock"

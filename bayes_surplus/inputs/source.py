@@ -128,9 +128,12 @@ class Source:
 
     def with_key_place(self, text: str) -> str:
         """Unlike the other keys, ``columns`` and ``kind`` cannot stand under ``[data]`` itself."""
-        if "columns = [" not in text and 'kind = "' not in text:
-            return text
-        return f"{text} Such keys go beside the file's name: {self.role} = {{ file = ..., KEY = ... }}."
+        keys = ", ".join(f"{key} = ..." for key in ("columns", "kind") if f"{key} = " in text)
+        return (
+            f"{text} It goes beside the file's name: {self.role} = {{ file = ..., {keys} }}."
+            if keys
+            else text
+        )
 
 
 def keyed(columns: Iterable[str]) -> str:

@@ -13,7 +13,9 @@ def fold(text: object) -> str:
 @lru_cache(maxsize=4096)
 def words(text: object) -> tuple[str, ...]:
     """The words of a header, without its digits: ``TotalCatch_2 (t)`` has total, catch and t."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^TAC)(?=[A-Z][A-Za-z])", " ", str(text))
+    spaced = re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z])|(?<=^TAC)(?=[A-Z][A-Za-z])|(?<=[A-Z]{2})(?=TAC$)", " ", str(text)
+    )
     return tuple(re.findall(r"[^\W\d_]+|%", fold(spaced)))
 
 
@@ -71,7 +73,7 @@ INDEX = Vocabulary(
 )
 EFFORT = Vocabulary(
     "effort efforts esfuerzo esforço sforzo aufwand fischereiaufwand inspanning innsats indsats ansträngning nakład "
-    "napor çaba upaya usaha juhudi усилие усилия 努力量 捕捞努力量 漁獲努力量 노력량 جهد الجهد "
+    "napor çaba lực upaya usaha juhudi усилие усилия 努力量 捕捞努力量 漁獲努力量 노력량 جهد الجهد "
     "days hours trips hauls jours heures marées sorties días horas viajes viagens mareas lances giorni tage "
     "stunden kwdays"
 )
@@ -84,7 +86,7 @@ ERROR = Vocabulary(
 )
 BOUND = Vocabulary("lower upper lwr upr lo hi low lcl ucl lci uci ci min max")
 NOT_CATCH = Vocabulary(
-    "tac tacs quota quotas cuota cuotas quote kuota kvote kvota квота advice harga preço preis price prix "
+    "tac tacs acl ofl quota quotas cuota cuotas quote kuota kvote kvota квота advice harga preço preis price prix "
     "precio usd eur revenue % percent percentage pct share proportion ratio "
     "cumulative cum cumul mean average smoothed change sst temp temperature recruitment recruits "
     "mortality fbar fmsy bmsy msy"
@@ -128,6 +130,7 @@ MEASUREMENT = Vocabulary(
 )
 
 _OTHER = Vocabulary("other others autres otros")
+_CODE = FLEET | SERIES | Vocabulary("id code no nr num number")
 _FLEET_LIKE = CATCH | GEAR | FLEET | DISCARDS
 
 _UNITS = {
@@ -183,6 +186,11 @@ def is_plain_catch(text: str) -> bool:
 
 def is_total(text: str) -> bool:
     return TOTAL.found_in(text) and not _OTHER.found_in(text)
+
+
+def names_code(text: str) -> bool:
+    """``Area`` and ``fleet_id`` head labels, where ``Area 3`` heads a catch."""
+    return (FLEET | SERIES).found_in(text) and _CODE.is_all_of(text) and not re.search(r"\d", text)
 
 
 def is_fleet(text: str) -> bool:

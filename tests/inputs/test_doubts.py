@@ -79,6 +79,7 @@ INDEX_HINTS = {
     "catch and boats": (table("year,catch,boats", "{y},{c},{e}"), EFFORT),
     "catch and something": (table("year,catch,Ponnistus", "{y},{c},{e}"), EFFORT),
     "an index and something": (table("year,cpue,Asemat", "{y},{i},{e}"), INDEX),
+    "two unknown headers": (table("Év,Bőség,Szórás", "{y},{i},{s}"), INDEX),
     "an index named like effort": (table("year,Days Bay", "{y},{i}"), INDEX),
     "categories": (table(VAST, "cod,{y},1,1,{i},{s},1", "hake,{y},1,1,{j},{s},1"), INDEX),
     "strata": (table(VAST, "cod,{y},1,EBS,{i},{s},1", "cod,{y},1,North,{j},{s},1"), INDEX),
@@ -197,7 +198,7 @@ def test_timings_kinds_and_seasons_reach_the_model_and_survive_saving(save, tmp_
 
 
 def fleets(second):
-    return [["year", "gillnet", "seine"], *([year, CATCH[year], second(year)] for year in YEARS)]
+    return [["year", "gillnet", "Oman"], *([year, CATCH[year], second(year)] for year in YEARS)]
 
 
 def rewritten(path, part, old, new):
@@ -217,6 +218,7 @@ SPOILT = {
     "C11 holds the error #N/A": lambda year: "#N/A" if year == 2019 else 50,
     "C2 is a formula with no saved value": lambda year: f"=B{year - 2008}/2",
     "C2 is formatted as a date": lambda year: datetime.date(1900, 4, year - 2000),
+    "C2 is formatted as a date ": lambda year: datetime.date(2150 + year % 7, 4, 1),
     "C4 is formatted as a date": lambda year: datetime.date(1901, 4, 1) if year == 2012 else 50,
 }
 
@@ -238,10 +240,10 @@ def test_a_spoilt_fleet_stops_the_reading_and_names_the_cell(tmp_path, message, 
 
 def test_formulas_saved_as_zero(tmp_path):
     path = save_workbook(tmp_path / "book.xlsx", {"A": fleets(lambda year: "=B2/2")})
-    rewritten(path, "xl/worksheets/sheet1.xml", rb"<v ?/>|<v></v>", b"<v>5</v>")
-    assert bs.read_stock(path).catch[2010] == 415
+    rewritten(path, "xl/worksheets/sheet1.xml", rb"<v ?/>|<v></v>", b"<v>7</v>")
+    assert bs.read_stock({"file": path, "columns": ["Oman"]}).catch[2010] == 7
     with pytest.raises(bs.InputError, match="C2 is a formula with no saved value"):
-        bs.read_stock(rewritten(path, "xl/worksheets/sheet1.xml", b"<v>5</v>", b"<v>0</v>"))
+        bs.read_stock(rewritten(path, "xl/worksheets/sheet1.xml", b"<v>7</v>", b"<v>0</v>"))
 
 
 @pytest.mark.parametrize(

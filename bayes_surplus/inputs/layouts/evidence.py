@@ -72,11 +72,12 @@ def _pattern(column: pd.Series) -> str:
 
 def _for_catch(grid: Grid, values: pd.DataFrame, has_catch: bool) -> dict[str, str]:
     """A fleet's catch can be the same guess every year, so a constant needs more than that to rule it out."""
-    unknown = [
+    said = [
         name
         for name in values
-        if not (words.is_fleet(name) or words.is_total(name) or words.NOT_CATCH.found_in(name))
+        if words.is_fleet(name) or words.is_total(name) or words.NOT_CATCH.found_in(name)
     ]
+    unknown = [name for name in values if name not in said or words.names_code(name)]
     wholes = [name for name in values if words.is_total(name) or words.is_plain_catch(name)]
     parts = values.drop(columns=[name for name in values if name in wholes or words.NOT_CATCH.found_in(name)])
     if any(
@@ -85,17 +86,32 @@ def _for_catch(grid: Grid, values: pd.DataFrame, has_catch: bool) -> dict[str, s
     ):
         return {}
     reasons = {}
-    for name in (name for name in unknown if values[name].count() >= _FEWEST and values[name].any()):
+    values = values.dropna(how="all")
+    # A code is in every row. A column with gaps or spoilt cells is a fleet's, and is checked as one.
+    for name in (
+        name
+        for name in unknown
+        if len(values) >= _FEWEST and values[name].any() and values[name].notna().all()
+    ):
         column = values[name]
         if why := _pattern(column):
             reasons[name] = why
         elif column.isin(range(1, 13)).all() and np.ptp(column) <= 3 and parts.max(axis=None) > _LARGEST_CODE:
             reasons[name] = "it seems to hold months"
+    if weighed := [name for name in values if words.catch_unit(name)]:
+        other_unit = (
+            name for name in unknown if name != words.without_brackets(name) and name not in reasons
+        )
+        reasons |= dict.fromkeys(other_unit, f"its unit is not that of {weighed[0]}")
     rest = [name for name in parts if name not in reasons]
     size = parts[rest].sum(axis=1).median()
     # Too large for a code and too small for a quota.
     doubtful = [
-        name for name in reasons if values[name].nunique() == 1 and _LARGEST_CODE <= values[name].max() < size
+        name
+        for name in reasons
+        if not words.names_code(name)
+        and values[name].nunique() == 1
+        and _LARGEST_CODE <= values[name].max() < size
     ]
     if doubtful and not wholes and not has_catch:
         raise grid.table.source.error(

@@ -1,5 +1,6 @@
 """A table that no program's format explains, sorted into years, times of year, labels and columns of numbers."""
 
+import datetime
 import math
 import re
 from collections import Counter
@@ -57,6 +58,8 @@ class Grid:
 def read_grid(source: Source) -> Grid:
     table, year_columns = yearly_table(source)
     limits.check_limit(source.place, len(table.names), limits.FLEETS, "columns")
+    if len(year_columns) > 1 and year_columns[0] == 0 and year_columns[-1] == len(table.names) - 1:
+        year_columns = [at for at in year_columns if at < year_columns[-1] or _is_whole(table, at)]
     by_header: Series = {}
     for key, columns in _blocks(table, year_columns).items():
         for at, entries in _read_block(table, key, columns).items():
@@ -71,6 +74,11 @@ def read_grid(source: Source) -> Grid:
     grid = Grid(table, by_header, len(year_columns))
     check_columns_exist(source, [*by_header, *grid.labels])
     return grid
+
+
+def _is_whole(table: Table, at: int) -> bool:
+    """A last column of times such as 1995.5 starts no block: it belongs to the values before it."""
+    return all(math.isnan(fraction_of(cell)) for cell in table.column(at))
 
 
 def _blocks(table: Table, year_columns: list[int]) -> dict[int, list[int]]:
@@ -161,13 +169,14 @@ def _entries(table: Table, key: int, at: int, labels: list[str], time: TimeColum
 def _sort_columns(table: Table, key: int, columns: list[int]) -> tuple[list[int], list[int]]:
     """The columns of measurements, and the others that hold anything."""
     repeats = len(set(table.column(key))) < len(table.rows) / 1.5
+    has_months = bool(table.find(words.MONTH.is_all_of))
     measures: list[int] = []
     unnamed: list[int] = []
     others, empty = [], []
     for at in columns:
         name, cells = table.names[at], [cell for cell in table.column(at) if not is_missing(cell)]
-        coded = words.FLEET.is_all_of(name) or words.SERIES.is_all_of(name) or _PART_OF_YEAR.is_all_of(name)
-        descriptive = _DESCRIBES.is_all_of(name)
+        coded = words.FLEET.is_all_of(name) or words.names_code(name) or _PART_OF_YEAR.is_all_of(name)
+        descriptive = _DESCRIBES.is_all_of(name) or (words.DAY.is_all_of(name) and has_months)
         if not cells:
             empty += [at] if name else []
         elif (
@@ -221,11 +230,19 @@ def _is_spoilt(table: Table, key: int, at: int) -> bool:
         isinstance(cell, DateCell) or (is_year(cell) and re.search(r"\d[-/.]\d+[-/.]\d", shown(cell)))
         for cell in cells
     ):
-        # A true date is that of the sample, or a later one on which the row was entered.
-        return any((year_of(row.at(at)) or 0) < (year_of(row.at(key)) or 0) - 1 for row in rows)
+        pairs = sorted((year_of(row.at(key)) or 0, year_of(row.at(at)) or 0) for row in rows)
+        return words.is_fleet(name) or not _true_dates(pairs)
     if words.is_total(name) and set(cells) == {UNSAVED}:  # The fleets will be summed anyway.
         return False
     return any(isinstance(cell, Faulty) and not isinstance(cell, DateCell) for cell in cells)
+
+
+def _true_dates(pairs: list[tuple[int, int]]) -> bool:
+    """Given each row's year and its date's: whether the dates are those of the samples, or of typing the rows in."""
+    dates = [date for _, date in pairs]
+    entered = all(max(year, 1990) <= date <= datetime.date.today().year for year, date in pairs)
+    in_order = dates == sorted(dates) or min(dates) >= pairs[-1][0]
+    return (entered and in_order) or all(abs(date - year) <= 1 for year, date in pairs)
 
 
 def _numeric(name: str, cells: list[Cell]) -> bool:

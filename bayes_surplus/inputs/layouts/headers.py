@@ -1,6 +1,7 @@
 """Which of a table's columns hold catch, indices or standard errors, by their headers."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.numbers import is_number, shown
@@ -10,7 +11,7 @@ from bayes_surplus.inputs.source import Source, keyed
 
 WHOLE_CATCH = words.TOTAL | words.CATCH | words.FLEET | words.Vocabulary("grand général")
 _COMPASS = words.Vocabulary("ne nw sw")
-_ABOUT_ERROR = words.Vocabulary("log ln std standard estándar padrão type baku of for")
+_ABOUT_ERROR = words.Vocabulary("log ln std standard estándar padrão type baku of for mt tons natural")
 _ABOUT_BOUND = words.BOUND | words.INDEX | words.Vocabulary("mean median value estimate est limit bound %")
 # The textbook's symbols.
 _SYMBOLS = {"c": "catch", "i": "index", "u": "index", "e": "effort"}
@@ -103,13 +104,27 @@ def _indices(source: Source, series: Series) -> list[str]:
         )
     if errors and not source.has_errors:
         source.caution(f"skipped {some(errors)}. To use standard errors, give this file as index_se too.")
-    unsure = [name for name in kept if not words.is_rate(name) and not words.GEAR.found_in(name)]
-    if unsure and any(words.INDEX.is_all_of(name) for name in kept):
-        source.caution(
-            f"took {some(unsure)} as an index too, though nothing says that it is one. To leave it out, set "
-            f"{keyed(name for name in kept if name not in unsure)}."
-        )
+    _doubt_unnamed(source, {name: series[name] for name in kept})
     return kept
+
+
+def _doubt_unnamed(source: Source, kept: Series) -> None:
+    """An index's error or sample size, headed in an unknown language, has a value wherever the index has one."""
+    years = {name: {entry.year for entry in kept[name] if is_number(entry.cell)} for name in kept}
+    names = list(kept)
+    unsure = [
+        name
+        for before, name in pairwise(names)
+        if years[name] == years[before]
+        and not (words.is_rate(name) or words.GEAR.found_in(name) or words.names_effort(name))
+    ]
+    if any(map(words.INDEX.is_all_of, names)):
+        unsure = [name for name in names if not words.is_rate(name) and not words.GEAR.found_in(name)]
+    if unsure and (source.is_text or source.is_workbook) and not any(each[0].label for each in kept.values()):
+        source.caution(
+            f"took {some(unsure)} as an index too, though nothing says that it is one. If it is not, set "
+            f"{keyed(name for name in names if name not in unsure)}; if it is, list it there too."
+        )
 
 
 def _is_bound(name: str, names: Sequence[str]) -> bool:

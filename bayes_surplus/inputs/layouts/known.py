@@ -4,9 +4,10 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from bayes_surplus.inputs import words
-from bayes_surplus.inputs.cells.numbers import Cell, shown
+from bayes_surplus.inputs.cells.numbers import Cell, is_number, shown
 from bayes_surplus.inputs.cells.years import is_year, year_of
 from bayes_surplus.inputs.layouts.table import (
     TITLE_ROWS,
@@ -25,6 +26,7 @@ Columns = Mapping[str, str]
 """For each field, the spellings of its header, the best first: in lower case, without punctuation or a unit."""
 
 
+@lru_cache(maxsize=4096)
 def plain(header: Cell) -> str:
     """``Std. Error`` is ``stderror``."""
     return re.sub(r"[\W_]", "", words.fold(shown(header)))
@@ -119,7 +121,7 @@ def find_known(source: Source, required: Columns, optional: Columns | None = Non
     A format has one column of values. If the key ``columns`` names another, the table is read as any other.
     """
     for top, row in enumerate(source.rows[:TITLE_ROWS]):
-        if isinstance(row.cells[-1], str) and len(at := locate(row.cells[:100], required)) == len(required):
+        if not is_number(row.cells[-1]) and len(at := locate(row.cells[:100], required)) == len(required):
             table = table_at(source, top, at["year"])
             at = locate(table.names, {**required, **(optional or {})})
             others = [name for position, name in enumerate(table.names) if position != at.get("value")]

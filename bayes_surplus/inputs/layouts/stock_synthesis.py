@@ -21,8 +21,8 @@ _YEAR, _MONTH = " ".join(sorted(words.YEAR.words)), " ".join(sorted(words.MONTH.
 _INDEX = {
     "year": _YEAR,
     "month": f"{_MONTH} seas",
-    "value": "obs index observation cpue indice",
-    "fleet": "fleet index flt flota flotte frota",
+    "value": "obs index observation cpue indice indeks value",
+    "fleet": "fleet index flt flota flotte flotta frota armada",
     "error": "seinput selog stderr se cv err logse",
 }
 _CATCH = {"year": _YEAR, "month": "seas season", "value": "catch", "fleet": "fleet", "error": "catchse"}
