@@ -7,8 +7,8 @@ from benchmarks.measure import SHARED
 from benchmarks.peers import Peers
 
 # Each is a module with run(peers) -> list[Row].
-SPEED = ["state_space", "catch_only", "lengths", "reading", "review", "batch"]
-STATISTICAL = ["convergence", "calibration", "slider"]
+SPEED = ["state_space", "catch_only", "lengths", "reading", "review", "batch", "management"]
+STATISTICAL = ["convergence", "calibration", "slider", "quick_estimator"]
 
 
 def main() -> None:

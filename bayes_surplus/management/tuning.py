@@ -48,7 +48,10 @@ def tune(truths: list[Truth], candidate: Candidate, keys: Any) -> Tuned:
                 goal_share({name: each[start:] for name, each in paths.items()}, keys)
             )
         gap = tried[value][0] - goal["probability"]
-        return 0.0 if abs(gap) <= TOLERANCE else gap
+        if abs(gap) > TOLERANCE:
+            return gap
+        # Where a cap on change makes the probability level off at the goal, a milder value than an end will do.
+        return TOLERANCE if value in (low, high) else 0.0
 
     with progress(f"Tuning {candidate.name}"):
         for other in np.linspace(high, low, _SCANNED)[:-1].tolist():
