@@ -1,0 +1,1 @@
+"""Every biomass method against the full assessments of real stocks."""
