@@ -272,3 +272,38 @@ def test_the_shared_files():
         assert ([read.sum().sum()] if key == "fish" else list(read.loc[int(key)])) == [float(right)], case[
             "file"
         ]
+
+
+def test_a_fleet_is_one_index_however_its_label_is_spelt(save):
+    text = table("Year,Month,Fleet,Index,CV,Label", "{y},7,2,{i},{s},Rec", "{y},1,3,{j},{s},Survey")
+    stock = bs.read_stock(CATCH, save(text.replace("Rec", "rec.", 1)))
+    assert stock.index_timing.mean().to_dict() == {"2 Rec": 0.5, "3 Survey": 0}
+
+
+@pytest.mark.parametrize(
+    ("text", "role", "message"),
+    [
+        (
+            table("year,t,cpue", "{y},{y}.5,{i}").replace("2010.5", "June"),
+            "index",
+            'row 2: "June" in t is not a time',
+        ),
+        (table("spring,2020", "{c},{j}"), "lengths", "head every column with its year"),
+        (INDICES["VAST"][0], "catch", "holds no catch"),
+        (table(SPICT, "{y},{z},1,{c},1") + "2020,2022,1,9,1", "catch", "row 12: .* at most a year"),
+        (table(FAO, "4,KAW,51,Q_tlw,{y},{a},A", "5,KAW,51,Q_no_1,{y},{b},A"), "catch", "different units"),
+    ],
+)
+def test_fault_is_named(save, text, role, message):
+    with pytest.raises(bs.InputError, match=message):
+        preview(save(text), role, {})
+
+
+@pytest.mark.parametrize(
+    "form", ["SPiCT by half year", "r4ss", "ICES", "icesSAG", "FAO", "catch over effort", "a code"]
+)
+def test_the_order_of_rows_and_columns_does_not_matter(save, form):
+    cells, random = pd.read_csv(save(CATCHES[form]), dtype=str), np.random.default_rng(3)
+    for _ in range(4):
+        shuffled = cells.sample(frac=1, random_state=random).sample(frac=1, axis=1, random_state=random)
+        assert bs.read_stock(save(shuffled.to_csv(index=False))).catch.to_dict() == CATCH

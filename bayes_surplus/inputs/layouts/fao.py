@@ -1,7 +1,8 @@
 """FAO's capture statistics in long form: a row for each country, species, area and year."""
 
+from bayes_surplus.inputs.cells.numbers import is_missing
 from bayes_surplus.inputs.layouts.known import Known, find_known
-from bayes_surplus.inputs.layouts.table import some
+from bayes_surplus.inputs.layouts.table import is_summary, some
 from bayes_surplus.inputs.layouts.yearly import Found
 from bayes_surplus.inputs.source import Source, keyed
 
@@ -31,6 +32,7 @@ def find(source: Source) -> Known | None:
 
 
 def read(known: Known) -> Found:
+    known = known.where((not is_summary(row.cells[0]) for row in known.table.rows), "as totals")
     known, source = known.dated("value"), known.table.source
     if "CAPTURE" in known.texts("source"):
         known = known.where((text == "CAPTURE" for text in known.texts("source")), "as aquaculture")
@@ -42,13 +44,8 @@ def read(known: Known) -> Found:
         source.caution(
             f"summed the areas {some(areas)}. If they hold different stocks, choose, as in {keyed(areas[:1])}."
         )
-    if years := sorted(
-        {
-            year
-            for year, flag in zip(known.texts("year"), known.texts("status"), strict=True)
-            if flag in _UNKNOWN
-        }
-    ):
+    rows = zip(*map(known.texts, ("year", "value", "status")), strict=True)
+    if years := sorted({year for year, value, flag in rows if flag in _UNKNOWN or is_missing(value)}):
         source.caution(f"FAO marks some catch of {some(years)} as missing or withheld; it counts as zero.")
     return known.found(
         known.entries("value", label=known.labels("country", "area")), _UNITS.get("".join(measures), "")

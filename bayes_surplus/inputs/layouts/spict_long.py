@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bayes_surplus.inputs.cells.years import fraction_of, year_of
 from bayes_surplus.inputs.layouts.known import Known, find_known
 from bayes_surplus.inputs.layouts.table import check_columns_exist
 from bayes_surplus.inputs.layouts.yearly import Entry, Found, Season
@@ -28,7 +29,7 @@ def find(source: Source) -> Known | None:
 def read(known: Known) -> Found:
     known, source = known.dated("value"), known.table.source
     for row, fleet, start, end in zip(
-        known.table.rows, *map(known.numbers, ("fleet", "year", "end")), strict=True
+        known.table.rows, known.numbers("fleet"), _times(known, "year"), _times(known, "end"), strict=True
     ):
         if fleet not in range(_CATCH, _EFFORT + 1) or not 0 <= end - start <= 1.001:
             raise known.table.error(
@@ -55,15 +56,20 @@ def read(known: Known) -> Found:
     return effort_only_if_alone(known, entries)
 
 
+def _times(known: Known, field: str) -> list[float]:
+    """Read as years, since ``2.010`` is not the number that it seems."""
+    return [(year_of(text) or math.nan) + np.nan_to_num(fraction_of(text)) for text in known.texts(field)]
+
+
 def _catch(known: Known) -> list[Entry]:
     seasons = []
-    for row, start, end in zip(known.table.rows, known.numbers("year"), known.numbers("end"), strict=True):
+    for row, start, end in zip(known.table.rows, _times(known, "year"), _times(known, "end"), strict=True):
         count = round(1 / (end - start)) if end > start else 1
         if count > 1 and (12 % count or abs(count * (end - start) - 1) > 0.1):
             raise known.table.error(
                 row, "this catch is not for a year, a half, a quarter or a month. Sum it by year."
             )
-        if count == 1 and not (start.is_integer() and (end == start or end - start > 0.99)):
+        if count == 1 and not (start % 1 == 0 and (end == start or end - start > 0.99)):
             known.table.source.caution(
                 "a catch that is not for a whole calendar year counts as that of the year it starts in."
             )
@@ -75,7 +81,7 @@ def _index(known: Known, fleet: float) -> list[Entry]:
     known = known.where(
         (not value <= 0 for value in known.numbers("value")), "as SPiCT does, for a value of 0 or less"
     )
-    times = (np.array(known.numbers("year")) + known.numbers("end")) / 2
+    times = (np.array(_times(known, "year")) + _times(known, "end")) / 2
     name = "effort" if fleet == _EFFORT else f"fleet {fleet:g}"
     errors = standard_errors(known.table.source, name, known.numbers("factor"))
     entries = known.entries("value", year=map(int, times), timing=(times % 1).round(9), error=errors)

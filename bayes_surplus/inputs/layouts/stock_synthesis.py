@@ -100,9 +100,16 @@ def read(known: Known) -> Found:
         source.caution(
             "read seas as the month, as from version 3.30. If it is a season, set each index's timing."
         )
+    # The fleet says which index a row belongs to, however its label is spelt.
+    one_fleet = len(set(known.texts("fleet"))) == 1
+    names = dict(
+        zip(
+            known.texts("fleet"), known.labels() if one_fleet else known.labels("fleet", "label"), strict=True
+        )
+    )
     entries = known.entries(
         "value",
-        label=known.labels("fleet", "label"),
+        label=[names[fleet] for fleet in known.texts("fleet")],
         timing=map(month_timing, known.numbers("month")),
         error=known.numbers("error"),
         kind=[_KINDS[units.get(fleet, "1")] for fleet in known.texts("fleet")],

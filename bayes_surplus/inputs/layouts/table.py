@@ -194,12 +194,12 @@ def is_note(row: Row) -> bool:
     """Whether a row starts as a note does. A comma in a note can leave a number in a cell of its own."""
     first = next((shown(cell) for cell in row.cells if cell != ""), "")
     said = words.words(first)
-    marked = first.startswith(("#", "*", "†", "©")) and not isinstance(first, Faulty)
+    marked = first.startswith(("#", "*", "†", "©", "```")) and not isinstance(first, Faulty)
     return marked or (bool(said) and said[0] in words.COMMENT.words)
 
 
 def is_summary(cell: Cell) -> bool:
-    return words.TOTAL.found_in(cell) or words.SUMMARY.found_in(cell)
+    return (words.TOTAL.found_in(cell) or words.SUMMARY.found_in(cell)) and not is_missing(cell)
 
 
 def keyed_rows(table: Table, key: int, values: Sequence[int], is_key: Test, wanted: str) -> Table:
@@ -279,7 +279,8 @@ def one_stock(table: Table) -> Table:
         cure = cure if cure.startswith("Did") else f"It has {some(known)}."
         raise source.error(f'there is no stock "{wanted}". {cure}')
     for at, names in several.items():
-        if len(names := [name for name in names if not is_summary(name)]) > 1:
+        names = [name for name in names if not is_summary(name)]
+        if len(set(map(words.fold, names))) > 1:
             raise source.error(
                 f"the column {table.names[at]} holds {len(names)} stocks ({some(names, 4)}). Choose one, as in "
                 f'stock = "{names[0]}".'

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.dates import month_named
-from bayes_surplus.inputs.cells.numbers import is_missing, is_number, shown
+from bayes_surplus.inputs.cells.numbers import is_missing, quoted, shown
 from bayes_surplus.inputs.cells.years import year_of
 from bayes_surplus.inputs.layouts.table import Table
 from bayes_surplus.inputs.layouts.yearly import Season, month_timing
@@ -48,19 +48,30 @@ def time_column(table: Table, key: int, at: int, rest: list[int]) -> TimeColumn 
         return (
             _months(named) if np.mean([1 <= month < 13 for month in np.array(named)[filled]]) > 0.5 else None
         )
-    first = cells[int(filled.argmax())]
-    if not is_number(first) or not (words.TIMING.is_all_of(name) or _may_be_time(table.numbers([first])[0])):
+    first = table.numbers([cell for cell in cells if not is_missing(cell)][:3])
+    if not words.TIMING.is_all_of(name) and not any(map(_may_be_time, first)):
         return None
     numbers, years = (
         np.array(table.numbers(cells)),
         np.array([year_of(cell) or 0 for cell in table.column(key)]),
     )
-    given, offsets = numbers[filled], (numbers - years)[filled]
+    given, offsets = numbers[~np.isnan(numbers)], (numbers - years)[~np.isnan(numbers)]
+    if not len(given):
+        return None
     if words.TIMING.is_all_of(name):
         return TimeColumn(list(np.minimum(numbers, 0.9999))) if ((given >= 0) & (given <= 1)).all() else None
     if len(given) > 1 and ((offsets > -1.001) & (offsets < 2)).all() and years.min() > 1000:
+        for row in () if source.role == "catch" else np.flatnonzero(filled & np.isnan(numbers)):
+            raise table.error(
+                table.rows[row], f"{quoted(cells[row])} in {name} is not a time. Write it as 1995.5."
+            )
         return TimeColumn(list((numbers - years).round(9)))
-    if words.is_fleet(name) or words.is_rate(name) or not ((given >= 1) & (given < 13)).all():
+    if (
+        len(given) < filled.sum()
+        or words.is_fleet(name)
+        or words.is_rate(name)
+        or not ((given >= 1) & (given < 13)).all()
+    ):
         return None
     if len(set(years)) <= len(years) / 3 and set(given) in ({*range(1, 5)}, {*range(1, 13)}):
         is_months = given.max() == 12

@@ -1,5 +1,7 @@
 """A row for each length class, with a column of counts for each date or year."""
 
+from itertools import pairwise
+
 from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.cells.dates import is_time, month_named
 from bayes_surplus.inputs.cells.numbers import shown
@@ -45,8 +47,21 @@ def find(source: Source) -> Table | None:
         if _dates_across(rows[top], rows[top + 1]):
             names = list(map(shown, rows[top].cells))
             corner = [] if is_time(names[0]) else [names.pop(0)]
-            return table_under(source, top, [" ".join(["length", *corner]), *names])
+            table = table_under(source, top, [" ".join(["length", *corner]), *names])
+            _check_in_order(table)
+            return table
     return None
+
+
+def _check_in_order(table: Table) -> None:
+    """Without a header that says so, scattered numbers are not classes: they may be measured fish."""
+    numbers = [number for number in table.numbers(table.column(0)) if number == number]
+    steps = {round(after - before, 6) for before, after in pairwise(sorted(numbers))}
+    if len(steps) > 3 and sorted(numbers) not in (numbers, numbers[::-1]):
+        raise table.source.error(
+            'its first column is not one of length classes in order. If it is, head it "length". If each cell is '
+            "one fish, head every column with its year alone."
+        )
 
 
 def _dates_across(row: Row, below: Row) -> bool:

@@ -33,11 +33,11 @@ _FEWEST_NUMBERED_ROWS = 20
 
 def _sample(header: Cell) -> str:
     """``2019`` for ``2019`` or ``Length 2019 (cm)``; nothing for a header that is not a sample's."""
-    text = shown(header)
+    text = shown(header).removesuffix(".0")
     year = re.search(r"(?<!\d)\d{4}(?!\d)", text)
     if year and words.LENGTH.is_all_of(text) and is_calendar_year(year[0]):
         return year[0]
-    return text if is_time(header) else ""
+    return text if is_time(text) else ""
 
 
 def find(source: Source) -> Table | None:
