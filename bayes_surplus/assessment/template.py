@@ -91,8 +91,8 @@ def write_template(
     index = files.get("index")
     own = {key: value for key, value in catch.items() if key != "columns"}
     usable, unsure = _as_index(catch, index or own, shared)
-    if not (unsure and index is None):
-        index = usable or index
+    if usable and not unsure:
+        index = usable
     stock = read_stock(catch, index, files.get("index_se"), name=name, **shared)
     files = {**files, "index": index} if index else files
     lines = [f"{role} = {_file_value(file, target.parent)}" for role, file in files.items()]
@@ -117,6 +117,7 @@ def _as_index(
     """The keys with which `file` gives an index, or else effort; and its series, if nothing says what they are."""
     caught = load(catch, "catch", **shared)
     read = read_catch(caught)
+    found: tuple[dict[str, Any] | None, list[str]] = None, []
     for keys in (file, {**file, "kind": file.get("kind", "effort")}):
         try:
             source = load(keys, "index", **shared)
@@ -131,8 +132,10 @@ def _as_index(
             break
         if indices.kinds.keys() == set(names) and set(indices.kinds.values()) == {"effort"}:
             return {**keys, "kind": "effort"}, []
-        return keys, [] if source.is_certain or all(map(is_rate, names)) else names
-    return None, []
+        if source.is_certain or all(map(is_rate, names)):
+            return keys, []
+        found = keys, names
+    return found
 
 
 def _check_target(target: Path, data: list[Path], overwrite: bool) -> None:

@@ -127,6 +127,7 @@ def test_the_options_on_offer_work(save, tmp_path):
         (CATCH_AND_EFFORT, False, EFFORT),
         (CATCH_AND_EFFORT, True, EFFORT),
         (table("tahun,tangkapan,upaya", "{y},{c},{e}"), False, EFFORT),
+        (table("year,catch,effort,Hinta", "{y},{c},{e},{j}"), False, EFFORT),
         (table("year,C,E", "{y},{c},{e}"), False, EFFORT),
         (table("Mwaka,Safari,Samaki,Kiwango", "{y},{e},{c},{i}"), False, INDEX),
         (table("time_start,time_end,fleet,obs", "{y},{z},1,{c}", "{y},{y},2,{i}"), False, INDEX),

@@ -290,6 +290,8 @@ def test_a_fleet_is_one_index_however_its_label_is_spelt(save):
         ),
         (table("spring,2020", "{c},{j}"), "lengths", "head every column with its year"),
         (INDICES["VAST"][0], "catch", "holds no catch"),
+        (INDICES["r4ss"][0], "catch", "hold no catch"),
+        (SS_FILE.replace("1 1 0 B", "1 2 0 B"), "catch", "some in numbers"),
         (table(SPICT, "{y},{z},1,{c},1") + "2020,2022,1,9,1", "catch", "row 12: .* at most a year"),
         (table(FAO, "4,KAW,51,Q_tlw,{y},{a},A", "5,KAW,51,Q_no_1,{y},{b},A"), "catch", "different units"),
     ],

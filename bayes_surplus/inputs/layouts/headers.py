@@ -11,7 +11,8 @@ from bayes_surplus.inputs.source import Source, keyed
 
 WHOLE_CATCH = words.TOTAL | words.CATCH | words.FLEET | words.Vocabulary("grand général")
 _COMPASS = words.Vocabulary("ne nw sw")
-_ABOUT_ERROR = words.Vocabulary("log ln std standard estándar padrão type baku of for mt tons natural")
+_LOG = words.Vocabulary("log ln")
+_ABOUT_ERROR = _LOG | words.Vocabulary("std standard estándar padrão type baku of for mt tons natural")
 _ABOUT_BOUND = words.BOUND | words.INDEX | words.Vocabulary("mean median value estimate est limit bound %")
 # The textbook's symbols.
 _SYMBOLS = {"c": "catch", "i": "index", "u": "index", "e": "effort"}
@@ -78,14 +79,12 @@ def _indices(source: Source, series: Series) -> list[str]:
     if has_catch:
         unknown = [name for name in kept if not words.NOT_CATCH.found_in(name) and not words.is_fleet(name)]
         kept = [name for name in kept if words.is_rate(name) or words.fold(name) == "bt"]
-        if not kept and unknown and not efforts and not any(map(words.GEAR.found_in, rest)):
+        if not kept and unknown and not any(map(words.GEAR.found_in, rest)):
             kept = unknown
             if not source.hints.kind:
                 source.caution(
-                    f'took {some(kept)} as abundance. If it is fishing effort, set kind = "effort".'
+                    f'took {some(kept)} as abundance. To fit {some(efforts or kept)} as effort, set kind = "effort".'
                 )
-        elif not kept and efforts:
-            kept = unknown
     elif not kept:
         kept = efforts
     if efforts and source.hints.kind == "effort":
@@ -131,16 +130,10 @@ def _is_bound(name: str, names: Sequence[str]) -> bool:
     """A confidence limit, a sample size or a logarithm, beside the index itself."""
     if words.fold(name) in ("n", "nobs"):
         return "s" not in map(words.fold, names)
-    said, others = set(words.words(name)), [other for other in names if other != name]
-    if said & {"log", "ln"} and any(
-        bare(name) == bare(other)
-        and not words.ERROR.found_in(other)
-        and not {"log", "ln"} & set(words.words(other))
-        for other in others
-    ):
-        return True
-    of_another = any(said - words.BOUND.words == set(words.words(other)) for other in others)
-    return words.BOUND.found_in(name) and (_ABOUT_BOUND.is_all_of(name) or of_another)
+    said = set(words.words(name))
+    rest = said - words.BOUND.words - _LOG.words
+    of_another = rest != said and any(rest == set(words.words(other)) for other in names)
+    return of_another or (words.BOUND.found_in(name) and _ABOUT_BOUND.is_all_of(name))
 
 
 def _errors(source: Source, series: Series) -> list[str]:
@@ -169,6 +162,6 @@ def bare(name: str) -> tuple[object, ...]:
     said = (
         word
         for word in words.words(words.without_brackets(name))
-        if word not in words.ERROR.words | {"log", "ln"}
+        if word not in words.ERROR.words | _LOG.words
     )
     return *said, "".join(filter(str.isdigit, words.without_brackets(name)))
