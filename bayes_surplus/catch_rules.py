@@ -27,6 +27,11 @@ def smoothed_catch(stock: Stock) -> Array:
     return np.convolve(catch, np.ones(3))[: len(catch)] / np.minimum(np.arange(1, len(catch) + 1), 3)
 
 
+def _ratio(part: float, whole: float) -> float:
+    """Rounded, so that a catch that is exactly at a threshold falls on the same side of it in any unit."""
+    return round(float(part / whole), 12) if whole else 1.0
+
+
 def k_range(stock: Stock, r: Range, high_biomass: bool) -> Range:
     """K's range from the largest catch; `high_biomass` is a final depletion range centred above 0.5."""
     low, high = (2, 12) if high_biomass else (1, 4)
@@ -40,9 +45,9 @@ def initial_range(stock: Stock) -> Range:
 
 def final_range(stock: Stock) -> Range:
     smooth = smoothed_catch(stock)
-    if smooth[-1] > 0.8 * smooth.max():
+    if _ratio(smooth[-1], smooth.max()) > 0.8:
         return Range(0.4, 0.8)
-    share = stock.catch.iloc[-1] / smooth.max()
+    share = _ratio(stock.catch.iloc[-1], smooth.max())
     if share >= 0.5:
         return Range(0.2, 0.6)
     return Range(
@@ -54,17 +59,17 @@ def intermediate_range(stock: Stock, initial: Range) -> Range:
     years, smooth = stock.years, smoothed_catch(stock)
     middle = (years[0] + years[-1]) / 2
     inner = smooth[3:-3]
-    if len(inner) < 2 or smooth.min() > 0.6 * smooth.max():
+    if len(inner) < 2 or _ratio(smooth.min(), smooth.max()) > 0.6:
         return replace(initial, year=int(middle))
     low_year, high_year = int(years[3 + inner.argmin()]), int(years[3 + inner.argmax()])
-    contrast = inner.min() / inner.max() if inner.max() > 0 else 1.0
+    contrast = _ratio(inner.min(), inner.max())
     year = max(low_year, high_year) - 1
     early_and_full = initial.low >= 0.5 and year < middle
     if low_year > high_year:
         return (
             Range(0.2, 0.6, year=year) if early_and_full and contrast > 0.3 else Range(0.01, 0.4, year=year)
         )
-    steep = (1 - contrast) / max(high_year - low_year, 1) > 0.04
+    steep = _ratio(1 - contrast, max(high_year - low_year, 1)) > 0.04
     return Range(0.5, 0.9, year=year) if early_and_full or steep else Range(0.2, 0.6, year=year)
 
 

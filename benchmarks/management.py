@@ -25,7 +25,9 @@ def run(peers: Peers) -> list[Row]:
         table = Path(folder, "table.json")
         loop = process([sys.executable, "-c", _LOOP, fit.save(Path(folder, "fit.nc")), table])
         refits, failed = pd.read_json(table).loc[0, ["decisions", "failed"]].astype(int)
-    tuning = timed(lambda: bs.simulate_management(fit, {"index": {"rule": "index_target", "tune": True}}).tuning)
+    tuning = timed(
+        lambda: bs.simulate_management(fit, {"index": {"rule": "index_target", "tune": True}}).tuning
+    )
     jabba = peers.jabba("swordfish").seconds
     return [
         Row(

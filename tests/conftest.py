@@ -17,6 +17,17 @@ settings.load_profile("seeded")
 KAWAKAWA_PRIORS = {"r": bs.Range(0.6, 1.5), "initial_depletion": bs.Range(0.5, 0.9)}
 
 
+# Each of these samples a posterior, writes a report, or starts a browser or a cluster.
+SLOW_FIXTURES = {"m1", "m2", "simulated", "page", "word", "slider", "browser", "remote"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(autouse=True)
 def close_figures():
     yield

@@ -10,6 +10,8 @@ DATA = ROOT / "data"
 MODELS = ROOT / "models"
 SHARED = Path(os.environ.get("BAYES_SURPLUS_SHARED", ROOT.parent / "shared"))
 
+# Only an absent folder skips a test. A file missing from it, or a named folder that is not there, fails one.
 needs_shared = pytest.mark.skipif(
-    not SHARED.is_dir(), reason="needs the public data sets and peer results, which are not distributed"
+    not SHARED.is_dir() and "BAYES_SURPLUS_SHARED" not in os.environ,
+    reason="needs the public data sets and peer results, which are not distributed",
 )

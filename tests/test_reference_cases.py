@@ -6,10 +6,28 @@ from support import SHARED, needs_shared
 
 import bayes_surplus as bs
 
+# Named, so that a missing one fails.
+CASES = {
+    *(
+        "albacore",
+        "bigeye",
+        "hake",
+        "swordfish",
+        "frigate_2022_cmsy",
+        "longtail_2011_sra",
+        "kawakawa_2011_sra",
+    ),
+    *("kawakawa_2018", "kawakawa_2021_cmsy", "kawakawa_2021_jabba", "kawakawa_2021_ocom"),
+    *("kawakawa_iran_lbspr", "kawakawa_sri_lanka_elefan"),
+    *(path.stem for path in SHARED.glob("cases/*.toml")),
+}
+
 
 @needs_shared
-@pytest.mark.parametrize("case", sorted((SHARED / "cases").glob("*.toml")), ids=lambda path: path.stem)
-def test_reference_case(case):
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sorted(CASES))
+def test_reference_case(name):
+    case = SHARED / f"cases/{name}.toml"
     assessment = bs.run(case, output=False)
     assert assessment.ok
     summary = assessment.comparison.summary()

@@ -208,8 +208,8 @@ def _search_warnings(search: Search, inside: Viable) -> list[str]:
         )
     if len(inside) < FEWEST:
         found.append(
-            "Almost no viable trajectory lies inside the limits of r and K, so status rests on all of them. "
-            "Widen the depletion ranges, or raise pairs."
+            f"Almost none of the {len(search.viable):,} viable trajectories lies inside the limits of r and K, so "
+            "status rests on all of them, and those limits are not to be trusted. Widen the depletion ranges, or raise pairs."
         )
     elif (pairs := len(np.unique(inside.r))) < _FEW_PAIRS:
         found.append(

@@ -18,6 +18,7 @@ FEWEST = 5
 _SCARCE = 50
 _START_STEPS = 10
 _TRIES = 3
+_MOST_EXTRA_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ def search_pairs(problem: Problem, rng: np.random.Generator) -> Search:
     search.draw(ends(problem.r), ends(problem.K), problem.pairs)
     _extend_below_k(search)
     rounds = _close_in_on_k(search)
+    _persist(search)
     if len(search.viable) >= FEWEST:
         _fill_tip(search, rounds)
     return search
@@ -126,6 +128,18 @@ def _close_in_on_k(search: Search) -> int:
         steps = _START_STEPS * search.error_scale
         search.draw(ends(problem.r), (low, high), count * problem.pairs, tries=2 * _TRIES, steps=steps)
     return 3
+
+
+def _persist(search: Search) -> None:
+    """Where a few viable pairs show that there are more, luck should not decide whether there is a result."""
+    problem = search.problem
+    for _ in range(_MOST_EXTRA_ROUNDS):
+        if not 0 < len(np.unique((viable := search.viable).r)) < FEWEST:
+            return
+        K = _halfway(search.k_searched[0], viable.K.min()), _halfway(search.k_searched[1], viable.K.max())
+        search.draw(
+            ends(problem.r), K, 3 * problem.pairs, tries=2 * _TRIES, steps=_START_STEPS * search.error_scale
+        )
 
 
 def _fill_tip(search: Search, rounds: int) -> None:

@@ -11,13 +11,21 @@ from bayes_surplus._attached import Plottable
 from bayes_surplus._progress import progress
 from bayes_surplus._text import listing, number, ratio
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit
-from bayes_surplus.diagnostics.refits import fit_like, is_state_space, prior_words, unconverged_refits, usable
+from bayes_surplus.diagnostics.refits import (
+    fit_like,
+    is_state_space,
+    prior_words,
+    unconverged_refits,
+    usable,
+    with_final_depletion,
+)
 from bayes_surplus.diagnostics.statistics import shapley_values
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.results.comparison import Comparison, compare
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import LABELS, Fit
 from bayes_surplus.settings.keys import to_plain
+from bayes_surplus.settings.prior_specs import parse_prior
 from bayes_surplus.settings.review import same_data
 
 Place = tuple[str, ...]
@@ -28,6 +36,7 @@ MAX_FACTORS = 4
 QUANTITIES = ["B_Bmsy", "F_Fmsy", "MSY", "p_green"]
 # A smaller difference in B/Bmsy is too near Monte Carlo error to be shared out.
 NOTABLE_DIFFERENCE = 0.04
+_FINAL = ("final_depletion",)
 _SAMPLER_KEYS = ("seed", "chains", "draws", "tune", "target_accept", "retries")
 # Keys that make sense only together.
 _FACTOR_OF_KEY = {
@@ -224,7 +233,10 @@ def _attribute(first: Fit, second: Fit, factors: Mapping[str, list[Place]]) -> A
         mixed = {p: v for p, v in before.items() if p not in places} | {
             p: v for p, v in after.items() if p in places
         }
-        fit = fit_like(first, _nested(mixed))
+        if places == {_FINAL} and _FINAL in after:  # The sweep and the slider may need this refit too.
+            fit = with_final_depletion(first, parse_prior(after[_FINAL]))
+        else:
+            fit = fit_like(first, _nested(mixed))
         converged[f"{first.name} with {second.name}'s {prior_words(sorted(changed))}"] = usable(fit)
         advance()
         return _estimates(fit)

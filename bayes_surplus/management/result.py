@@ -183,7 +183,8 @@ class ManagementSimulation(Shown, Plottable):
             return (
                 f"{name} CANNOT MEET the goal of {goal}: with {span}, the best found is "
                 f"{percent(tuned.probability)}, at {value}, which is what is shown."
-                + " The cap on change may be too tight." * bool(tuned.candidate.max_change)
+                + " The cap on change may be too tight."
+                * bool(tuned.candidate.max_change)
             )
         check = f"On fresh random numbers it gives {fresh:.1%} (standard error {error:.1%})"
         check += "." if self._confirmed(name) else ", which falls short. Use more replicates."

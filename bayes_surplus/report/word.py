@@ -2,13 +2,14 @@
 
 import io
 from datetime import UTC, datetime
+from html import escape
 from typing import Any
 
 import docx
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
-from docx.oxml import OxmlElement
-from docx.oxml.ns import qn
+from docx.oxml import OxmlElement, parse_xml
+from docx.oxml.ns import nsdecls, qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 
 from bayes_surplus.plots.style import PAGE_WIDTH
@@ -153,7 +154,6 @@ def _add_table(word: Any, grid: Grid) -> None:
     widths = _column_widths(grid)
     for column, inches in zip(table.columns, widths, strict=True):
         column.width = Inches(inches)
-    # Looking a style up by name in each cell would take most of the time.
     style_ids = [
         word.styles["Table Number" if numeric else "Table Text"].style_id for numeric in grid.numeric
     ]
@@ -162,19 +162,25 @@ def _add_table(word: Any, grid: Grid) -> None:
     for position, (texts, shades) in enumerate(
         zip([grid.header, *_intervals_unbroken(grid, widths)], [header_shades, *grid.shades], strict=True)
     ):
-        row = table.add_row()
-        repeats = [] if position else [_element("tblHeader")]
-        row._tr.get_or_add_trPr().extend([_element("cantSplit"), *repeats])
         # A short table stays on one page.
-        stays = position < (len(grid.rows) if short else 2)
-        for cell, text, shade, style_id in zip(row.cells, texts, shades, style_ids, strict=True):
-            paragraph = cell.paragraphs[0]
-            paragraph._p.style = style_id
-            paragraph.paragraph_format.keep_with_next = stays or None
-            paragraph.add_run(printable(text)).bold = position == 0 or None
-            if shade:
-                cell._tc.get_or_add_tcPr().append(_fill(shade))
+        stays = "<w:keepNext/>" * (position < (len(grid.rows) if short else 2))
+        repeats, bold = ("", "") if position else ("<w:tblHeader/>", "<w:rPr><w:b/></w:rPr>")
+        cells = (
+            f'<w:tc><w:tcPr><w:tcW w:type="dxa" w:w="{Inches(inches).twips}"/>'
+            + (f'<w:shd w:val="clear" w:color="auto" w:fill="{shade.lstrip("#")}"/>' if shade else "")
+            + f'</w:tcPr><w:p><w:pPr><w:pStyle w:val="{style_id}"/>{stays}</w:pPr>'
+            + f"<w:r>{bold}{_text_xml(text)}</w:r></w:p></w:tc>"
+            for text, shade, style_id, inches in zip(texts, shades, style_ids, widths, strict=True)
+        )
+        # A row is written as XML, because python-docx takes a millisecond for each cell.
+        row = f"<w:tr {nsdecls('w')}><w:trPr><w:cantSplit/>{repeats}</w:trPr>{''.join(cells)}</w:tr>"
+        table._tbl.append(parse_xml(row))
     word.add_paragraph(style="Table Text")
+
+
+def _text_xml(text: str) -> str:
+    lines = escape(printable(text)).splitlines()
+    return "<w:br/>".join(f'<w:t xml:space="preserve">{line}</w:t>' for line in lines)
 
 
 def _intervals_unbroken(grid: Grid, widths: list[float]) -> list[list[str]]:

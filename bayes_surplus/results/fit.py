@@ -97,13 +97,7 @@ class Fit(Result):
 
     def summary(self) -> pd.DataFrame:
         """Estimate and 95% interval of each quantity; status is that of the last catch year."""
-        last = self.posterior.isel(year=-1)
-        own = [str(name) for name, draws in self.posterior.data_vars.items() if draws.dims == SAMPLE]
-        names = dict.fromkeys([*PARAMETERS, *STATUS, *own])
-        rows = {name: self._interval(name, last[name]) for name in names}
-        rows |= {f"p_{quadrant}": (share, np.nan, np.nan) for quadrant, share in self.kobe().items()}
-        table = pd.DataFrame.from_dict(rows, orient="index", columns=STATISTICS).rename_axis("quantity")
-        return self._marked(table)
+        return self._marked(self._summary.copy())
 
     def trajectories(self) -> pd.DataFrame:
         """Median and 95% interval by quantity and year: biomass, harvest rate F, and the three ratios."""
@@ -111,7 +105,8 @@ class Fit(Result):
 
     def kobe(self, year: int | None = None) -> pd.Series:
         """The probability of each Kobe quadrant in `year`, by default the last."""
-        return self._marked(self.kobe_by_year().loc[self._year(year)].rename(self.label))
+        inside = production.quadrants(self.draws("B_Bmsy", year), self.draws("F_Fmsy", year))
+        return self._marked(pd.Series({name: inside[name].mean() for name in QUADRANTS}, name=self.label))
 
     def kobe_by_year(self) -> pd.DataFrame:
         """The probability of each Kobe quadrant in every year, counted draw by draw."""
@@ -176,6 +171,15 @@ class Fit(Result):
     def _record(self) -> dict[str, Any]:
         model = self._resolved_model
         return {**super()._record(), "model": None if model is None else model.to_record()}
+
+    @cached_property
+    def _summary(self) -> pd.DataFrame:
+        last = self.posterior.isel(year=-1)
+        own = [str(name) for name, draws in self.posterior.data_vars.items() if draws.dims == SAMPLE]
+        names = dict.fromkeys([*PARAMETERS, *STATUS, *own])
+        rows = {name: self._interval(name, last[name]) for name in names}
+        rows |= {f"p_{quadrant}": (share, np.nan, np.nan) for quadrant, share in self.kobe().items()}
+        return pd.DataFrame.from_dict(rows, orient="index", columns=STATISTICS).rename_axis("quantity")
 
     @cached_property
     def _trajectories(self) -> pd.DataFrame:

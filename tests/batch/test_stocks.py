@@ -116,3 +116,11 @@ def test_every_european_stock_is_ready_for_both_methods(europe):
 def test_cmsy_agrees_with_one_run_of_the_original_script(europe, name, expected):
     estimate = bs.cmsy(europe[name].stock, **europe[name].cmsy).summary()["estimate"]
     assert list(estimate[["r", "K", "MSY"]]) == pytest.approx(expected, rel=0.07)
+
+
+@needs_shared
+@pytest.mark.slow
+def test_a_stock_with_very_rare_pairs_gets_a_result_that_says_so(europe):
+    """The original script finds a few pairs for this stock too. At this seed its own rounds give only four."""
+    fit = bs.cmsy(europe["san-ns1"].stock, **europe["san-ns1"].cmsy)
+    assert "barely agrees" in fit.warnings[0]

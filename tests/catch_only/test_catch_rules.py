@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import bayes_surplus as bs
 from bayes_surplus import catch_rules
+from bayes_surplus.catch_only.cmsy import plan
 
 FULL, HALF, LOW = (0.5, 0.9), (0.2, 0.6), (0.01, 0.4)
 
@@ -50,6 +51,22 @@ def test_initial_range(first, expected):
 )
 def test_final_range(recent, expected):
     assert catch_rules.final_range(stock_of([100] * 5 + [recent] * 3)) == bs.Range(*expected)
+
+
+@pytest.mark.parametrize("unit", [1, 30, 1e-3, 0.07])
+@pytest.mark.parametrize(
+    ("recent", "expected"), [(80, HALF), (50, HALF), (35, LOW), (15, (0.01, 0.3)), (5, (0.01, 0.2))]
+)
+def test_a_catch_exactly_at_a_threshold_falls_on_one_side_in_any_unit(recent, expected, unit):
+    catch = unit * np.array([100] * 5 + [recent] * 3)
+    assert catch_rules.final_range(stock_of(catch)) == bs.Range(*expected)
+
+
+@pytest.mark.parametrize(("final", "multiple"), [((0.35, 0.64), 1), ((0.35, 0.65), 1), ((0.35, 0.66), 2)])
+def test_k_takes_the_high_rule_only_above_a_half(final, multiple):
+    """As the original program prints it."""
+    priors = plan(stock_of([100] * 8), {"r": bs.Range(0.2, 0.8), "final_depletion": bs.Range(*final)})
+    assert next(each.prior.low for each in priors if each.name == "K") == pytest.approx(multiple * 100 / 0.8)
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,8 @@ def test_bsms_catchability_prior_alone_matches_a_fit_to_an_index_with_no_trend_i
     level = index * np.nan
     level.loc[int(np.median(index.dropna().index))] = np.exp(np.log(index).mean())
     prior = next(each.prior for each in m1.priors if each.name.startswith("catchability"))
-    keys = {"catchability": prior, "index_sd": 0.055, "extra_index_variance": False}
+    sd_of_mean = float(m1.posterior["extra_index_sd"].median()) / np.sqrt(len(index.dropna()))
+    keys = {"catchability": prior, "index_sd": sd_of_mean, "extra_index_variance": False}
     direct = bs.bsm(replace(m1.stock, index=level), **m1.settings, **keys)
     reweighted = bs.prior_sensitivity(m1).status.loc["and the derived catchability", "B_Bmsy"]
     assert reweighted == pytest.approx(direct.summary().loc["B_Bmsy", "estimate"], rel=0.05)
@@ -70,7 +71,13 @@ def test_bsms_catchability_prior_alone_matches_a_fit_to_an_index_with_no_trend_i
 def test_the_sweep_shows_m2_only_once_k_and_catchability_are_derived_anew(m1, m2):
     table = bs.depletion_sweep(m1, [(0.2, 0.6), (0.4, 0.8)]).table
     assert table.index.tolist() == [(0.2, 0.6, "held"), (0.4, 0.8, "held"), (0.4, 0.8, "derived")]
-    np.testing.assert_allclose(table["B_Bmsy"], [0.95, 0.95, 1.12], rtol=0.04)
+    # The held row is M1 with one penalty (precision 100 on log B/K) swapped for another, which weights can do.
+    final = m1.draws("B_K")
+    old, new = (50 * np.log(final / np.clip(final, *ends)) ** 2 for ends in ((0.2, 0.6), (0.4, 0.8)))
+    held = np.quantile(m1.draws("B_Bmsy"), 0.5, weights=np.exp(old - new), method="inverted_cdf")
+    expected = [np.median(m1.draws("B_Bmsy")), held, np.median(m2.draws("B_Bmsy"))]
+    np.testing.assert_allclose(table["B_Bmsy"], expected, rtol=0.04)
+    assert abs(held - expected[0]) < abs(held - expected[2])
     assert table["p_green"].iloc[-1] == pytest.approx(m2.kobe()["green"], abs=0.05)
 
 
