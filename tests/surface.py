@@ -8,7 +8,7 @@ import bayes_surplus as bs
 from bayes_surplus.assessment.file import FileKeys
 from bayes_surplus.cli import app
 from bayes_surplus.plots.accessor import ComparisonPlots, FitPlots
-from bayes_surplus.settings.advice import AdviceKeys
+from bayes_surplus.settings.advice_table import AdviceKeys
 from bayes_surplus.settings.data import DataKeys
 from bayes_surplus.settings.keys import key_names
 from bayes_surplus.settings.review import ReviewKeys
