@@ -200,6 +200,7 @@ def test_priors_from_a_screen_describe_it_and_keep_their_correlation(screen):
     assert priors.correlation(r, bs.refit(screen, seed=2).prior("K")) == 0
 
 
+@pytest.mark.slow
 def test_the_next_model_keeps_the_correlation_and_warns_of_a_range_applied_again(kawakawa, screen):
     r, K = screen.prior("r"), screen.prior("K")
     with pytest.warns(bs.AssessmentWarning, match="final_depletion .* is used twice"):
@@ -209,6 +210,7 @@ def test_the_next_model_keeps_the_correlation_and_warns_of_a_range_applied_again
     assert correlation == pytest.approx(priors.correlation(r, K), abs=0.02)
 
 
+@pytest.mark.slow
 def test_another_range_is_not_warned_of(kawakawa, screen):
     other = bs.ocom(kawakawa, r=screen.prior("r"), final_depletion=bs.Range(0.4, 0.8))
     assert not any("twice" in text for text in other.warnings)

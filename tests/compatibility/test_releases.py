@@ -24,6 +24,7 @@ def test_every_name_is_still_offered(release):
         assert set(names) <= set(now[thing]), thing
 
 
+@pytest.mark.slow
 def test_saved_fits_open_whole(release):
     saved = bs.load_assessment(release / "results")
     for file, read in (("summary.csv", "summary"), ("trajectories.csv", "trajectories")):
@@ -35,6 +36,7 @@ def test_saved_fits_open_whole(release):
     assert all(result.data.note == saved.note for result in saved.values())
 
 
+@pytest.mark.slow
 def test_saved_fits_can_be_worked_on(release):
     saved = bs.load_assessment(release / "results")
     fit = saved["Model"]
@@ -44,6 +46,7 @@ def test_saved_fits_can_be_worked_on(release):
     assert np.median(again.draws("MSY")) == pytest.approx(np.median(fit.draws("MSY")), rel=0.1)
 
 
+@pytest.mark.slow
 def test_saved_fits_keep_the_priors_and_the_model_that_they_were_made_with(release):
     """``diagnostics.csv`` holds the values that the release's own ``diagnose`` gave for its saved fits."""
     saved = bs.load_assessment(release / "results")
@@ -55,6 +58,7 @@ def test_saved_fits_keep_the_priors_and_the_model_that_they_were_made_with(relea
         np.testing.assert_allclose(now[written.index], written["value"], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_saved_fits_can_be_saved_in_todays_format(release, tmp_path):
     for name, old in bs.load_assessment(release / "results").items():
         new = bs.load(old.save(tmp_path / f"{name}.nc"))
@@ -63,6 +67,7 @@ def test_saved_fits_can_be_saved_in_todays_format(release, tmp_path):
             assert new._datasets()[group].identical(dataset)
 
 
+@pytest.mark.slow
 def test_the_assessment_file_runs_and_keeps_its_columns(release, tmp_path):
     assessment = bs.run(release / "assessment.toml", tmp_path, report=False)
     assert not assessment.failures
@@ -71,6 +76,7 @@ def test_the_assessment_file_runs_and_keeps_its_columns(release, tmp_path):
         assert list(pd.read_csv(tmp_path / old.name).columns)[: len(columns)] == columns
 
 
+@pytest.mark.slow
 def test_a_users_script_runs(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = runpy.run_path(str(release / "script.py"))

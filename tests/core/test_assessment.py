@@ -38,6 +38,7 @@ def command(*words):
     return subprocess.run(line, capture_output=True, encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_run_writes_the_documented_tables(write, tmp_path):
     informed = '[scenarios.informed]\nmethod = "state_space"\nr = { from = "CMSY" }\nK = { from = "CMSY" }\n'
     other = '[scenarios.other]\nmethod = "ocom"\n'
@@ -67,6 +68,7 @@ def test_run_writes_the_documented_tables(write, tmp_path):
     assert summary["CMSY"].filter(like="p_").sum() == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_failed_and_unconverged_scenarios_lose_nothing(write, tmp_path):
     short = '[scenarios.short]\nmethod = "bsm"\ndraws = 20\nretries = 0\n'
     done = command("run", write(CONTRADICTED + CMSY + short), "-o", tmp_path / "out", "--no-report")
@@ -96,6 +98,7 @@ def test_a_rerun_leaves_no_earlier_advice(write, tmp_path):
     assert (out / "mine.csv").exists()
 
 
+@pytest.mark.slow
 def test_bad_input_is_one_message_and_status_2(write, tmp_path):
     done = command(
         "run", write(CMSY + "initial_depletion = { range = [0.9, 0.5] }\n"), "-o", tmp_path / "out"

@@ -40,6 +40,7 @@ def test_management_table_has_the_papers_catches(m1):
 
 
 @pytest.mark.parametrize("name", ["m1", "screen"])
+@pytest.mark.slow
 def test_a_saved_fit_opens_whole(name, request, tmp_path):
     fit = request.getfixturevalue(name)
     loaded = bs.load(fit.save(tmp_path / "año 1.nc"))

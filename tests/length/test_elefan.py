@@ -33,6 +33,7 @@ def test_restructuring_and_scores_match_tropfishr(sri_lanka):
 
 @needs_shared
 @pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.slow
 def test_the_search_beats_the_best_of_three_by_tropfishr(sri_lanka, seed):
     fit = bs.elefan(sri_lanka, linf=bs.Range(55, 80), k=bs.Range(0.2, 1.5), bootstrap=0, seed=seed)
     estimate = fit.summary()["estimate"]
@@ -93,6 +94,7 @@ def test_it_recovers_growth_and_mortality_with_no_ranges_given(growth):
     assert summary.loc["phi_prime", "estimate"] == pytest.approx(np.log10(0.6 * 60**2), abs=0.03)
 
 
+@pytest.mark.slow
 def test_it_recovers_seasonal_growth(months):
     truth = {"linf": 60, "k": 0.6, "m": 0.7, "f": 0.3, "sl50": 8, "sl95": 10, "length_cv": 0.02}
     lengths = bs.simulate_lengths(
@@ -113,6 +115,7 @@ def test_every_bootstrap_fit_is_carried_through(growth):
     assert (growth.summary().eval("upper - lower")[["Linf", "k", "Z", "F", "Lc50", "F0.1", "F0.5"]] > 0).all()
 
 
+@pytest.mark.slow
 def test_the_result_follows_the_seed_and_not_the_threads(monthly, monkeypatch):
     def draws(threads, seed):
         monkeypatch.setenv("NUMBA_NUM_THREADS", threads)

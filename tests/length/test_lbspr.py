@@ -109,6 +109,7 @@ def test_samples_that_differ_within_a_year_count_as_few_fish():
 
 
 @pytest.mark.parametrize("sampling", [{"fish": 100}, {"fish": 50_000, "hauls": 200}])
+@pytest.mark.slow
 def test_intervals_cover_the_truth(sampling):
     lengths = bs.simulate_lengths(range(1920, 2020), **STOCK, f=0.6, class_width=2, **sampling)
     spr = bs.lbspr(lengths, **LIFE, bootstrap=100).trajectories().loc["SPR"]
@@ -150,7 +151,7 @@ def test_overlong_fish_and_thin_years_are_reported(yearly):
         ({"l95": 40}, "l95: 40 is not above l50"),
         ({"linf": 45, "l50": 30, "l95": 35}, "half of the fish"),
         ({"m": 0.6, "k": 0.4}, "Remove one of the three"),
-        ({"m_k": None}, "cannot be used here"),
+        ({"m_k": "none"}, "cannot be used here"),
         ({"m_k": 150}, "most fish"),
         ({"linf": bs.LogNormal(80, cv=10)}, "any SPR would fit"),
         ({"dome_sd": 10}, 'Add selectivity = "dome"'),

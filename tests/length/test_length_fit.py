@@ -72,6 +72,7 @@ def test_priors_from_one_fit_keep_their_correlations(growth, monthly, tmp_path):
     pd.testing.assert_frame_equal(again.summary(), fit.summary())
 
 
+@pytest.mark.slow
 def test_growth_feeds_lbspr_and_the_prior_on_r(tmp_path):
     file = tmp_path / "chain.toml"
     file.write_text(CHAIN.format(data=DATA.as_posix()))

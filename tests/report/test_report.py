@@ -190,6 +190,7 @@ def report_command(folder):
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
+@pytest.mark.slow
 def test_the_command_rebuilds_the_reports_from_a_saved_fit(kawakawa, tmp_path):
     fit = bs.ocom(kawakawa, r=bs.Range(0.6, 1.5), final_depletion=bs.Range(0.2, 0.6))
     fit.save(tmp_path / "OCOM.nc")
@@ -201,6 +202,7 @@ def test_the_command_rebuilds_the_reports_from_a_saved_fit(kawakawa, tmp_path):
     assert styled(docx.Document(tmp_path / "report.docx"), "Title") == ["Indian Ocean kawakawa"]
 
 
+@pytest.mark.slow
 def test_the_command_refuses_a_folder_without_fits(tmp_path):
     done = report_command(tmp_path)
     assert done.returncode == 2
