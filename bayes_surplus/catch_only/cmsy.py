@@ -209,7 +209,8 @@ def _search_warnings(search: Search, inside: Viable) -> list[str]:
     if len(inside) < FEWEST:
         found.append(
             f"Almost none of the {len(search.viable):,} viable trajectories lies inside the limits of r and K, so "
-            "status rests on all of them, and those limits are not to be trusted. Widen the depletion ranges, or raise pairs."
+            "status rests on all of them, and those limits are not to be trusted. "
+            "Widen the depletion ranges, or raise pairs."
         )
     elif (pairs := len(np.unique(inside.r))) < _FEW_PAIRS:
         found.append(
