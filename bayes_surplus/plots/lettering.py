@@ -15,6 +15,9 @@ _ZERO_WIDTH_SPACE, _LEFT_TO_RIGHT = "\u200b", "\u200e"
 _RIGHT_TO_LEFT = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
 _RIGHT_TO_LEFT_RUN = re.compile(f"{_RIGHT_TO_LEFT}([^A-Za-z]*{_RIGHT_TO_LEFT})?")
 
+# The fonts that users' names have needed so far. Our own words need only the bundled one.
+_families_used: set[str] = set()
+
 
 def plain(text: object, limit: int | None = 60) -> str:
     """A user's text as matplotlib must be given it: on one line, at most `limit` long, never mathematics."""
@@ -30,6 +33,11 @@ def plain(text: object, limit: int | None = 60) -> str:
 
 def add_fallback_fonts(artist: Artist) -> None:
     """Give each text under `artist` the further fonts that its characters need."""
+    # The search makes every tick of every axis, which is slow.
+    if _families_used <= {_BUNDLED_FONT} and "DejaVuSans" in font_manager.findfont(
+        font_manager.FontProperties()
+    ):
+        return
     for text in artist.findobj(Text):
         if not text.get_text().isascii():
             needed = filter(None, map(_family_for, text.get_text().replace("\n", "")))
@@ -39,7 +47,10 @@ def add_fallback_fonts(artist: Artist) -> None:
 def _drawable(character: str) -> str:
     if unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp"):
         return " "
-    return character if character.isascii() or _family_for(character) else _NO_GLYPH
+    if character.isascii():
+        return character
+    _families_used.add(_family_for(character) or _BUNDLED_FONT)
+    return character if _family_for(character) else _NO_GLYPH
 
 
 @cache

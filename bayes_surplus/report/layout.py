@@ -1,6 +1,5 @@
 """From blocks to what both formats print: figures drawn once, and everything numbered."""
 
-import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,8 +7,6 @@ from itertools import count
 
 import numpy as np
 import pandas as pd
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from PIL import Image
 
 from bayes_surplus._files import file_stems
 from bayes_surplus._progress import progress
@@ -25,8 +22,7 @@ from bayes_surplus.report.document import (
     Widget,
     failure_note,
 )
-
-DPI = 150
+from bayes_surplus.report.raster import to_png
 
 _FIGURES_ONLY = re.compile(r"[<>≤≥−+-]?\d[\d,.]*(e[+-]?\d+)?%?( \([^a-df-z]*\))?|–|n/a|")
 # XML, and so Word, cannot hold these.
@@ -123,15 +119,7 @@ def _section(heading: Heading, counters: list[int]) -> Section:
 def _rasterise(block: Figure) -> tuple[bytes, tuple[float, float]]:
     with offscreen():
         figure = block.draw().get_figure(root=True)
-    figure.set_dpi(DPI)
-    figure.set_facecolor("white")
-    # savefig would draw twice.
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    file = io.BytesIO()
-    image.save(file, "png", dpi=(DPI, DPI), compress_level=4)
-    return file.getvalue(), (figure.get_figwidth(), figure.get_figheight())
+    return to_png(figure), (figure.get_figwidth(), figure.get_figheight())
 
 
 def _grid(table: Table, numbers: Iterator[int]) -> Grid:
