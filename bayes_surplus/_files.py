@@ -1,5 +1,6 @@
 """Writing files safely: whole or not at all, under names and with cells that cannot do harm."""
 
+import csv
 import hashlib
 import json
 import os
@@ -95,8 +96,9 @@ def write_text(path: PathLike, text: str) -> None:
 
 def write_csv(path: PathLike, table: "pd.DataFrame") -> None:
     """Write a table without its row labels. Text that a spreadsheet would run gets a leading apostrophe."""
-    safe = table.map(inert).rename(columns=inert)
-    write_text(path, safe.to_csv(index=False, lineterminator="\n"))
+    rows = table.to_numpy(object, na_value="").tolist()
+    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(map(inert, row) for row in [table.columns, *rows])
 
 
 def inert(cell: object) -> object:

@@ -5,7 +5,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from bayes_surplus.catch_only.ranges import as_range, check_catch, r_prior, r_warnings
+from bayes_surplus._memory import check_memory
+from bayes_surplus.catch_only.ranges import as_range, check_catch, draws_bytes, r_prior, r_warnings
 from bayes_surplus.catch_only.reduction import fixed_priors, reduce_stock, reduction_fit
 from bayes_surplus.catch_rules import DEFAULT_RESILIENCE
 from bayes_surplus.errors import located
@@ -65,6 +66,9 @@ def sra(stock: Stock, **keys: Unpack[SraKeys]) -> Fit:
 
 def plan(stock: Stock, keys: Mapping[str, Any]) -> tuple[ResolvedPrior, ...]:
     check_catch(stock)
+    points = R_VALUES * round(1 / DEPLETION_STEP)
+    what = f"up to {points:,} grid points of {len(stock.years)} years"
+    check_memory("catch", draws_bytes(stock, points), what, "Start the catch later.")
     final = (
         as_given("final_depletion", keys["final_depletion"]) if "final_depletion" in keys else DEFAULT_FINAL
     )

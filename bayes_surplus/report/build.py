@@ -14,6 +14,7 @@ from bayes_surplus.method import quietly
 from bayes_surplus.report.document import Block, Heading, guarded
 from bayes_surplus.report.html import to_html
 from bayes_surplus.report.layout import lay_out
+from bayes_surplus.report.painter import Painter
 from bayes_surplus.report.sections import biomass, inputs, lengths, management, provenance, status, what_if
 from bayes_surplus.report.sections import review as checks
 from bayes_surplus.report.word import to_docx
@@ -56,7 +57,11 @@ def write_reports(assessment: Assessment, folder: Path, *, review: bool = True) 
         note = (
             assessment.note or " ".join(dict.fromkeys(each.data.note for each in assessment.values())).strip()
         )
-        document = lay_out(title, subtitle, note, report_blocks(assessment, review))
+        with Painter() as painter:
+            painter.draw_ahead(_blocks_that_need_no_review(assessment))
+            blocks = report_blocks(assessment, review)
+            painter.draw_ahead(reversed(blocks))  # The two processes meet in the middle.
+            document = lay_out(title, subtitle, note, blocks, painter.png)
         write_text(folder / "report.html", to_html(document))
         _write_figures(document.figures, folder / "figures")
         # Last, because it is the file most likely to be open, and so locked.
@@ -97,6 +102,16 @@ def report_blocks(assessment: Assessment, refits: bool) -> list[Block]:
         content = [b for part in parts for b in guarded("Part of this section", partial(part, assessment))]
         blocks += [Heading(heading, 1), *content] if content else []
     return blocks
+
+
+def _blocks_that_need_no_review(assessment: Assessment) -> list[Block]:
+    parts = (
+        status.kobe_figure,
+        biomass.comparison_blocks,
+        biomass.method_blocks,
+        biomass.prior_posterior_blocks,
+    )
+    return [block for part in parts for block in guarded("", partial(part, assessment))]
 
 
 def _length_blocks(assessment: Assessment) -> Iterable[Block]:

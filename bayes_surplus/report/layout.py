@@ -1,7 +1,7 @@
 """From blocks to what both formats print: figures drawn once, and everything numbered."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -10,7 +10,6 @@ import pandas as pd
 
 from bayes_surplus._files import file_stems
 from bayes_surplus._progress import progress
-from bayes_surplus.plots.style import offscreen
 from bayes_surplus.report.document import (
     Block,
     Bullets,
@@ -22,7 +21,7 @@ from bayes_surplus.report.document import (
     Widget,
     failure_note,
 )
-from bayes_surplus.report.raster import to_png
+from bayes_surplus.report.raster import inches, to_png
 
 _FIGURES_ONLY = re.compile(r"[<>≤≥−+-]?\d[\d,.]*(e[+-]?\d+)?%?( \([^a-df-z]*\))?|–|n/a|")
 # XML, and so Word, cannot hold these.
@@ -73,7 +72,9 @@ class Document:
     figures: dict[str, bytes]
 
 
-def lay_out(title: str, subtitle: str, note: str, blocks: Sequence[Block]) -> Document:
+def lay_out(
+    title: str, subtitle: str, note: str, blocks: Sequence[Block], draw: Callable[[Figure], bytes] = to_png
+) -> Document:
     """Draw the figures and number everything. A figure or table that fails becomes a note."""
     items: list[Item] = []
     pngs: dict[str, bytes] = {}
@@ -87,10 +88,10 @@ def lay_out(title: str, subtitle: str, note: str, blocks: Sequence[Block]) -> Do
                     items.append(_grid(block, tables))
                 elif isinstance(block, Figure):
                     advance()
-                    png, inches = _rasterise(block)
+                    png = draw(block)
                     pngs[_unused(block.name, pngs)] = png
                     if not block.file_only:
-                        items.append(Picture(next(pictures), block.caption, png, inches))
+                        items.append(Picture(next(pictures), block.caption, png, inches(png)))
                 else:
                     items.append(block)
             except Exception as error:  # One figure that fails must not lose the report.
@@ -114,12 +115,6 @@ def _section(heading: Heading, counters: list[int]) -> Section:
     counters[heading.level - 1] += 1
     counters[heading.level :] = [0] * (len(counters) - heading.level)
     return Section(heading.text, heading.level, ".".join(map(str, counters[: heading.level])))
-
-
-def _rasterise(block: Figure) -> tuple[bytes, tuple[float, float]]:
-    with offscreen():
-        figure = block.draw().get_figure(root=True)
-    return to_png(figure), (figure.get_figwidth(), figure.get_figheight())
 
 
 def _grid(table: Table, numbers: Iterator[int]) -> Grid:

@@ -5,15 +5,18 @@ import io
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator
 from PIL import Image
+
+from bayes_surplus.plots.style import offscreen
+from bayes_surplus.report.document import Figure
 
 DPI = 150
 
 
-def to_png(figure: Figure) -> bytes:
-    """The figure is of no use afterwards."""
+def to_png(block: Figure) -> bytes:
+    with offscreen():
+        figure = block.draw().get_figure(root=True)
     figure.set_dpi(DPI)
     figure.set_facecolor("white")
     canvas = FigureCanvasAgg(figure)
@@ -24,6 +27,11 @@ def to_png(figure: Figure) -> bytes:
     file = io.BytesIO()
     image.save(file, "png", dpi=(DPI, DPI), compress_level=2)
     return file.getvalue()
+
+
+def inches(png: bytes) -> tuple[float, float]:
+    width, height = Image.open(io.BytesIO(png)).size
+    return width / DPI, height / DPI
 
 
 def _fix_ticks(ax: Axes) -> None:
