@@ -17,3 +17,10 @@ def _pymc_model(fit: Any) -> Any:
     from bayes_surplus.statespace.inspection import pymc_model
 
     return pymc_model(fit)
+
+
+@_attached.predictions.attach
+def _predictions(fit: Any) -> Any:
+    from bayes_surplus.statespace.inspection import predictions
+
+    return predictions(fit)

@@ -21,6 +21,7 @@ class Accessor:
 
 figures = Accessor()
 pymc_model = Accessor()
+predictions = Accessor()
 
 
 class Plottable:

@@ -20,11 +20,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
+FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+_EQUATIONS = Path(__file__).parent / "model" / "equations.py"
+
 
 def cached(compiler: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
     """Compile with a disk cache, or without one where Numba finds no folder that it may write to."""
-    # Numba watches only a kernel's own file, but compiles in what the kernel takes from its neighbours.
-    # The name decides the cache file, so a change in any of them makes a new one.
+    # Numba watches only a kernel's own file, but compiles in what the kernel takes from its neighbours and from
+    # the model's equations. The name decides the cache file, so a change in any of them makes a new one.
     function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent)}"
     try:
         with _sealed_cache():
@@ -67,7 +70,7 @@ def _sealed_cache() -> Iterator[None]:
 
 @cache
 def _digest(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    sources = b"".join(path.read_bytes() for path in (*sorted(folder.glob("*.py")), _EQUATIONS))
     return hashlib.sha256(sources).hexdigest()[:10]
 
 
@@ -78,7 +81,7 @@ def kernel(function: Function) -> Function:
 
 def fast_kernel(function: Function) -> Function:
     """A `kernel` whose arithmetic may be reordered and fused. Infinities and NaN still behave."""
-    return cached(numba.njit, function, nogil=True, fastmath={"reassoc", "contract", "arcp", "nsz"})
+    return cached(numba.njit, function, nogil=True, fastmath=FAST_MATH)
 
 
 def thread_count() -> int:

@@ -19,18 +19,18 @@ _display: ContextVar[Progress | None] = ContextVar("display", default=None)
 
 
 @contextmanager
-def progress(description: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """Show `description` on standard error while the block runs; yield a function that counts one step.
+def progress(description: str, total: int | None = None) -> Iterator[Callable[..., None]]:
+    """Show `description` on standard error while the block runs; yield a function that counts steps, one by default.
 
     Bars may be nested. They vanish when done.
     """
     if sys.stderr is None or not sys.stderr.isatty():
-        yield lambda: None
+        yield lambda steps=1: None
         return
     with _shared_display() as display:
         task = display.add_task(description, total=total)
         try:
-            yield lambda: display.advance(task)
+            yield lambda steps=1: display.advance(task, steps)
         finally:
             display.remove_task(task)
 

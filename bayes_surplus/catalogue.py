@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.method import following
 from bayes_surplus.priors import ResolvedPrior
 from bayes_surplus.results.result import Result
 from bayes_surplus.settings.methods import METHODS
@@ -57,4 +58,10 @@ def refit(result: Outcome, **changes: Any) -> Outcome:
     --------
     >>> refit(m1, final_depletion=Range(0.4, 0.8))  # doctest: +SKIP
     """
-    return method_named(result.method).fit(result.data, **{**result.settings, **changes})
+    return fit_again(result, {**result.settings, **changes})
+
+
+def fit_again(result: Outcome, settings: Mapping[str, Any]) -> Outcome:
+    """Fit the data of `result` by its method with these keys, and with the defaults that it was made with."""
+    with following(result):
+        return method_named(result.method).fit(result.data, **settings)

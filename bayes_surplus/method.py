@@ -22,6 +22,7 @@ from bayes_surplus.settings.methods import METHODS
 Function = TypeVar("Function", bound=Callable[..., Result])
 
 _quiet: ContextVar[bool] = ContextVar("quiet", default=False)
+followed: ContextVar[Result | None] = ContextVar("followed", default=None)
 
 
 def method(defaults: Mapping[str, Any]) -> Callable[[Function], Function]:
@@ -133,3 +134,13 @@ def quietly() -> Iterator[None]:
         yield
     finally:
         _quiet.reset(token)
+
+
+@contextmanager
+def following(result: Result) -> Iterator[None]:
+    """A fit made inside is a refit of `result`, which its method finds in `followed`."""
+    token = followed.set(result)
+    try:
+        yield
+    finally:
+        followed.reset(token)

@@ -9,9 +9,9 @@ import pandas as pd
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from bayes_surplus import production as curves
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.model import equations
 from bayes_surplus.priors import cv_to_log_sd
 from bayes_surplus.production import Array
 from bayes_surplus.settings.keys import (
@@ -95,16 +95,16 @@ def simulate_stock(
         validate_keys(_Numbers, given)
         fishing = _fishing(f_fmsy, catch)
     rng = np.random.default_rng(seed)
-    shape = {"schaefer": curves.SCHAEFER, "fox": curves.FOX}.get(production) or curves.shape_from_bmsy_k(
-        bmsy_k
-    )
-    points = curves.reference_points(r, K, shape)
+    shape = {"schaefer": equations.SCHAEFER, "fox": equations.FOX}.get(
+        production
+    ) or equations.shape_from_bmsy_k(bmsy_k)
+    points = equations.reference_points(r, K, shape)
 
     depletion, taken = np.empty((2, len(fishing)))
     expected = initial_depletion
     for t, error in enumerate(rng.normal(0, process_sd, len(fishing))):
         depletion[t] = expected * np.exp(error)
-        grown = max(depletion[t] + curves.surplus(depletion[t], r, shape), 1e-6)
+        grown = max(equations.next_depletion(depletion[t], 0.0, r, K, shape), 1e-6)
         wanted = fishing[t] / K if catch is not None else fishing[t] * points["Fmsy"] * depletion[t]
         taken[t] = min(wanted, _MOST_HARVEST * min(depletion[t], grown))
         expected = grown - taken[t]

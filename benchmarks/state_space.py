@@ -6,14 +6,14 @@ import time
 from pathlib import Path
 
 import numpy as np
+from bayes_surplus.statespace.frame import fit_frame
+from bayes_surplus.statespace.starts import starting_points
+from bayes_surplus.statespace.tables import to_tables
 
 import bayes_surplus as bs
 from bayes_surplus.assessment.file import read_assessment
 from bayes_surplus.statespace import engine
-from bayes_surplus.statespace.frame import fit_frame
 from bayes_surplus.statespace.plan import resolve
-from bayes_surplus.statespace.starts import starting_points
-from bayes_surplus.statespace.tables import to_tables
 from benchmarks.measure import COMMAND, ROOT, SHARED, Row, process, timed
 from benchmarks.peers import RECORDED_JABBA, Peers
 

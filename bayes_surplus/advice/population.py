@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from bayes_surplus import production
+from bayes_surplus.model import equations
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 
@@ -93,7 +93,7 @@ class Population:
         """One year's quantities, and B/K at the start of the next. The last catch year is year 0."""
         biomass, fmsy = depletion * self.K, self._points["Fmsy"]
         b_bmsy = depletion * (self.K / self._points["Bmsy"])
-        surplus = production.surplus(depletion, self.r, self.shape, self.recruitment_limit)
+        surplus = equations.surplus_production(depletion, self.r, self.shape, self.recruitment_limit)
         available = np.maximum(depletion + surplus * self.production_error[year], MIN_DEPLETION)
         level = fishing.level(b_bmsy) if callable(fishing.level) else fishing.level
         scales = {"catch": np.ones_like(biomass), "F": biomass, "F_Fmsy": fmsy * biomass}
@@ -110,14 +110,14 @@ class Population:
             "B_K": depletion,
             "B_Bmsy": b_bmsy,
             # Rounded so that fishing at exactly a reference point counts as meeting it.
-            "F_Fmsy": np.round(harvest / (fmsy * production.recruitment(depletion, self.fmsy_limit)), 12),
+            "F_Fmsy": np.round(harvest / (fmsy * equations.recruitment(depletion, self.fmsy_limit)), 12),
             "capped": wanted > most,
         }
         return outcome, np.maximum((available - taken / self.K) * self.biomass_error[year], MIN_DEPLETION)
 
     @cached_property
     def _points(self) -> dict[str, Array]:
-        return production.reference_points(self.r, self.K, self.shape)
+        return equations.reference_points(self.r, self.K, self.shape)
 
 
 def process_error(fit: Fit) -> tuple[float | Array, float]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from bayes_surplus._jit import in_threads, kernel
 from bayes_surplus._text import listing
+from bayes_surplus.catch_only.dynamics import schaefer_step
 from bayes_surplus.errors import PriorConflictError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import Fixed, Range, ResolvedPrior
@@ -125,7 +126,7 @@ def reduction_fit(
 @kernel
 def _step(depletion: float, r: float, removed: float) -> float:
     """Next year's B/K. A stock that has collapsed stays at zero."""
-    return max(depletion + r * depletion * (1 - depletion) - removed, 0.0)
+    return max(schaefer_step(depletion, r, removed, 0.0), 0.0)
 
 
 @kernel

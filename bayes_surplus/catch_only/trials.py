@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayes_surplus._jit import in_threads, kernel
+from bayes_surplus.catch_only.dynamics import schaefer_step
 from bayes_surplus.production import Array
 
 Tickets = NDArray[np.uint64]
@@ -97,10 +98,9 @@ def _is_viable(dynamics: Dynamics, r: float, K: float, start: float, ticket: np.
             return False
         path[year] = depletion
         state, bits = _split_mix(state)
-        production = r * depletion * (1 - depletion) * production_errors[bits >> np.uint64(64 - _ERROR_BITS)]
-        if depletion < limit:
-            production *= depletion / limit
-        depletion += production - catch[year] * per_k * catch_errors[bits & np.uint64(2**_ERROR_BITS - 1)]
+        growth = r * production_errors[bits >> np.uint64(64 - _ERROR_BITS)]
+        removed = catch[year] * per_k * catch_errors[bits & np.uint64(2**_ERROR_BITS - 1)]
+        depletion = schaefer_step(depletion, growth, removed, limit)
     return True
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bayes_surplus._text import listing, percent, ratio
-from bayes_surplus.catalogue import method_named
+from bayes_surplus.catalogue import fit_again
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.errors import InputError
 from bayes_surplus.method import quietly
@@ -115,7 +115,7 @@ def refit_with(fit: Fit, *, short: bool = False, **changes: Any) -> Fit:
 def _quiet_fit(fit: Fit, settings: Mapping[str, Any]) -> Fit:
     """It issues no warning: the caller shows whether it converged."""
     with quietly():
-        return replace(method_named(fit.method).fit(fit.stock, **settings), name=fit.name)
+        return replace(fit_again(fit, settings), name=fit.name)
 
 
 def is_state_space(fit: Fit) -> bool:

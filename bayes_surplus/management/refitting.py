@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from bayes_surplus import production
 from bayes_surplus.advice.control import HockeyStick
 from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.management.data import Observed, extended
 from bayes_surplus.method import quietly
+from bayes_surplus.model import equations
 from bayes_surplus.priors import NONE, Prior
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
@@ -108,7 +108,7 @@ class Refitting:
     def __call__(self, data: Observed) -> Array:
         stock, catch, index = self.model.stock(data)
         mean, cov, ok = _estimate(self.model, stock, catch, index)
-        b_bmsy = np.exp(mean[:, 3]) / production.bmsy_k(np.exp(mean[:, 2]))
+        b_bmsy = np.exp(mean[:, 3]) / equations.bmsy_k(np.exp(mean[:, 2]))
         sd = np.sqrt(np.einsum("i,nij,j->n", _LOG_CATCH_AT_FMSY, cov, _LOG_CATCH_AT_FMSY))
         log_catch = (mean * _LOG_CATCH_AT_FMSY).sum(axis=1) + ndtri(self.rule.percentile / 100) * sd
         return np.where(ok, self.rule.fishing(b_bmsy) * np.exp(log_catch), np.nan)

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayes_surplus import production
 from bayes_surplus.catch_rules import smoothed_catch
 from bayes_surplus.errors import InputError
+from bayes_surplus.model import equations
 from bayes_surplus.plots import productivity, style, trajectories
 from bayes_surplus.plots.style import BLACK, BLUE, VERMILION
 from bayes_surplus.results.fit import Fit
@@ -62,7 +62,7 @@ def _draw_search(ax: Axes, fit: Fit) -> None:
 def _draw_equilibrium(ax: Axes, fit: Fit) -> None:
     depletion = np.linspace(0, 1, 101)
     # With r = 4, production as a share of K peaks at 1, so it is in units of MSY.
-    curve = production.surplus(depletion, 4.0, production.SCHAEFER, fit.dynamics.recruitment_limit)
+    curve = equations.surplus_production(depletion, 4.0, equations.SCHAEFER, fit.dynamics.recruitment_limit)
     ax.plot(depletion, curve, color=BLACK, linewidth=1.2)
     track = fit.trajectories().loc["B_K", "estimate"].to_numpy()
     relative_catch = fit.stock.catch.to_numpy(float) / fit.summary().loc["MSY", "estimate"]

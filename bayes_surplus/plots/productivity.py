@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayes_surplus import production
 from bayes_surplus.errors import InputError
+from bayes_surplus.model import equations
 from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLACK, BLUE, SKY, SMALL, VERMILION
 from bayes_surplus.production import Array
@@ -39,7 +39,7 @@ def production_curve(fit: Fit, ax: Axes | None = None, key: bool = True) -> Axes
     ax = style.axes(ax, 5.2, 3.4)
     depletion = np.linspace(0, 1, 61)
     r, K, shape = (_thinned(fit.draws(name), 1000)[:, None] for name in ("r", "K", "shape"))
-    curves = K * production.surplus(depletion, r, shape, fit.dynamics.recruitment_limit)
+    curves = K * equations.surplus_production(depletion, r, shape, fit.dynamics.recruitment_limit)
     middle, lower, upper = np.quantile(curves, (0.5, 0.025, 0.975), axis=0)
     style.band(ax, depletion, middle, lower, upper, label="Production")
     track = fit.trajectories().loc["B_K", "estimate"]

@@ -12,7 +12,9 @@ from bayes_surplus import _attached, production
 from bayes_surplus._text import number, percent, ratio
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.model import equations
 from bayes_surplus.production import QUADRANTS, Array
+from bayes_surplus.results import arviz_compat
 from bayes_surplus.results.parts import Dynamics, Feasibility, PairSearch, ResolvedModel, Sampling
 from bayes_surplus.results.result import QUANTILES, SAMPLE, STATISTICS, Result
 
@@ -30,7 +32,7 @@ def biomass_draws(
     K: Array,
     depletion: Array,
     *,
-    shape: Array | float = production.SCHAEFER,
+    shape: Array | float = equations.SCHAEFER,
     catch: Array | None = None,
     fmsy_limit: float = 0.0,
 ) -> xr.Dataset:
@@ -40,13 +42,10 @@ def biomass_draws(
     Fmsy in F/Fmsy is reduced in proportion where B/K is below `fmsy_limit`.
     """
     shapes = np.broadcast_to(shape, r.shape).astype(float)
-    points = production.reference_points(r, K, shapes)
-    harvest = (stock.catch.to_numpy(float) if catch is None else catch) / (depletion * K[..., None])
-    yearly = {
-        "B_K": depletion,
-        "B_Bmsy": depletion * (K / points["Bmsy"])[..., None],
-        "F_Fmsy": harvest / (points["Fmsy"][..., None] * production.recruitment(depletion, fmsy_limit)),
-    }
+    points = equations.reference_points(r, K, shapes)
+    curve = equations.Curve(r[..., None], K[..., None], shapes[..., None], fmsy_limit)
+    taken = stock.catch.to_numpy(float) if catch is None else catch
+    yearly = {name: equations.QUANTITIES[name](depletion, taken, curve) for name in STATUS}
     variables: dict[str, Any] = {name: (SAMPLE, draws) for name, draws in {"r": r, "K": K, **points}.items()}
     # A constant among the draws would give ArviZ's plots and R-hat nothing to work on.
     fixed_shape = np.ptp(shapes) == 0
@@ -150,8 +149,15 @@ class Fit(Result):
         return pd.DataFrame({self.label: rows})
 
     @cached_property
+    def idata(self) -> Any:
+        """The draws for ArviZ. A state-space fit's also has draws from the priors, and predicted index values."""
+        return arviz_compat.to_idata(
+            self._datasets() | (_attached.predictions(self) if self.sampling else {})
+        )
+
+    @cached_property
     def model(self) -> "pm.Model":
-        """The PyMC model of a state-space fit, to inspect or extend."""
+        """The PyMC model of a state-space fit, to inspect or to use with PyMC's own functions."""
         return _attached.pymc_model(self)
 
     @property

@@ -1,6 +1,7 @@
 """The keys of the state-space model, which `state_space`, `bsm` and `jabba` share."""
 
-from collections.abc import Mapping, Sequence
+import pickle
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -24,6 +25,25 @@ from bayes_surplus.settings.keys import (
 )
 
 IndexKind = Literal["relative", "absolute", "effort", "F", "F_Fmsy", "B_K", "B_Bmsy"]
+
+
+class Extension(str):
+    """The function given as ``extend``. It prints and is saved as its name, which is all that a loaded fit has."""
+
+    function: Callable[[Any], object]
+
+    @classmethod
+    def of(cls, function: Callable[[Any], object]) -> "Extension":
+        extension = cls(getattr(function, "__name__", type(function).__name__))
+        extension.function = function
+        return extension
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        try:
+            pickle.dumps(self.function)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return str, (str(self),)
+        return self.of, (self.function,)
 
 
 def _as_list(value: Any) -> Any:
@@ -82,6 +102,16 @@ def _dated(*forms: Any, depletion: bool = False) -> Any:
     return PlainValidator(lambda value: [one(item) for item in _as_list(value)])  # type: ignore[call-arg]
 
 
+def _extension(value: Any) -> str:
+    if callable(value) and not isinstance(value, Extension):
+        return Extension.of(value)
+    if not isinstance(value, str):
+        raise InputError(
+            f"{value!r} is not a function. Give one that takes the PyMC model and adds terms to it."
+        )
+    return value
+
+
 @closed
 class IndexKeys(TypedDict, total=False):
     """The keys of one index, in ``[scenarios.NAME.indices.INDEX]``."""
@@ -117,7 +147,7 @@ class StateSpaceKeys(MethodKeys, total=False):
     bmsy_k: Annotated[Number, Field(ge=0.05, le=0.95)]
     shape_log_sd: Annotated[Positive, Field(le=2)]
     recruitment_limit: Annotated[Number, Field(ge=0, lt=1)]
-    process_sd: Annotated[PriorLike, prior_of(Typical, Fixed, InverseGamma)]
+    process_sd: Annotated[PriorLike, prior_of(Typical, Fixed, InverseGamma, LogNormal)]
     process_error_from: Literal["start", "first_index"]
     catch_cv: Annotated[float | Mapping[int, float], PlainValidator(_catch_cv)]
 
@@ -134,6 +164,7 @@ class StateSpaceKeys(MethodKeys, total=False):
     exclude_indices: Names
     exclude_years: Years
     indices: Mapping[str, IndexKeys]
+    extend: Annotated[Callable[[Any], object] | str, PlainValidator(_extension)]
 
     chains: Annotated[Whole, Field(ge=2, le=64)]
     draws: Annotated[Whole, Field(ge=10, le=200_000)]

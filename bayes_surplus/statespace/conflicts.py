@@ -1,4 +1,4 @@
-"""Saying which prior the catch, or the catch and the index, contradict."""
+"""Saying which prior the catch, or the catch and the index, contradict, and why a fit did not converge."""
 
 import math
 from collections.abc import Iterator
@@ -6,51 +6,77 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayes_surplus._text import number, percent
-from bayes_surplus.production import Array
-from bayes_surplus.statespace import evaluation
-from bayes_surplus.statespace import tables as t
-from bayes_surplus.statespace.posterior import parameter_names
-from bayes_surplus.statespace.spec import RANGE_PRECISION, ModelSpec
-from bayes_surplus.statespace.tables import Tables
+from bayes_surplus.factors import Values, filled
+from bayes_surplus.model.assembly import Model
+from bayes_surplus.model.densities import density_of
+from bayes_surplus.priors import LogNormal, Range
 
 # In standard deviations of the prior.
 _CONFLICT = 3.0
-_ON_THE_FLOOR = 0.2
+# As shares of the draws.
+_ON_THE_FLOOR, _AT_A_WALL = 0.2, 0.01
+_NEARLY_EMPTIED = 0.5
 
 
-def warnings(spec: ModelSpec, tables: Tables, points: Array) -> list[str]:
+def warnings(model: Model, values: Values) -> list[str]:
     """What the posterior shows to be at odds with the priors."""
+    spec = model.spec
     witness = "catch and index contradict" if len(spec.observations.used) else "catch contradicts"
     found = [
-        f"The {witness} the prior on {name}: the estimate, {number(math.exp(value))}, lies {place}. "
+        f"The {witness} the prior on {name}: the estimate, {number(value)}, lies {place}. "
         "Check that prior against the others and against the units of the data."
-        for name, value, place in _displaced(spec, tables, points)
+        for name, value, place in _displaced(model, values)
     ]
-    floored = evaluation.step(tables, points)[..., : len(spec.state_years) - 1] <= spec.preset.step_floor
+    floored = filled(model.steps(model.states[1:]), values).supplied <= spec.limits.step_floor
     if (share := floored.any(axis=-1).mean()) > _ON_THE_FLOOR:
-        year = spec.stock.years[int(floored.mean(axis=(0, 1)).argmax())]
         found.append(
-            f"In {percent(share)} of the draws the catch exceeds what the stock could supply, most often in {year}. "
-            "Raise the prior on K or r, or check that year's catch."
+            f"In {percent(share)} of the draws the catch exceeds what the stock could supply, most often in "
+            f"{_commonest_year(model, floored)}. Raise the prior on K or r, or check that year's catch."
         )
     return found
 
 
-def _displaced(spec: ModelSpec, tables: Tables, points: Array) -> Iterator[tuple[str, float, str]]:
-    terms = t.status_terms(spec.status_priors)
-    names = [*parameter_names(spec), *(each.name for each in spec.status_priors)]
-    priors = [*tables.parameters[["family", "a", "b"]].tolist(), *terms[["family", "a", "b"]].tolist()]
-    draws = np.concatenate(
-        [points[..., : len(tables.parameters)], evaluation.term_values(tables, terms, points)], -1
-    )
-    for name, (family, a, b), value in zip(names, priors, np.median(draws, axis=(0, 1)), strict=True):
-        if family == t.NORMAL and name == "K" and spec.correlation:
-            b /= 1 - spec.correlation**2
-        if family == t.NORMAL and (distance := abs(value - a) / math.sqrt(b)) > _CONFLICT:
-            yield (
-                name,
-                value,
-                f"{distance:.1f} standard deviations from the prior's median of {number(math.exp(a))}",
-            )
-        elif family == t.RANGE and abs(evaluation.outside(value, a, b)) * math.sqrt(RANGE_PRECISION) > 1:
-            yield name, value, f"well outside the range {number(math.exp(a))} to {number(math.exp(b))}"
+def likely_cause(model: Model, values: Values) -> str:
+    """Of a failure to converge, with its cure."""
+    low, steps = model.spec.limits.depletion_bounds[0], filled(model.steps(model.states[1:]), values)
+    collapsed, emptied = values["B_K"] < low, steps.supplied < _NEARLY_EMPTIED * steps.before
+    if (share := collapsed.any(axis=-1).mean()) > _AT_A_WALL:
+        cause = (
+            f"in {percent(share)} of the draws the stock falls to the lowest B/K allowed ({low:g}), most often in "
+            f"{_commonest_year(model, collapsed)}. Lower depletion_bounds, or give a prior on depletion near that year"
+        )
+    elif (share := emptied.any(axis=-1).mean()) > _AT_A_WALL:
+        cause = (
+            f"in {percent(share)} of the draws one year's catch takes over half of the stock, most often in "
+            f"{_commonest_year(model, emptied)}. Check that catch, or give a prior on K"
+        )
+    else:
+        cause = (
+            "the chains were too short for a posterior this wide. Raise draws or retries, or narrow it with a "
+            "prior on final depletion or K"
+        )
+    return f"The likely cause of the failure to converge: {cause}."
+
+
+def _commonest_year(model: Model, happened: np.ndarray) -> int:
+    return int(model.spec.state_years[happened.mean(axis=(0, 1)).argmax()])
+
+
+def _displaced(model: Model, values: Values) -> Iterator[tuple[str, float, str]]:
+    entries = [
+        (name, prior, values[variable][..., place])
+        for variable, priors in model.parameters.items()
+        for place, (name, prior) in enumerate(priors.items())
+    ]
+    for each in model.spec.status_priors:
+        entries.append(
+            (each.name, each.prior, filled(model.measure(each.quantity, each.position), values).value)
+        )
+    for name, prior, draws in entries:
+        value = float(np.median(draws))
+        if isinstance(prior, LogNormal):
+            distance, median = abs(math.log(value / prior.median)) / prior.log_sd, number(prior.median)
+            if distance > _CONFLICT:
+                yield name, value, f"{distance:.1f} standard deviations from the prior's median of {median}"
+        elif isinstance(prior, Range) and density_of(prior).at(value).log_density < -0.5:
+            yield name, value, f"well outside the range {number(prior.low)} to {number(prior.high)}"

@@ -6,79 +6,118 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from bayes_surplus.errors import InputError
-from bayes_surplus.priors import NONE, UNIFORM, Beta, Fixed, InverseGamma, LogNormal, Prior
-from bayes_surplus.production import Array
+from bayes_surplus.factors import Array, Values, filled
+from bayes_surplus.model import forward
+from bayes_surplus.model.assembly import Model
+from bayes_surplus.model.densities import density_of
+from bayes_surplus.model.equations import POWER_OF_K, RATES
+from bayes_surplus.model.naming import estimated, observation_coords
+from bayes_surplus.model.spec import ModelSpec
+from bayes_surplus.priors import NONE, UNIFORM, Fixed, Keyword, LogNormal, Prior
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import SAMPLE
-from bayes_surplus.settings.keys import validate_keys
-from bayes_surplus.settings.state_space import StateSpaceKeys
-from bayes_surplus.statespace import evaluation, posterior
-from bayes_surplus.statespace import tables as t
-from bayes_surplus.statespace.plan import resolve
-from bayes_surplus.statespace.presets import PRESETS
-from bayes_surplus.statespace.spec import QUANTITIES, ModelSpec
+from bayes_surplus.statespace import posterior
+from bayes_surplus.statespace.plan import extension_function
+from bayes_surplus.statespace.saved import resolved_of
 
 if TYPE_CHECKING:
     import pymc as pm
 
+_PRIOR_DRAWS, _PREDICTION_STREAM = 1000, 402
+
 
 def spec_of(fit: Fit) -> ModelSpec:
-    if fit.method not in PRESETS:
-        raise InputError(
-            f"{fit.label}: {fit.method} has no state-space model. Use state_space, bsm or jabba."
-        )
-    return resolve(fit.stock, fit.method, validate_keys(StateSpaceKeys, fit.settings))
+    return resolved_of(fit).spec
 
 
-def _unpacked(fit: Fit) -> tuple[ModelSpec, t.Tables, Array]:
-    spec = spec_of(fit)
-    tables = t.to_tables(spec)
-    return spec, tables, posterior.to_points(spec, tables, fit.posterior)
+def model_and_values(fit: Fit) -> tuple[Model, dict[str, Array]]:
+    """The fit's model, and the draws of each of its variables."""
+    model = Model(spec_of(fit))
+    return model, posterior.values_in(model, fit.posterior)
 
 
 def pymc_model(fit: Fit) -> "pm.Model":
     """The fit's model, with the posterior's centre as its starting point."""
-    from bayes_surplus.statespace.graph import build_model
+    from bayes_surplus.model.pymc_model import build_model
+    from bayes_surplus.statespace.extension import extend
 
-    spec, _, points = _unpacked(fit)
-    return build_model(spec, start=np.median(points, axis=(0, 1)))
+    model, values = model_and_values(fit)
+    built = build_model(model, {name: np.median(each, axis=(0, 1)) for name, each in values.items()})
+    if "extend" in fit.settings:
+        extend(built, extension_function(fit.settings["extend"]))
+    return built
+
+
+def predictions(fit: Fit) -> dict[str, xr.Dataset]:
+    """ArviZ's groups of draws from the priors and of predicted index values.
+
+    The posterior among them also has each random variable of the PyMC model that it holds in another form.
+    """
+    model, values = model_and_values(fit)
+    rng, rows = np.random.default_rng([fit.seed, _PREDICTION_STREAM]), model.spec.observations.used
+    drawn = forward.prior_values(model, (1, _PRIOR_DRAWS), rng)
+
+    def completed(draws: xr.Dataset, values: Values) -> xr.Dataset:
+        for name, variable in model.variables.items():
+            if variable.free.any() and (own := estimated(model, name)).name not in draws:
+                free = values[name][..., variable.free]
+                draws = draws.assign({own.name: ((*SAMPLE, own.dimension), free), own.dimension: own.labels})
+        return draws
+
+    def predicted(values: Values) -> xr.Dataset:
+        expected = posterior.by_observation(model, rows, values, lambda each: each.expected)
+        variance = posterior.by_observation(model, rows, values, lambda each: each.variance)
+        draws = forward.index_draws(expected, variance, model.spec.observations.student_t_df, rng)
+        sample = {name: np.arange(size) for name, size in zip(SAMPLE, draws.shape, strict=False)}
+        return xr.Dataset({"log_index": ((*SAMPLE, "observation"), draws)}, sample | observation_coords(rows))
+
+    groups = {
+        "posterior": completed(fit.posterior, values),
+        "prior": completed(posterior.describe(model, drawn), drawn),
+    }
+    if len(rows):
+        groups |= {"posterior_predictive": predicted(values), "prior_predictive": predicted(drawn)}
+    return groups
 
 
 def predict_index(fit: Fit) -> xr.Dataset:
     """Each index value beside what the model expects of it, also in years that were left out.
 
-    All is on the log scale but ``scaled``, the value as B/K. A value is NaN in ``expected`` where
-    the fit has no catchability for it.
+    All is on the log scale but ``scaled``, the value as B/K. The model's parts are NaN for an index of which
+    the fit has seen too little to have its catchability and its variance.
     """
-    spec, tables, points = _unpacked(fit)
-    rows = spec.observations.table
-    terms = t.index_terms(spec, rows)
-    expected = evaluation.term_values(tables, terms, points)
-    expected[..., terms["catchability"] == t.ABSENT] = np.nan
-    without_state = terms.copy()
-    without_state["depletion"] = 0
-    scale = np.median(evaluation.term_values(tables, without_state, points), axis=(0, 1))
-    scalable = (terms["depletion"] == 1) & (terms["catchability"] != t.ABSENT)
+    model, values = model_and_values(fit)
+    observations, rows = model.spec.observations, model.spec.observations.table
+    known = rows["catchability"].isin(observations.catchabilities) & rows["variance"].isin(
+        ["", *observations.variances]
+    )
+    expected, variance, per_depletion = np.full((3, *fit.posterior["r"].shape, len(rows)), np.nan)
+    for at, observation in model.observations(rows[known]):
+        own, places = filled(observation, values), np.flatnonzero(known)[at]
+        expected[..., places], variance[..., places] = own.expected, own.variance
+        if own.measure.quantity not in RATES:
+            per_depletion[..., places] = own.expected - np.log(own.measure._replace(quantity="B_K").value)
     return xr.Dataset(
         {
-            "observed": ("observation", terms["a"]),
+            "observed": ("observation", rows["log_value"].to_numpy()),
             "used": ("observation", rows["used"].to_numpy()),
             "expected": ((*SAMPLE, "observation"), expected),
-            "sd": ((*SAMPLE, "observation"), np.sqrt(evaluation.term_variances(terms, points))),
-            "scaled": ("observation", np.where(scalable, np.exp(terms["a"] - scale), np.nan)),
+            "sd": ((*SAMPLE, "observation"), np.sqrt(variance)),
+            "scaled": (
+                "observation",
+                np.exp(rows["log_value"].to_numpy() - np.median(per_depletion, axis=(0, 1))),
+            ),
         },
-        {name: fit.posterior[name] for name in SAMPLE} | posterior.observation_coords(rows),
-        {"student_t_df": spec.observations.student_t_df},
+        {name: fit.posterior[name] for name in SAMPLE} | observation_coords(rows),
+        {"student_t_df": observations.student_t_df},
     )
 
 
 def process_deviations(fit: Fit) -> xr.DataArray:
     """Each year's log B/K minus its prediction from the year before, or from ψ in the first."""
-    spec, tables, points = _unpacked(fit)
-    steps = np.log(np.maximum(evaluation.step(tables, points)[..., :-1], spec.preset.step_floor))
-    predicted = np.concatenate([t.log_psi(tables, points[..., [t.PSI]]), steps], axis=-1)
-    return (np.log(fit.posterior["B_K"]) - predicted).rename("process_deviation")
+    model, values = model_and_values(fit)
+    deviations = filled(model.steps(np.arange(len(model.catch))), values).deviation
+    return fit.posterior["B_K"].copy(data=deviations).rename("process_deviation")
 
 
 def held_settings(fit: Fit) -> dict[str, Any]:
@@ -96,38 +135,22 @@ def held_settings(fit: Fit) -> dict[str, Any]:
 
 def prior_draws(fit: Fit, size: int, seed: int) -> dict[str, Array]:
     """Draws of the proper priors on single parameters, by their names in the posterior."""
-    spec, rng = spec_of(fit), np.random.default_rng(seed)
-    named: dict[str, Prior] = {"r": spec.r, "K": spec.K, "shape": spec.shape, "psi": spec.psi}
-    named["process_sd"] = spec.process_sd
-    named |= {f"extra_index_sd[{label}]": prior for label, prior in spec.observations.variances.items()}
-    named |= {f"catchability[{label}]": prior for label, prior in spec.observations.catchabilities.items()}
-    normal = {name: rng.standard_normal(size) for name in named}
-    normal["K"] = spec.correlation * normal["r"] + math.sqrt(1 - spec.correlation**2) * normal["K"]
+    model, rng = Model(spec_of(fit)), np.random.default_rng(seed)
+    values: dict[str, Array] = {}
     draws = {}
-    for name, prior in named.items():
-        if isinstance(prior, LogNormal):
-            draws[name] = prior.median * np.exp(prior.log_sd * normal[name])
-        elif isinstance(prior, Beta):
-            draws[name] = rng.beta(prior.a, prior.b, size)
-        elif isinstance(prior, InverseGamma):
-            cap = spec.preset.process_sd_cap if name == "process_sd" else spec.preset.index_sd_cap
-            draws[name] = _capped_sd(prior, cap, size, rng)
+    for variable, priors in model.parameters.items():
+        values[variable] = forward.variable_draws(model, variable, values, (size,), rng)
+        for (name, prior), own in zip(priors.items(), values[variable].T, strict=True):
+            if not isinstance(prior, Fixed | Keyword):
+                draws["psi" if variable == "psi" else name] = own
     return draws
 
 
-def _capped_sd(prior: InverseGamma, cap: float | None, size: int, rng: np.random.Generator) -> Array:
-    """Draws of a standard deviation, with the steep penalty above `cap` taken as a limit."""
-    from scipy.special import gammaincc, gammainccinv
-
-    below_cap = 1.0 if cap is None else gammaincc(prior.shape, prior.scale / cap**2)
-    return np.sqrt(prior.scale / gammainccinv(prior.shape, below_cap * rng.uniform(1e-12, 1, size)))
-
-
 def depletion_log_density(prior: Prior, depletion: Array) -> Array:
-    """The term that a prior on B/K adds to the log density, up to a constant."""
+    """The term that a prior on B/K adds to the log density."""
     if prior == NONE:
         return np.zeros_like(depletion)
-    return evaluation.status_log_density(*t.family_of(prior), np.log(depletion))
+    return density_of(prior, on_status=True).at(depletion).log_density
 
 
 def effective_k_prior(fit: Fit) -> LogNormal | None:
@@ -139,7 +162,7 @@ def effective_k_prior(fit: Fit) -> LogNormal | None:
     spec = spec_of(fit)
     quantities = spec.observations.used.groupby("catchability")["quantity"].first()
     uniform = [label for label, prior in spec.observations.catchabilities.items() if prior == UNIFORM]
-    power = sum(QUANTITIES[quantities[label]].K for label in uniform)
+    power = sum(POWER_OF_K.get(quantities[label], 0) for label in uniform)
     if not power or isinstance(spec.K, Fixed):
         return None
     return LogNormal(spec.K.median * math.exp(-power * spec.K.log_sd**2), log_sd=spec.K.log_sd)

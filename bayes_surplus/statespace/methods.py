@@ -1,21 +1,13 @@
 """The three public forms of the state-space model."""
 
-from collections.abc import Mapping
-from functools import partial
-from typing import Any, Unpack
-
-import xarray as xr
+from typing import Unpack
 
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.method import method
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.results.parts import Dynamics, Sampling
-from bayes_surplus.results.result import SAMPLE
 from bayes_surplus.settings.state_space import StateSpaceKeys
-from bayes_surplus.statespace import conflicts, modes, posterior
-from bayes_surplus.statespace.plan import resolve
+from bayes_surplus.statespace.fitting import fit
 from bayes_surplus.statespace.presets import shown_defaults
-from bayes_surplus.statespace.tables import to_tables
 
 
 @method(shown_defaults("state_space"))
@@ -33,6 +25,8 @@ def state_space(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
         Priors, such as ``Range(0.2, 0.6)``, ``LogNormal(0.4, cv=0.25)`` or ``"none"``.
     production
         ``"schaefer"``, ``"fox"`` or ``"pella"``.
+    extend
+        A function that takes the PyMC model and adds terms to it.
     **keys
         Every other key of an assessment file's scenario. docs/model.md lists them.
 
@@ -40,7 +34,7 @@ def state_space(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
     --------
     >>> fit = state_space(stock, r=Range(0.6, 1.5), final_depletion=Range(0.2, 0.6))  # doctest: +SKIP
     """
-    return _fit(stock, "state_space", keys)
+    return fit(stock, "state_space", keys)
 
 
 @method(shown_defaults("bsm"))
@@ -58,7 +52,7 @@ def bsm(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
     --------
     >>> m1 = bsm(stock, r=Range(0.6, 1.5), final_depletion=Range(0.2, 0.6))  # doctest: +SKIP
     """
-    return _fit(stock, "bsm", keys)
+    return fit(stock, "bsm", keys)
 
 
 @method(shown_defaults("jabba"))
@@ -75,28 +69,4 @@ def jabba(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
     --------
     >>> fit = jabba(stock, production="fox", r=LogNormal(0.2, log_sd=0.5))  # doctest: +SKIP
     """
-    return _fit(stock, "jabba", keys)
-
-
-def _fit(stock: Stock, name: str, keys: Mapping[str, Any]) -> Fit:
-    spec = resolve(stock, name, keys)
-    tables = to_tables(spec)
-    # Imported only now, so that bad input is refused before the sampler loads.
-    from bayes_surplus.statespace.sampling import sample
-
-    outcome = sample(tables, keys, partial(posterior.describe, spec, tables))
-    points, draws = outcome.chains.points, outcome.posterior
-    statistics = {name: (SAMPLE, values) for name, values in outcome.chains.statistics.items()}
-    return Fit(
-        data=stock,
-        priors=spec.priors,
-        posterior=draws,
-        sampling=Sampling(
-            sample_stats=xr.Dataset(statistics, {name: draws[name] for name in SAMPLE}),
-            **posterior.data_groups(spec, tables, points),
-        ),
-        dynamics=Dynamics(**posterior.details(spec)),
-        warnings=(*spec.warnings, *conflicts.warnings(spec, tables, points), *modes.warnings(draws)),
-        convergence=outcome.convergence,
-        sampling_seconds=outcome.seconds,
-    )
+    return fit(stock, "jabba", keys)

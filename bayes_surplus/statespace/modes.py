@@ -2,7 +2,6 @@
 
 import numpy as np
 import xarray as xr
-from scipy.ndimage import gaussian_filter1d
 
 from bayes_surplus._text import number, percent, ratio
 from bayes_surplus.production import Array
@@ -17,7 +16,7 @@ def split_point(values: Array) -> tuple[float, float]:
     """The deepest valley of the density, as a share of the lower peak beside it, and where it lies."""
     counts, edges = np.histogram(values, _BINS)
     bandwidth = 0.9 * values.std() * len(values) ** -0.2
-    density = gaussian_filter1d(counts.astype(float), bandwidth / (edges[1] - edges[0]), mode="constant")
+    density = np.exp(-0.5 * ((edges[1:, None] - edges[1:]) / bandwidth) ** 2) @ counts + 1e-300
     lower_peak = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
     below = np.cumsum(counts) / len(values)
     depth = np.where(np.minimum(below, 1 - below) >= _LEAST_SHARE, density / lower_peak, 1.0)

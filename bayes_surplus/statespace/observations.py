@@ -10,21 +10,16 @@ from bayes_surplus._text import listing
 from bayes_surplus.catch_rules import check_year
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.model.equations import RATES
+from bayes_surplus.model.spec import Observations
 from bayes_surplus.priors import Fixed, Prior, Range, ResolvedPrior, as_given, to_lognormal
 from bayes_surplus.statespace import presets
 from bayes_surplus.statespace.presets import Preset
-from bayes_surplus.statespace.spec import QUANTITIES, Observations
 
 CatchabilityRule = Callable[[str, pd.Series], ResolvedPrior]
 """Given a prior's name and a relative index by year, its default catchability prior."""
 
 _QUANTITY_OF_KIND = {"relative": "B", "absolute": "B", "effort": "F"}
-_COLUMNS = {
-    **dict.fromkeys(["series", "block", "kind", "quantity", "catchability", "variance"], object),
-    **dict.fromkeys(["year", "position"], int),
-    **dict.fromkeys(["timing", "log_value", "fixed_variance"], float),
-    "used": bool,
-}
 _NEED_AN_INDEX = ("catchability_years", "shared_catchability", "shared_variance", "indices", "exclude_years")
 
 
@@ -41,8 +36,7 @@ class ObservationBuilder:
         self._check_names()
         names = [name for name in self.stock.index_names if name not in self.keys.get("exclude_indices", ())]
         series = [self._rows(name) for name in names]
-        table = pd.concat(series, ignore_index=True) if series else pd.DataFrame(columns=list(_COLUMNS))
-        table = table.reindex(columns=list(_COLUMNS)).astype(_COLUMNS)
+        table = Observations.typed(pd.concat(series, ignore_index=True) if series else pd.DataFrame())
         self._warn_of_idle_keys()
         table["catchability"] = self._catchability_groups(table)
         table["variance"] = self._variance_groups(table)
@@ -66,7 +60,7 @@ class ObservationBuilder:
     def _timing(self, name: str, kind: str, years: np.ndarray) -> np.ndarray | float:
         """The data file's timings, with their median for a value that has none. A yearly rate has no timing."""
         read = self.stock.index_timing[name].loc[years]
-        if read.isna().all() or QUANTITIES[_QUANTITY_OF_KIND.get(kind, kind)].catch:
+        if read.isna().all() or _QUANTITY_OF_KIND.get(kind, kind) in RATES:
             return 0.0
         return read.fillna(read.median()).to_numpy()
 
@@ -131,7 +125,7 @@ class ObservationBuilder:
                 )
         if kind != "relative" and own.get("effort_creep"):
             raise InputError(f'{place}.effort_creep: this applies only to kind = "relative". Remove it.')
-        if own.get("timing") and QUANTITIES[_QUANTITY_OF_KIND.get(kind, kind)].catch:
+        if own.get("timing") and _QUANTITY_OF_KIND.get(kind, kind) in RATES:
             raise InputError(f"{place}.timing: {kind} is a rate over the whole year. Remove timing.")
         for year in own.get("catchability_changes", ()):
             if not years[0] < year <= years[-1]:
@@ -155,7 +149,7 @@ class ObservationBuilder:
             )
         rows = rows[~early]
         unfished = self.stock.catch.to_numpy()[rows["position"]] == 0
-        if QUANTITIES[rows["quantity"].iloc[0]].catch and (unfished & rows["used"]).any():
+        if rows["quantity"].iloc[0] in RATES and (unfished & rows["used"]).any():
             year = rows["year"][unfished & rows["used"]].iloc[0]
             raise InputError(
                 f"indices.{name}: {year} shows fishing in a year with no catch. Put it in exclude_years."
@@ -168,7 +162,7 @@ class ObservationBuilder:
             self.warnings.append(
                 f"{name} has no standard error in {listing(se.index[se.isna()])}, so its median one is used."
             )
-        default = presets.INDEX_SD_BESIDE_SE if se.notna().any() else presets.DEFAULT_INDEX_SD
+        default = self.preset.index_sd_beside_se if se.notna().any() else self.preset.index_sd
         if self.preset.catch_rules and self.estimates_variance:
             default = 0.0
         index_sd = self._own(name).get("index_sd", self.keys.get("index_sd", default))

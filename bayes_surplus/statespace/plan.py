@@ -1,7 +1,7 @@
 """From a stock, a preset and the keys that were given to a full `ModelSpec`. Nothing here compiles."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,24 +9,48 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_surplus import catch_rules, priors, production
+from bayes_surplus import catch_rules, priors
+from bayes_surplus._memory import check_memory
 from bayes_surplus._text import number
 from bayes_surplus.errors import InputError, PriorConflictError
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.model import equations
+from bayes_surplus.model.spec import ModelSpec, Observations, StatusPrior
 from bayes_surplus.priors import NONE, Beta, Deferred, Fixed, LogNormal, Prior, Range, ResolvedPrior, as_given
 from bayes_surplus.production import Array
+from bayes_surplus.settings.state_space import Extension
 from bayes_surplus.statespace import bsm_rules, presets
 from bayes_surplus.statespace.observations import ObservationBuilder
 from bayes_surplus.statespace.presets import PRESETS, Preset
-from bayes_surplus.statespace.spec import ModelSpec, Observations, StatusPrior
 
 # A depletion range may start at zero, but a lognormal on ψ cannot.
 _LOWEST_PSI = 0.01
+# The peak memory of a fit for each draw, by the year and by the index value.
+_BYTES_PER_YEAR, _BYTES_PER_VALUE = 120, 64
 
 
-def resolve(stock: Stock, method: str, keys: Mapping[str, Any]) -> ModelSpec:
+def resolve(stock: Stock, preset: Preset | str, keys: Mapping[str, Any]) -> ModelSpec:
     """Fill in every default, and refuse by name what cannot be combined."""
-    return _Resolver(stock, PRESETS[method], keys).spec()
+    return _Resolver(stock, PRESETS[preset] if isinstance(preset, str) else preset, keys).spec()
+
+
+def check_sampling(spec: ModelSpec, keys: Mapping[str, Any]) -> None:
+    """Refuse draws that the memory cannot hold, and an extension whose function is not at hand."""
+    chains, draws = (keys.get(key, presets.SAMPLER[key]) for key in ("chains", "draws"))
+    per_draw = _BYTES_PER_YEAR * len(spec.state_years) + _BYTES_PER_VALUE * len(spec.observations.table)
+    what = f"{chains} chains of {draws:,} draws of {len(spec.stock.years)} years"
+    check_memory("draws", chains * draws * per_draw, what, "Lower draws or chains.")
+    if "extend" in keys:
+        extension_function(keys["extend"])
+
+
+def extension_function(extension: str) -> Callable[[Any], object]:
+    if not isinstance(extension, Extension):
+        raise InputError(
+            f"extend: this needs the function {extension} again, because a file cannot hold a function. "
+            f"In Python, give it to the method or to refit: bs.refit(fit, extend={extension})."
+        )
+    return extension.function
 
 
 def _plan(method: str, stock: Stock, keys: Mapping[str, Any]) -> tuple[ResolvedPrior, ...]:
@@ -34,9 +58,11 @@ def _plan(method: str, stock: Stock, keys: Mapping[str, Any]) -> tuple[ResolvedP
     waiting = set(keys) - set(known)
     if "r" in waiting:
         known["r"] = presets.DEFAULT_R
+    spec = resolve(stock, method, known)
+    check_sampling(spec, known)
     return tuple(
         each
-        for each in resolve(stock, method, known).priors
+        for each in spec.priors
         if each.name not in waiting and not (waiting and each.origin == "derived")
     )
 
@@ -46,13 +72,19 @@ plan_state_space, plan_bsm, plan_jabba = (
 )
 
 
+def _biomass_rule(high: bool) -> str:
+    return f"r and final_depletion ({'high' if high else 'low'}-biomass rule)"
+
+
 class _Resolver:
     def __init__(self, stock: Stock, preset: Preset, keys: Mapping[str, Any]) -> None:
         self.stock, self.preset, self.keys = stock, preset, keys
         self.priors: list[ResolvedPrior] = []
         self.warnings: list[str] = []
         self.depletion = self._depletion_priors()
-        self.high_biomass = bsm_rules.central_value(self.depletion["final_depletion"].prior) >= 0.5
+        # At exactly 0.5 the original program takes the low-biomass rule for K, and the high one for catchability.
+        final = bsm_rules.central_value(self.depletion["final_depletion"].prior)
+        self.high_k, self.high_q = final > 0.5, final >= 0.5
 
     def spec(self) -> ModelSpec:
         stock, preset, keys = self.stock, self.preset, self.keys
@@ -63,9 +95,9 @@ class _Resolver:
         observations = builder.build()
         self._check_catchability_years()
         catch_log_sd, bounds = self._catch_log_sd(), self._bounds(status)
+        limit = keys.get("recruitment_limit", preset.recruitment_limit)
         return ModelSpec(
             stock=stock,
-            preset=preset,
             r=r,
             K=K,
             correlation=priors.correlation(keys.get("r"), keys.get("K")),
@@ -75,8 +107,9 @@ class _Resolver:
             process_start=self._process_start(observations),
             removals=catch_rules.smoothed_catch(stock) if preset.catch_rules else stock.catch.to_numpy(float),
             catch_log_sd=catch_log_sd,
-            recruitment_limit=keys.get("recruitment_limit", preset.recruitment_limit),
-            depletion_bounds=bounds,
+            recruitment_limit=limit,
+            fmsy_limit=limit if preset.catch_rules else 0.0,
+            limits=replace(preset.limits, depletion_bounds=bounds),
             status_priors=status,
             observations=observations,
             priors=(*self.priors, *builder.priors),
@@ -119,15 +152,11 @@ class _Resolver:
         r = self.keys.get("r", catch_rules.DEFAULT_RESILIENCE)
         return Range(r.value * (1 - 1e-9), r.value) if isinstance(r, Fixed) else priors.to_range(r)
 
-    @property
-    def _biomass_rule(self) -> str:
-        return f"r and final_depletion ({'high' if self.high_biomass else 'low'}-biomass rule)"
-
     def _k(self) -> LogNormal | Fixed:
         given = self.keys.get("K")
         if given is None and self.preset.catch_rules:
-            ends = catch_rules.k_range(self.stock, self._r_range, self.high_biomass)
-            basis = f"{ends}, from the largest catch, {self._biomass_rule}"
+            ends = catch_rules.k_range(self.stock, self._r_range, self.high_k)
+            basis = f"{ends}, from the largest catch, {_biomass_rule(self.high_k)}"
             return self._keep(ResolvedPrior("K", bsm_rules.k_prior(ends), "derived", basis))
         if given is None:
             prior = LogNormal(presets.DEFAULT_K_PER_CATCH * self.stock.catch.max(), cv=presets.DEFAULT_K_CV)
@@ -152,12 +181,12 @@ class _Resolver:
                 raise InputError(
                     f'{key}: {form} production has a fixed shape. Set production = "pella", or remove it.'
                 )
-            shape: LogNormal | Fixed = Fixed(production.SCHAEFER if form == "schaefer" else production.FOX)
+            shape: LogNormal | Fixed = Fixed(equations.SCHAEFER if form == "schaefer" else equations.FOX)
             return self._keep(
                 ResolvedPrior("shape", shape, "given" if "production" in self.keys else "default", form)
             )
         peak = self.keys.get("bmsy_k", presets.DEFAULT_BMSY_K)
-        m = production.shape_from_bmsy_k(peak)
+        m = equations.shape_from_bmsy_k(peak)
         shape = LogNormal(m, log_sd=self.keys["shape_log_sd"]) if "shape_log_sd" in self.keys else Fixed(m)
         origin: priors.Origin = "given" if "bmsy_k" in self.keys else "default"
         return self._keep(ResolvedPrior("shape", shape, origin, f"pella with Bmsy/K {peak:g}"))
@@ -208,11 +237,13 @@ class _Resolver:
         if term.quantity == "F_Fmsy" and self.stock.catch.loc[year] == 0:
             raise InputError(f"F_Fmsy: there was no catch in {year}, so F is zero. Choose another year.")
 
-    def _process_sd(self) -> priors.InverseGamma | Fixed:
+    def _process_sd(self) -> priors.InverseGamma | LogNormal | Fixed:
         prior = self._keep(self._given_or("process_sd", presets.DEFAULT_PROCESS_SD))
         if isinstance(prior, Fixed) and prior.value < 0.001:
             raise InputError("process_sd: the model needs some process error. Fix it at 0.001 or more.")
-        if isinstance(prior, priors.Typical) and prior.sd > (cap := self.preset.process_sd_cap or math.inf):
+        if isinstance(prior, priors.Typical) and prior.sd > (
+            cap := self.preset.limits.process_sd_cap or math.inf
+        ):
             self.warnings.append(
                 f"process_sd is typically {prior.sd:g}, but this method penalises it above {cap:g}."
             )
@@ -238,9 +269,9 @@ class _Resolver:
             self.stock, self._r_range, index
         )
         prior = bsm_rules.catchability_prior(
-            self.stock, index, (period[0], period[1]), self._r_range, self.high_biomass
+            self.stock, index, (period[0], period[1]), self._r_range, self.high_q
         )
-        basis = f"from index over catch in {period[0]}–{period[1]}, {self._biomass_rule}"
+        basis = f"from index over catch in {period[0]}–{period[1]}, {_biomass_rule(self.high_q)}"
         return ResolvedPrior(name, prior, "derived", basis)
 
     def _check_catchability_years(self) -> None:
@@ -271,7 +302,7 @@ class _Resolver:
         return priors.cv_to_log_sd(held)
 
     def _bounds(self, status: tuple[StatusPrior, ...]) -> tuple[float, float]:
-        given = self.keys.get("depletion_bounds", self.preset.depletion_bounds)
+        given = self.keys.get("depletion_bounds", self.preset.limits.depletion_bounds)
         if given == "none":
             return 0.0, math.inf
         low, high = given

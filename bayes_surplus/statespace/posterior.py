@@ -1,148 +1,122 @@
-"""From the sampler's points to the labelled groups that a fit holds."""
+"""Between the model's variables and the labelled groups that a fit holds."""
+
+from collections.abc import Callable
+from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.special import gammaln
 
+from bayes_surplus.errors import InputError
+from bayes_surplus.factors import Array, Values, filled
+from bayes_surplus.model import terms
+from bayes_surplus.model.assembly import Model
+from bayes_surplus.model.naming import BY_INDEX, index_places, observation_coords
+from bayes_surplus.model.spec import ModelSpec
 from bayes_surplus.priors import Fixed
-from bayes_surplus.production import Array
 from bayes_surplus.results.fit import biomass_draws
+from bayes_surplus.results.parts import Dynamics
 from bayes_surplus.results.result import SAMPLE
-from bayes_surplus.statespace import evaluation
-from bayes_surplus.statespace import tables as t
-from bayes_surplus.statespace.spec import ModelSpec
-from bayes_surplus.statespace.tables import Tables
 
 # The state after the last catch year, which exists only for an index observed part-way through that year.
 NEXT_STATE = "B_K_next"
 
 
-def describe(spec: ModelSpec, tables: Tables, points: Array) -> xr.Dataset:
+def describe(model: Model, values: Values) -> xr.Dataset:
     """The posterior group."""
-    r, K, shape = (np.exp(points[..., place]) for place in (t.R, t.K, t.SHAPE))
-    depletion, years = np.exp(evaluation.log_depletion(tables, points)), len(spec.stock.years)
-    catch = spec.stock.catch.to_numpy(float) * np.exp(evaluation.log_catch_errors(tables, points))
+    spec, years = model.spec, len(model.catch)
+    r, K, shape = (values[name][..., 0] for name in ("r", "K", "shape"))
+    catch = filled(model.catches(model.catch, np.arange(years)), values).true
     posterior = biomass_draws(
-        spec.stock, r, K, depletion[..., :years], shape=shape, catch=catch, fmsy_limit=spec.fmsy_limit
+        spec.stock, r, K, values["B_K"][..., :years], shape=shape, catch=catch, fmsy_limit=spec.fmsy_limit
     )
-    if t.PROCESS_SD in tables.free:
-        posterior["process_sd"] = (SAMPLE, np.exp(points[..., t.PROCESS_SD]))
-    if t.PSI in tables.free:
-        posterior["psi"] = (SAMPLE, np.exp(t.log_psi(tables, points[..., t.PSI])))
-    if spec.has_catch_error:
-        posterior["catch"] = ((*SAMPLE, "year"), catch)
-    if depletion.shape[-1] > years:
-        posterior[NEXT_STATE] = (SAMPLE, depletion[..., -1])
-    blocks = _blocks(spec)
-    for name, column, places in zip(_BY_INDEX, ("variance", "catchability"), t.slots(spec), strict=True):
-        if places:
-            posterior[name] = ((*SAMPLE, "index"), np.exp(points[..., blocks[column].map(places).to_numpy()]))
-            posterior = posterior.assign_coords(index=blocks.index.to_numpy(str))
-    return posterior
-
-
-_BY_INDEX = ("extra_index_sd", "catchability")
-
-
-def _blocks(spec: ModelSpec) -> pd.DataFrame:
-    """The catchability and variance of each index, and of each period where its catchability changes."""
-    return spec.observations.used.groupby("block", sort=False)[["catchability", "variance"]].first()
-
-
-def to_points(spec: ModelSpec, tables: Tables, posterior: xr.Dataset) -> Array:
-    """The inverse of `describe`."""
-    points = np.zeros((*posterior["r"].shape, tables.size))
-    points[..., : len(tables.parameters)] = tables.parameters["a"]
-    for place, name in enumerate(("r", "K", "shape", "psi", "process_sd")):
-        if name in posterior:
-            points[..., place] = np.log(posterior[name].values)
-    if tables.parameters["family"][t.PSI] == t.BETA:
-        points[..., t.PSI] -= np.log1p(-np.minimum(posterior["psi"].values, 1 - 1e-15))
-    blocks = _blocks(spec)
-    for name, column, places in zip(_BY_INDEX, ("variance", "catchability"), t.slots(spec), strict=True):
-        if places:
-            points[..., blocks[column].map(places).to_numpy()] = np.log(posterior[name].values)
-    if spec.has_catch_error:
-        reported = spec.stock.catch.to_numpy(float)
-        known = np.flatnonzero((reported > 0) & (spec.catch_log_sd > 0))
-        errors = np.log(posterior["catch"].values[..., known] / reported[known]) / spec.catch_log_sd[known]
-        points[..., len(tables.parameters) + known] = errors
-    states = [
-        posterior[name].values.reshape(*points.shape[:2], -1)
-        for name in ("B_K", NEXT_STATE)
-        if name in posterior
-    ]
-    points[..., tables.first_state :] = np.log(np.concatenate(states, axis=-1))
-    return points
-
-
-def observation_coords(rows: pd.DataFrame) -> dict[str, object]:
-    labels = [f"{series} {year}" for series, year in zip(rows["series"], rows["year"], strict=True)]
-    return {
-        "observation": np.array(labels, dtype=str),
-        "series": ("observation", rows["series"].to_numpy(str)),
-        "observation_year": ("observation", rows["year"].to_numpy()),
+    found: dict[str, Any] = {
+        name: (SAMPLE, values[name][..., 0])
+        for name in sorted(model.parameters, key=lambda name: name != "process_sd")
+        if name not in (*BY_INDEX, *posterior) and model[name].free.any()
     }
+    if len(model["catch_score"]):
+        found["catch"] = ((*SAMPLE, "year"), catch)
+    if len(model.states) > years:
+        found[NEXT_STATE] = (SAMPLE, values["B_K"][..., -1])
+    for name in (each for each in BY_INDEX if len(model[each])):
+        found["index"], places = index_places(model, name)
+        found[name] = ((*SAMPLE, "index"), values[name][..., places])
+    return posterior.assign(found)
 
 
-def data_groups(spec: ModelSpec, tables: Tables, points: Array) -> dict[str, xr.Dataset]:
+def values_in(model: Model, posterior: xr.Dataset) -> dict[str, Array]:
+    """The inverse of `describe`."""
+    shape = posterior["r"].shape
+    values = {name: np.tile(each.fixed, (*shape, 1)) for name, each in model.variables.items()}
+    for name in (each for each in model.parameters if each in posterior):
+        values[name][..., index_places(model, name)[1] if name in BY_INDEX else 0] = posterior[name].values
+    if len(scores := model["catch_score"]):
+        # A year whose smoothed catch alone is above zero leaves no trace of its error.
+        known = np.flatnonzero(scores.free & (model.catch > 0))
+        errors = np.log(posterior["catch"].values[..., known] / model.catch[known])
+        values["catch_score"][...] = 0.0
+        values["catch_score"][..., known] = errors / model.spec.catch_log_sd[known]
+    states = [posterior[name].values.reshape(*shape, -1) for name in ("B_K", NEXT_STATE) if name in posterior]
+    return values | {"B_K": np.concatenate(states, axis=-1)}
+
+
+def with_added(posterior: xr.Dataset, added: xr.Dataset) -> xr.Dataset:
+    for name in (each for each in added if each in posterior.variables):
+        raise InputError(f'"{name}": the fit has a quantity of this name. Give the added variable another.')
+    return posterior.merge(added, join="left")
+
+
+def series(posterior: xr.Dataset) -> dict[str, Array]:
+    """Every scalar by chain and draw, with its name."""
+    found = {}
+    for name, draws in posterior.data_vars.items():
+        # With a fixed shape B/Bmsy is a multiple of B/K, and has the same diagnostics.
+        if name != "B_Bmsy" or "shape" in posterior:
+            labels = product(*(draws[dimension].values for dimension in draws.dims[2:]))
+            columns = np.moveaxis(draws.values.reshape(*draws.shape[:2], -1), -1, 0)
+            for label, values in zip(labels, columns, strict=True):
+                found[f"{name}[{', '.join(map(str, label))}]" if label else str(name)] = values
+    return found
+
+
+def by_observation(
+    model: Model, rows: pd.DataFrame, values: Values, part: Callable[[terms.Observation], Array]
+) -> Array:
+    """A `part` of each of these observations, by chain and draw."""
+    found = np.empty((*values["r"].shape[:-1], len(rows)))
+    for at, observation in model.observations(rows):
+        found[..., at] = part(filled(observation, values))
+    return found
+
+
+def data_groups(model: Model, values: Values) -> dict[str, xr.Dataset]:
     """The data, and the log densities that cross-validation and power-scaling need."""
-    sample = {name: np.arange(size) for name, size in zip(SAMPLE, points.shape, strict=False)}
-    catch = {"catch": ("year", spec.stock.catch.to_numpy(float)), "removals": ("year", spec.removals)}
+    spec, rows = model.spec, model.spec.observations.used
+    sample = {name: np.arange(size) for name, size in zip(SAMPLE, values["r"].shape, strict=False)}
+    priors: dict[str, Array] = {}
+    for factor in (*model.priors, *model.status_priors):
+        priors[factor.name] = priors.get(factor.name, 0.0) + factor.term(values).log_density.sum(axis=-1)
+    catch = {"catch": ("year", model.catch), "removals": ("year", spec.removals)}
     groups = {
         "constant_data": xr.Dataset(catch, {"year": spec.stock.years}),
-        "log_prior": xr.Dataset(
-            {name: (SAMPLE, each) for name, each in _log_priors(spec, tables, points)}, sample
-        ),
+        "log_prior": xr.Dataset({name: (SAMPLE, each) for name, each in priors.items()}, sample),
     }
-    rows = spec.observations.used
     if len(rows):
-        coords = observation_coords(rows)
+        coords, df = observation_coords(rows), spec.observations.student_t_df
+        pointwise = by_observation(model, rows, values, lambda each: terms.index(each, df).log_density)
         groups["observed_data"] = xr.Dataset(
             {"log_index": ("observation", rows["log_value"].to_numpy())}, coords
         )
-        pointwise = _log_likelihood(tables, tables.terms[: len(rows)], points)
         groups["log_likelihood"] = xr.Dataset(
             {"log_index": ((*SAMPLE, "observation"), pointwise)}, sample | coords
         )
     return groups
 
 
-def _log_likelihood(tables: Tables, terms: np.ndarray, points: Array) -> Array:
-    """Each log index value's density, given that draw's states and catchability."""
-    variance = evaluation.term_variances(terms, points)
-    squares = (terms["a"] - evaluation.term_values(tables, terms, points)) ** 2 / variance
-    if df := tables.constants["student_df"][0]:
-        constant = gammaln((df + 1) / 2) - gammaln(df / 2)
-        return constant - 0.5 * (np.log(np.pi * df * variance) + (df + 1) * np.log1p(squares / df))
-    return -0.5 * (np.log(2 * np.pi * variance) + squares)
-
-
-def parameter_names(spec: ModelSpec) -> list[str]:
-    """The name among the resolved priors of each parameter, in the order of the coordinates."""
-    psi = "psi" if any(each.name == "psi" for each in spec.priors) else "initial_depletion"
-    variances = [f"extra_index_sd[{label}]" for label in spec.observations.variances]
-    catchabilities = [f"catchability[{label}]" for label in spec.observations.catchabilities]
-    return ["r", "K", "shape", psi, "process_sd", *variances, *catchabilities]
-
-
-def _log_priors(spec: ModelSpec, tables: Tables, points: Array) -> list[tuple[str, Array]]:
-    names = parameter_names(spec)
-    found = [(names[place], evaluation.parameter_log_density(tables, place, points)) for place in tables.free]
-    terms = t.status_terms(spec.status_priors)
-    values = evaluation.term_values(tables, terms, points)
-    for i, (each, term) in enumerate(zip(spec.status_priors, terms, strict=True)):
-        found.append(
-            (each.name, evaluation.status_log_density(term["family"], term["a"], term["b"], values[..., i]))
-        )
-    if spec.has_catch_error:
-        errors = points[..., len(tables.parameters) : tables.first_state]
-        found.append(("catch_error", -0.5 * (errors**2).sum(axis=-1)))
-    return found
-
-
-def details(spec: ModelSpec) -> dict[str, float]:
-    """What a projection needs to know of the dynamics."""
-    fixed = {"process_sd": spec.process_sd.value} if isinstance(spec.process_sd, Fixed) else {}
-    return {"recruitment_limit": spec.recruitment_limit, "fmsy_limit": spec.fmsy_limit, **fixed}
+def dynamics(spec: ModelSpec) -> Dynamics:
+    process_sd = spec.process_sd.value if isinstance(spec.process_sd, Fixed) else None
+    return Dynamics(
+        recruitment_limit=spec.recruitment_limit, fmsy_limit=spec.fmsy_limit, process_sd=process_sd
+    )

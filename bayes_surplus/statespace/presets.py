@@ -1,8 +1,10 @@
 """The three sets of defaults of the one state-space model."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from bayes_surplus.catch_rules import CMSY_RULE, DEFAULT_RESILIENCE, RECRUITMENT_LIMIT
+from bayes_surplus.model.spec import Limits
 from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, InverseGamma, Keyword, LogNormal, Typical
 from bayes_surplus.settings.keys import Rule
 
@@ -12,10 +14,10 @@ DEFAULT_K_CV = 1.0
 DEFAULT_INITIAL_DEPLETION = LogNormal(0.9, cv=0.25)
 DEFAULT_PROCESS_SD = Typical(0.05)
 DEFAULT_BMSY_K = 0.4
-DEFAULT_INDEX_SD = 0.1
-INDEX_SD_BESIDE_SE = 0.001
 # A series of F, F/Fmsy, B/K or B/Bmsy is on the model's own scale, to about 10%.
 AUXILIARY_SCALE = LogNormal(1.0, cv=0.1)
+
+SAMPLER: dict[str, Any] = {"chains": 4, "draws": 1000, "tune": 100, "target_accept": 0.9, "retries": 4}
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,10 @@ class Preset:
     catchability: Keyword
     catch_cv: float
     recruitment_limit: float
-    step_floor: float
-    depletion_bounds: tuple[float, float]
-    bounds_precision: float
+    limits: Limits
     index_variance: InverseGamma
-    harvest_cap: float | None = None
-    process_sd_cap: float | None = None
-    index_sd_cap: float | None = None
+    index_sd: float = 0.1
+    index_sd_beside_se: float = 0.001
 
 
 # Winker et al. 2018.
@@ -45,12 +44,10 @@ JABBA = Preset(
     catchability=UNIFORM,
     catch_cv=0.1,
     recruitment_limit=0.0,
-    step_floor=0.001,
-    depletion_bounds=(0.02, 1.3),
-    bounds_precision=1000,
+    limits=Limits(
+        step_floor=0.001, depletion_bounds=(0.02, 1.3), precision=1000.0, process_sd_cap=0.2, index_sd_cap=1.0
+    ),
     index_variance=InverseGamma(0.001, 0.001),
-    process_sd_cap=0.2,
-    index_sd_cap=1.0,
 )
 
 STATE_SPACE = replace(JABBA, catchability=LOG_UNIFORM, catch_cv=0.0)
@@ -61,11 +58,8 @@ BSM = Preset(
     catchability=LOG_UNIFORM,
     catch_cv=0.0,
     recruitment_limit=RECRUITMENT_LIMIT,
-    step_floor=0.01,
-    depletion_bounds=(0.011, 0.99),
-    bounds_precision=10_000,
+    limits=Limits(step_floor=0.01, depletion_bounds=(0.011, 0.99), precision=10_000.0, harvest_cap=0.9),
     index_variance=InverseGamma(2, 0.01),
-    harvest_cap=0.9,
 )
 
 PRESETS = {"state_space": STATE_SPACE, "jabba": JABBA, "bsm": BSM}
@@ -81,7 +75,7 @@ def shown_defaults(name: str) -> dict[str, object]:
         "initial_depletion": DEFAULT_INITIAL_DEPLETION,
         "intermediate_depletion": "none",
         "final_depletion": "none",
-        "depletion_bounds": preset.depletion_bounds,
+        "depletion_bounds": preset.limits.depletion_bounds,
         "production": "schaefer",
         "bmsy_k": Rule(f"{DEFAULT_BMSY_K} for pella"),
         "recruitment_limit": preset.recruitment_limit,
@@ -89,14 +83,10 @@ def shown_defaults(name: str) -> dict[str, object]:
         "process_error_from": "start",
         "catch_cv": preset.catch_cv,
         "catchability": preset.catchability.word,
-        "index_sd": Rule(f"{DEFAULT_INDEX_SD}, or {INDEX_SD_BESIDE_SE} beside standard errors"),
+        "index_sd": Rule(f"{preset.index_sd}, or {preset.index_sd_beside_se} beside standard errors"),
         "extra_index_variance": True,
         "effort_creep": 0.0,
-        "chains": 4,
-        "draws": 1000,
-        "tune": 200,
-        "target_accept": 0.93,
-        "retries": 4,
+        **SAMPLER,
     }
     if preset.catch_rules:
         shown |= dict.fromkeys(("K", "initial_depletion", "final_depletion"), CMSY_RULE)

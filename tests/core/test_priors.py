@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import bayes_surplus as bs
-from bayes_surplus import priors, production
+from bayes_surplus import priors
+from bayes_surplus.model import equations
 from bayes_surplus.settings.prior_specs import parse_prior
 
 positive = st.floats(0.01, 10)
@@ -74,13 +75,18 @@ def test_bad_priors_name_the_cure(spec, words):
 @given(st.sampled_from([1.0, 2.0]) | st.floats(0.3, 6), st.floats(0.02, 2))
 def test_msy_is_the_top_of_the_production_curve(shape, r):
     depletion = np.linspace(1e-4, 1, 10_000)
-    surplus, points = production.surplus(depletion, r, shape), production.reference_points(r, 1.0, shape)
+    surplus, points = (
+        equations.surplus_production(depletion, r, shape),
+        equations.reference_points(r, 1.0, shape),
+    )
     assert surplus.max() == pytest.approx(points["MSY"], rel=1e-6)
     assert depletion[surplus.argmax()] == pytest.approx(points["Bmsy"], abs=2e-4)
-    assert production.shape_from_bmsy_k(points["Bmsy"]) == pytest.approx(shape)
+    assert equations.shape_from_bmsy_k(points["Bmsy"]) == pytest.approx(shape)
 
 
 def test_schaefer_and_fox_by_hand():
-    assert production.surplus(0.2, 0.5, 2, recruitment_limit=0.25) == pytest.approx(4 * 0.2 * 0.5 * 0.2 * 0.8)
-    assert production.surplus(0.2, 0.5, 1) == pytest.approx(-0.5 * 0.2 * math.log(0.2))
-    assert production.bmsy_k(1) == pytest.approx(1 / math.e)
+    assert equations.surplus_production(0.2, 0.5, 2, recruitment_limit=0.25) == pytest.approx(
+        4 * 0.2 * 0.5 * 0.2 * 0.8
+    )
+    assert equations.surplus_production(0.2, 0.5, 1) == pytest.approx(-0.5 * 0.2 * math.log(0.2))
+    assert equations.bmsy_k(1) == pytest.approx(1 / math.e)

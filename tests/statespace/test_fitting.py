@@ -7,7 +7,8 @@ import pytest
 from scipy import stats
 
 import bayes_surplus as bs
-from bayes_surplus.statespace import inspection, modes
+from bayes_surplus.statespace import inspection, modes, presets, quick
+from bayes_surplus.statespace.plan import plan_bsm, resolve
 
 
 def used(fit):
@@ -24,9 +25,61 @@ def test_bsm_moves_k_and_q_with_the_depletion_range(m1, m2):
     assert set(differences.index) == {"K", "final_depletion", "catchability[illustrative]"}
 
 
+@pytest.mark.parametrize(
+    ("ends", "high_k", "high_q"), [((0.34, 0.65), 0, 0), ((0.35, 0.65), 0, 1), ((0.36, 0.65), 1, 1)]
+)
+def test_bsm_at_a_final_depletion_of_one_half(kawakawa, ends, high_k, high_q):
+    """There the original program takes the low-biomass rule for K and the high one for catchability."""
+
+    def priors(ends):
+        return {
+            each.name: each.prior
+            for each in plan_bsm(kawakawa, {"r": bs.Range(0.6, 1.5), "final_depletion": bs.Range(*ends)})
+        }
+
+    sides, here = (priors((0.2, 0.6)), priors((0.4, 0.8))), priors(ends)
+    assert here["K"] == sides[high_k]["K"]
+    assert here["catchability[illustrative]"] == sides[high_q]["catchability[illustrative]"]
+
+
+def test_a_saved_fit_and_its_refits_outlive_a_change_of_defaults(tmp_path, monkeypatch):
+    fit = bs.state_space(bs.simulate_stock().stock, draws=50, retries=0)
+    sd = inspection.predict_index(fit)["sd"]
+    fit.save(tmp_path / "fit.nc")
+    monkeypatch.setitem(
+        presets.PRESETS, "state_space", replace(presets.STATE_SPACE, index_sd=0.3, catch_cv=0.2)
+    )
+    monkeypatch.setattr(presets, "DEFAULT_R", bs.LogNormal(0.6, log_sd=0.1))
+    loaded = bs.load(tmp_path / "fit.nc")
+    np.testing.assert_allclose(inspection.predict_index(loaded)["sd"], sd)
+    np.testing.assert_array_equal(bs.refit(loaded).draws("K"), fit.draws("K"))
+    assert used(bs.state_space(fit.stock, draws=50, retries=0))["r"].prior.median == 0.6
+
+
+def test_draws_that_cannot_fit_in_memory_are_refused_at_once(kawakawa, monkeypatch):
+    monkeypatch.setattr("bayes_surplus._memory.installed_bytes", lambda: 8e9)
+    for refuse in (lambda: plan_bsm(kawakawa, {"draws": 200_000}), lambda: bs.bsm(kawakawa, draws=200_000)):
+        with pytest.raises(bs.InputError, match="draws: 4 chains of 200,000 draws of 69 years need about"):
+            refuse()
+
+
+def test_the_quick_estimate_is_near_the_posterior():
+    stock = bs.simulate_stock().stock
+    fit = bs.state_space(stock)
+    logs = np.log([fit.draws(name) for name in ("r", "K", "B_K")])
+    # The template's own data must play no part.
+    other = resolve(bs.simulate_stock(seed=9).stock, "state_space", {"K": used(fit)["K"].prior})
+    found = quick.estimate(other, False, stock.catch.to_numpy()[None], stock.index.to_numpy()[None])
+    mean, sd = found.mean[0, [0, 1, 3]], np.sqrt(np.diag(found.covariance[0]))[[0, 1, 3]]
+    assert found.found.all()
+    np.testing.assert_allclose((mean - logs.mean(axis=1)) / logs.std(axis=1), 0, atol=0.4)
+    np.testing.assert_allclose(sd, logs.std(axis=1), rtol=0.25)
+
+
 def test_held_settings_keep_the_derived_priors(m1):
     held = bs.refit(m1, **inspection.held_settings(m1), final_depletion=bs.Range(0.4, 0.8))
     assert list(bs.compare({"a": m1, "b": held}).prior_differences.index) == ["final_depletion"]
+    # The original BSM program gives 0.95 for M2's range under M1's priors on K and catchability.
     assert np.median(held.draws("B_Bmsy")) == pytest.approx(0.95, abs=0.04)
 
 
@@ -60,6 +113,7 @@ def test_an_unconverged_fit_says_so_beside_its_numbers():
     with pytest.warns(bs.ConvergenceWarning):
         fit = bs.state_space(bs.simulate_stock().stock, draws=30, retries=0)
     assert not fit.converged
+    assert "likely cause" in fit.warnings[-1]
     shown = [fit, fit._repr_html_(), fit.summary(), fit.kobe(), fit.kobe_by_year(), fit.trajectories()]
     for view in [*shown, fit.status(), fit.management_table(), bs.compare({"short": fit})]:
         assert "not converged" in str(view).lower()

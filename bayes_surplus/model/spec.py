@@ -1,49 +1,26 @@
-"""A state-space model with nothing left to default. The PyMC graph and the compiled density both read it."""
+"""A state-space model with nothing left to default. It is saved with its fit."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from bayes_surplus.factors import Array
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import Beta, Fixed, InverseGamma, LogNormal, Prior, ResolvedPrior
-from bayes_surplus.production import Array
-from bayes_surplus.statespace.presets import Preset
 
-RANGE_PRECISION = 100.0
-CAP_PRECISION = 1000.0
-# The process sd before the first index, with process_error_from = "first_index".
-QUIET_PROCESS_SD = 0.01
-# Above this B/K a beta prior continues along its tangent into a steep wall: its own edge at 1 is a cliff.
-BETA_EDGE = 0.99
-BETA_WALL_PRECISION = 10_000.0
-
-
-class Powers(NamedTuple):
-    """A quantity as a product of powers of B/K, K, catch, Bmsy/K, Fmsy and the reduction of Fmsy."""
-
-    depletion: int = 0
-    K: int = 0
-    catch: int = 0
-    bmsy_k: int = 0
-    fmsy: int = 0
-    reduction: int = 0
-
-
-QUANTITIES = {
-    "B": Powers(depletion=1, K=1),
-    "B_K": Powers(depletion=1),
-    "B_Bmsy": Powers(depletion=1, bmsy_k=-1),
-    "F": Powers(depletion=-1, K=-1, catch=1),
-    "F_Fmsy": Powers(depletion=-1, K=-1, catch=1, fmsy=-1, reduction=-1),
-    "MSY": Powers(K=1, bmsy_k=1, fmsy=1),
+_COLUMNS = {
+    **dict.fromkeys(["series", "block", "kind", "quantity", "catchability", "variance"], object),
+    **dict.fromkeys(["year", "position"], int),
+    **dict.fromkeys(["timing", "log_value", "fixed_variance"], float),
+    "used": bool,
 }
 
 
 @dataclass(frozen=True)
 class StatusPrior:
-    """A term on one of `QUANTITIES` in the year at `position`. `name` is its name among the resolved priors."""
+    """A term on one of `equations.QUANTITIES` in the year at `position`. `name` is its resolved prior's."""
 
     name: str
     quantity: str
@@ -70,42 +47,56 @@ class Observations:
     variances: dict[str, InverseGamma]
     student_t_df: float = 0.0
 
-    @property
+    @staticmethod
+    def typed(table: pd.DataFrame) -> pd.DataFrame:
+        return table.reindex(columns=list(_COLUMNS)).astype(_COLUMNS)
+
+    @cached_property
     def used(self) -> pd.DataFrame:
         return self.table[self.table["used"]]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Limits:
+    """What keeps the stock within reason: a floor on the step, and penalties beyond the other limits."""
+
+    step_floor: float
+    depletion_bounds: tuple[float, float]
+    # Of the penalties on B/K and on the harvest rate.
+    precision: float
+    harvest_cap: float | None = None
+    process_sd_cap: float | None = None
+    index_sd_cap: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class ModelSpec:
     stock: Stock
-    preset: Preset
     r: LogNormal | Fixed
     K: LogNormal | Fixed
     correlation: float
     shape: LogNormal | Fixed
     psi: LogNormal | Beta | Fixed
-    process_sd: InverseGamma | Fixed
+    process_sd: InverseGamma | LogNormal | Fixed
     # The position of the first year that has the full process error.
     process_start: int
     # The catch in the dynamics. F is always that of the reported catch.
     removals: Array
     catch_log_sd: Array
     recruitment_limit: float
-    depletion_bounds: tuple[float, float]
+    fmsy_limit: float
+    limits: Limits
     status_priors: tuple[StatusPrior, ...]
     observations: Observations
     priors: tuple[ResolvedPrior, ...]
     warnings: tuple[str, ...]
 
     @property
-    def fmsy_limit(self) -> float:
-        return self.recruitment_limit if self.preset.catch_rules else 0.0
+    def psi_name(self) -> str:
+        """Among the priors, that of ψ has a name of its own only where it was derived from a range."""
+        return "psi" if any(each.name == "psi" for each in self.priors) else "initial_depletion"
 
-    @property
-    def has_catch_error(self) -> bool:
-        return bool(self.catch_log_sd.any())
-
-    @property
+    @cached_property
     def state_years(self) -> np.ndarray:
         """The catch years, and the next one where an index is observed part-way through the last."""
         years, table = self.stock.years, self.observations.table

@@ -1,0 +1,1 @@
+"""Sampling a `factors.Problem`. Nothing here knows what the problem is about."""

@@ -1,0 +1,58 @@
+"""The posterior's mode and the normal about it, in a few milliseconds (Laplace's approximation).
+
+The mode is sought in whitened coordinates, whose Jacobian integrates the states out. The joint mode of the
+parameters and the states would put the variances near zero.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bayes_surplus.factors import Array
+from bayes_surplus.inference.compiled import Compiled
+from bayes_surplus.inference.frame import local_target
+
+_MOST_STEPS, _LEAST_GAIN, _LONG_MOVE, _NUDGE = 60, 0.002, 0.1, 1e-5
+_FRACTIONS = np.array([1.0, 0.6, 0.3, 0.1, 0.02])
+# No direction counts as flatter than this, and no parameter moves further than this at once.
+_LEAST_CURVATURE, _LONGEST_STEP = 0.1, 0.7
+
+
+class Mode(NamedTuple):
+    """`covariance` is by place in the `point`, for the parameters and the last state. It is zero elsewhere."""
+
+    point: Array
+    covariance: Array
+    found: bool
+
+
+def find_mode(compiled: Compiled, start: Array) -> Mode:
+    """By Newton's method. It whitens afresh only after a long move, so that it ends by climbing one surface."""
+    layout, point = compiled.layout, start
+    places = np.append(layout.free_parameters, layout.size - 1)
+    count, covariance = len(places), np.zeros((layout.size, layout.size))
+    nudges = _NUDGE * np.eye(count + 1, len(layout.free), -1)
+    centre = np.inf * np.ones(layout.size)
+    for _ in range(_MOST_STEPS):
+        if not np.abs(point - centre).max() < _LONG_MOVE:
+            centre, target, z = point, local_target(compiled, point), np.zeros(len(layout.free))
+        densities, gradients = target.gradients(z + nudges)
+        if not np.isfinite(gradients).all():
+            break
+        # The whitened states have a curvature of 1, so the rest of the Hessian takes one gradient a parameter.
+        curvature = (gradients[0] - gradients[1:]) / _NUDGE
+        across, slope = curvature[:, count:], gradients[0]
+        values, vectors = np.linalg.eigh(curvature[:, :count] - across @ across.T)
+        inverse = vectors / np.maximum(np.abs(values), _LEAST_CURVATURE) @ vectors.T
+        step = inverse @ (slope[:count] - across @ slope[count:])
+        step /= max(np.abs(step).max() / _LONGEST_STEP, 1.0)
+        trials = z + _FRACTIONS[:, None] * np.append(step, slope[count:] - step @ across)
+        gains = np.fmax(target.gradients(trials)[0] - densities[0], -np.inf)
+        z = trials[gains.argmax()]
+        point = target.points(z[None])[0]
+        if gains.max() < _LEAST_GAIN:
+            own = target.frame.own[places]
+            covariance[np.ix_(places, places)] = inverse[np.ix_(own, own)]
+            # A search that stalls on a slope has not found a mode.
+            return Mode(point, covariance, bool(slope[:count] @ inverse @ slope[:count] < count))
+    return Mode(point, covariance, False)

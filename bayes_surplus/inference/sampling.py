@@ -1,0 +1,108 @@
+"""Sampling until converged, within a bounded effort.
+
+Every chain runs from its own start to the end. None is dropped and no seed is tried twice: each run
+continues the same chains, in coordinates fitted to the draws of the run before.
+"""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayes_surplus._progress import progress
+from bayes_surplus._text import listing
+from bayes_surplus.factors import Array
+from bayes_surplus.inference.compiled import Compiled
+from bayes_surplus.inference.engine import Chains, Effort, run_chains
+from bayes_surplus.inference.frame import fitted_target, plain_target
+from bayes_surplus.inference.mixing import assess
+from bayes_surplus.inference.target import Target
+from bayes_surplus.results.convergence import MAX_DIVERGENT_SHARE, MAX_RHAT, MIN_ESS, Convergence
+
+# The first is in coordinates that need no knowledge of the posterior.
+_PILOTS = (
+    Effort(tune=50, draws=25, target_accept=0.8, maxdepth=5),
+    Effort(tune=30, draws=60, target_accept=0.8, maxdepth=4),
+    Effort(tune=30, draws=200, target_accept=0.8, maxdepth=4),
+)
+_MOST_ACCEPTANCE = 0.999
+# Longer runs are thinned to this many draws a chain, or to the number asked for, which bounds the memory.
+MOST_KEPT = 2000
+# Each retry that is allowed adds this many gradients, for every draw asked for, to what a fit may use in all.
+_ALLOWANCE = 100
+
+
+@dataclass(frozen=True)
+class Outcome:
+    chains: Chains
+    convergence: Convergence
+    seconds: float
+
+
+def sample(
+    compiled: Compiled,
+    starts: Array,
+    rng: np.random.Generator,
+    effort: Effort,
+    retries: int,
+    watched: Callable[[Array], Mapping[str, Array]],
+) -> Outcome:
+    """Sample the posterior. `watched` turns points into the series that must converge, by chain and draw."""
+
+    def run(target: Target, points: Array, effort: Effort, description: str) -> Chains:
+        with progress(description, len(points) * effort.length) as advance:
+            return run_chains(target, points, rng.integers(2**63, size=len(points)).tolist(), effort, advance)
+
+    def go_on(earlier: Chains, effort: Effort, description: str) -> Chains:
+        target = fitted_target(compiled, earlier.points.reshape(-1, compiled.layout.size))
+        return run(target, earlier.points[:, -1], effort, description)
+
+    first = plain_target(compiled, starts.mean(axis=0))
+    with progress("Compiling the sampler (first use only)"):
+        fitted_target(compiled, np.tile(starts, (8, 1))).density()
+    began = time.perf_counter()
+    chains = run(first, starts, _PILOTS[0], "Finding the posterior")
+    for pilot in _PILOTS[1:]:
+        chains = go_on(
+            chains,
+            replace(pilot, draws=min(pilot.draws, max(effort.draws // 4, 60))),
+            "Finding the posterior",
+        )
+    actions: list[str] = []
+    allowance, description = retries * _ALLOWANCE * len(starts) * max(effort.draws, 1000), "Sampling"
+    while True:
+        chains = go_on(chains, effort, description)
+        seconds = time.perf_counter() - began
+        verdict = assess(watched(chains.points), chains.divergences, chains.transitions)
+        if verdict.converged or len(actions) == retries:
+            break
+        allowance -= chains.gradients
+        effort, remedy = _escalate(effort, verdict, allowance * effort.length / chains.gradients)
+        actions.append(
+            f"{listing(verdict.faults)}, so {remedy or 'it stopped, having used the effort allowed'}"
+        )
+        if not remedy:
+            break
+        description = f"Sampling again ({len(actions)} of at most {retries}): {verdict.faults[0]}"
+    return Outcome(chains, replace(verdict, actions=tuple(actions)), seconds)
+
+
+def _escalate(effort: Effort, verdict: Convergence, affordable: float) -> tuple[Effort, str]:
+    """The next run and what it changes; nothing if it would be longer than is `affordable` at the present steps."""
+    remedies = ["the coordinates were fitted again to those draws"]
+    if (
+        verdict.divergences > MAX_DIVERGENT_SHARE * verdict.draws / 2
+        and effort.target_accept < _MOST_ACCEPTANCE
+    ):
+        effort = replace(effort, target_accept=min(1 - (1 - effort.target_accept) / 3, _MOST_ACCEPTANCE))
+        remedies.append(f"the steps were made smaller (target acceptance {effort.target_accept:.3g})")
+        affordable /= 1.6
+    if not (
+        verdict.rhat_max <= MAX_RHAT and min(verdict.ess_bulk_min, verdict.ess_tail_min) >= 1.5 * MIN_ESS
+    ):
+        more = {"draws": 2 * effort.draws} if 2 * effort.draws <= MOST_KEPT else {"thin": 2 * effort.thin}
+        if (longer := replace(effort, **more)).length <= affordable:
+            effort, thinning = longer, f", keeping 1 in {longer.thin}" if longer.thin > 1 else ""
+            remedies.append(f"each chain drew {effort.draws * effort.thin:,} times{thinning}")
+    return effort, listing(remedies) if effort.length <= affordable else ""

@@ -1,0 +1,218 @@
+"""The variables and factors of one `ModelSpec`: which of `terms` it has, and for which rows."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayes_surplus.factors import Array, Factor, Problem, Unknown, Variable, Walls
+from bayes_surplus.model import terms
+from bayes_surplus.model.densities import density_of, log_limits, penalty
+from bayes_surplus.model.equations import SCHAEFER, Curve
+from bayes_surplus.model.spec import ModelSpec
+from bayes_surplus.priors import Beta, Fixed, Prior
+
+# Of the penalties on a standard deviation above its cap.
+CAP_PRECISION = 1000.0
+_FEW = 8
+
+
+def _unless_zero(values: Any) -> Any:
+    """A plain 0 for a feature that is off, which the compiled terms then leave out."""
+    return np.asarray(values, float)[()] if np.any(values) else 0
+
+
+class Model:
+    """
+    Attributes
+    ----------
+    parameters
+        For each parameter, by the variable's name, the resolved priors of its values by their own names.
+    variables
+        Those parameters, the standardised catch errors, and ``B_K`` in each of the spec's `state_years`.
+    """
+
+    def __init__(self, spec: ModelSpec) -> None:
+        self.spec, observations = spec, spec.observations
+        self.parameters: dict[str, dict[str, Prior]] = {
+            "r": {"r": spec.r},
+            "K": {"K": spec.K},
+            "shape": {"shape": spec.shape},
+            "psi": {spec.psi_name: spec.psi},
+            "process_sd": {"process_sd": spec.process_sd},
+            "catchability": {f"catchability[{k}]": prior for k, prior in observations.catchabilities.items()},
+            "extra_index_sd": {f"extra_index_sd[{k}]": prior for k, prior in observations.variances.items()},
+        }
+        caps = {"process_sd": spec.limits.process_sd_cap, "extra_index_sd": spec.limits.index_sd_cap}
+        walls = {name: Walls(*log_limits(0, cap), CAP_PRECISION) for name, cap in caps.items() if cap}
+        bounds = Walls(*log_limits(*spec.limits.depletion_bounds), spec.limits.precision)
+        self.catch, self.states = spec.stock.catch.to_numpy(float), np.arange(len(spec.state_years))
+        self.removals, self.rows = (
+            spec.removals,
+            {name: each.to_numpy() for name, each in observations.used.items()},
+        )
+        # A year with no catch, or with no error in it, has nothing to estimate.
+        uncertain = (spec.catch_log_sd > 0) & (np.maximum(spec.removals, self.catch) > 0)
+        scores = np.where(uncertain, np.nan, 0.0) if uncertain.any() else np.empty(0)
+        variables = [
+            *(_parameter(name, priors.values(), walls.get(name)) for name, priors in self.parameters.items()),
+            Variable("catch_score", scores, "plain", minor=uncertain.sum() > _FEW),
+            Variable("B_K", np.full(len(self.states), np.nan), times=self.states.astype(float), walls=bounds),
+        ]
+        self.variables = {each.name: each for each in variables}
+
+    def with_data(self, catch: Array, removals: Array, log_values: Array) -> "Model":
+        """The same model of other catches and other values of the indices."""
+        model = copy(self)
+        model.catch, model.removals, model.rows = catch, removals, {**self.rows, "log_value": log_values}
+        return model
+
+    def __getitem__(self, name: str) -> Variable:
+        return self.variables[name]
+
+    @property
+    def problem(self) -> Problem:
+        factors = (*self.priors, self.process, *self.bounds, *self.status_priors, *self.likelihood)
+        # r · B, which is catch over F/Fmsy, grows steadily from a depleted stock to a lightly fished one.
+        return Problem(tuple(self.variables.values()), factors, spine=(self["r"][0], self["K"][0]))
+
+    def own_factors(self, name: str) -> list[Factor]:
+        """Those that make up the density of one variable, given the variables before it."""
+        names = {"B_K": ["process"], "catch_score": ["catch_error"]}.get(name) or self.parameters[name]
+        return [factor for factor in (*self.priors, self.process) if factor.name in names]
+
+    @property
+    def curve(self) -> Curve:
+        shape = SCHAEFER if self.spec.shape == Fixed(SCHAEFER) else self["shape"][0]
+        return Curve(self["r"][0], self["K"][0], shape, _unless_zero(self.spec.fmsy_limit))
+
+    def catches(self, reported: Array, years: Any) -> terms.Catch:
+        if not len(self["catch_score"]):
+            return terms.Catch(reported[years])
+        return terms.Catch(reported[years], self.spec.catch_log_sd[years], self["catch_score"][years])
+
+    def steps(self, into: Any) -> terms.Step:
+        """The steps into the states at these positions."""
+        spec, before = self.spec, np.maximum(into - 1, 0)
+        return terms.Step(
+            before=self["B_K"][before],
+            after=self["B_K"][into],
+            catch=self.catches(self.removals, before),
+            curve=self.curve,
+            recruitment_limit=_unless_zero(spec.recruitment_limit),
+            floor=spec.limits.step_floor,
+            first=np.asarray(into == 0, float),
+            psi=self["psi"][0],
+            process_sd=self["process_sd"][0],
+            quiet=_unless_zero(into < spec.process_start),
+        )
+
+    def measure(self, quantity: str, position: Any, timing: Any = 0) -> terms.Measure:
+        start, end = self["B_K"][position], self["B_K"][position + (timing > 0)]
+        catch = self.catches(self.catch, position)
+        return terms.Measure(quantity, start, end, _unless_zero(timing), catch, self.curve)
+
+    def observations(self, rows: Mapping[str, Any]) -> Iterator[tuple[np.ndarray, terms.Observation]]:
+        """Rows of the spec's observations, a quantity at a time, each time with their places among `rows`."""
+        known, columns = self.spec.observations, {name: np.asarray(values) for name, values in rows.items()}
+        for quantity in dict.fromkeys(columns["quantity"]):
+            at = np.flatnonzero(columns["quantity"] == quantity)
+            own = {name: values[at] for name, values in columns.items()}
+            yield (
+                at,
+                terms.Observation(
+                    own["log_value"],
+                    self.measure(quantity, own["position"], own["timing"]),
+                    self._among("catchability", known.catchabilities, own["catchability"]),
+                    own["fixed_variance"],
+                    self._among("extra_index_sd", known.variances, own["variance"]) if known.variances else 0,
+                ),
+            )
+
+    def _among(self, name: str, labels: Iterable[str], wanted: Iterable[str]) -> Unknown:
+        places = {label: place for place, label in enumerate(labels)}
+        return self[name][[places[label] for label in wanted]]
+
+    @cached_property
+    def priors(self) -> list[Factor]:
+        """On the estimated parameters, each under the name of its resolved prior."""
+        found: list[Factor] = []
+        for variable, priors in self.parameters.items():
+            for place, (name, prior) in enumerate(priors.items()):
+                if not isinstance(prior, Fixed):
+                    found += self._prior(name, self[variable][place], prior)
+        if len(scores := self["catch_score"]):
+            found.append(
+                Factor("catch_error", terms.catch_error, {"score": scores[np.flatnonzero(scores.free)]})
+            )
+        return found
+
+    def _prior(self, name: str, value: Unknown, prior: Prior) -> Iterator[Factor]:
+        if name == "K" and self.spec.correlation:
+            on_r = {
+                "other": self["r"][0],
+                "others": density_of(self.spec.r),
+                "correlation": self.spec.correlation,
+            }
+            yield Factor(name, terms.correlated_prior, {"value": value, "own": density_of(prior), **on_r})
+        else:
+            yield Factor(name, terms.parameter_prior, {"value": value, "density": density_of(prior)})
+        if value.variable.walls:
+            yield _bound(name, value.variable[[value.at]])
+
+    @property
+    def process(self) -> Factor:
+        return Factor("process", terms.process, {"step": self.steps(self.states)})
+
+    @property
+    def bounds(self) -> list[Factor]:
+        limits, fished = self.spec.limits, np.arange(len(self.removals))
+        found = [_bound("depletion_bounds", self["B_K"][self.states])]
+        if limits.harvest_cap:
+            inputs = {
+                "depletion": self["B_K"][fished],
+                "catch": self.catches(np.maximum(self.removals, 1e-200), fished),
+                "curve": self.curve,
+                "cap": limits.harvest_cap,
+                "precision": limits.precision,
+            }
+            found.append(Factor("harvest_bound", terms.harvest_bound, inputs))
+        return found
+
+    @property
+    def status_priors(self) -> list[Factor]:
+        return [
+            Factor(
+                each.name,
+                terms.status_prior,
+                {
+                    "measure": self.measure(each.quantity, each.position),
+                    "density": density_of(each.prior, on_status=True),
+                },
+            )
+            for each in self.spec.status_priors
+        ]
+
+    @property
+    def likelihood(self) -> list[Factor]:
+        df = _unless_zero(self.spec.observations.student_t_df)
+        return [
+            Factor("log_index", terms.index, {"observation": observation, "student_t_df": df})
+            for _, observation in self.observations(self.rows)
+        ]
+
+
+def _parameter(name: str, given: Iterable[Prior], walls: Walls | None) -> Variable:
+    priors = list(given)
+    fixed = np.array([prior.value if isinstance(prior, Fixed) else np.nan for prior in priors])
+    return Variable(
+        name, fixed, "logit" if any(isinstance(prior, Beta) for prior in priors) else "log", walls=walls
+    )
+
+
+def _bound(name: str, value: Unknown) -> Factor:
+    return Factor(
+        name, penalty, {"value": value, **dict(zip(Walls._fields, value.variable.walls or (), strict=True))}
+    )

@@ -1,0 +1,61 @@
+"""A quick estimate of the same model, for the thousands of refits in a closed loop."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bayes_surplus.catch_rules import trailing_mean
+from bayes_surplus.factors import Array
+from bayes_surplus.inference.compiled import Compiled
+from bayes_surplus.inference.laplace import find_mode
+from bayes_surplus.model.assembly import Model
+from bayes_surplus.model.spec import ModelSpec
+from bayes_surplus.model.starts import starting_values
+
+
+class Estimates(NamedTuple):
+    """By replicate: the `mean` and `covariance` of log r, log K, log shape and log B/K in the last year.
+
+    `values` are each replicate's mode, from which a later fit can start.
+    """
+
+    mean: Array
+    covariance: Array
+    found: np.ndarray
+    values: dict[str, Array]
+
+
+def estimate(
+    spec: ModelSpec, smoothed: bool, catch: Array, index: Array, earlier: Estimates | None = None
+) -> Estimates:
+    """Fit `spec` to each replicate's `catch` by year and `index` by year and series, in place of its own.
+
+    The indices have values just where the spec's stock has. `smoothed` is whether the dynamics use the
+    three-year mean catch. `earlier` may be of fewer years.
+    """
+    template, stock, rows = Model(spec), spec.stock, spec.observations.used
+    cells = (rows["year"].to_numpy() - stock.years[0], stock.index.columns.get_indexer(rows["series"]))
+    log_values = rows["log_value"].to_numpy() + np.log(index[:, *cells] / stock.index.to_numpy()[cells])
+    compiled = Compiled(template.problem)
+    layout, last = compiled.layout, len(stock.years) - 1
+    places = [*(layout.places[name][0] for name in ("r", "K", "shape")), layout.places["B_K"][last]]
+    points, covariances = np.empty((len(catch), layout.size)), np.empty((len(catch), 4, 4))
+    found = np.zeros(len(catch), bool)
+    warm = None if earlier is None else layout.points(_lengthened(template, earlier.values))
+    for i, own in enumerate(catch):
+        model = template.with_data(own, trailing_mean(own) if smoothed else own, log_values[i])
+        compiled.refill(model.problem)
+        mode = find_mode(compiled, warm[i]) if warm is not None and earlier and earlier.found[i] else None
+        if mode is None or not mode.found:
+            mode = find_mode(compiled, layout.points(starting_values(model, 1, np.random.default_rng(0)))[0])
+        points[i], covariances[i], found[i] = mode.point, mode.covariance[np.ix_(places, places)], mode.found
+    with np.errstate(all="ignore"):
+        return Estimates(points[:, places], covariances, found, layout.values(points))
+
+
+def _lengthened(model: Model, values: dict[str, Array]) -> dict[str, Array]:
+    """Each variable's last value stands for those that it has gained."""
+    return {
+        name: values[name][:, np.arange(len(variable)).clip(max=values[name].shape[1] - 1)]
+        for name, variable in model.variables.items()
+    }

@@ -1,0 +1,127 @@
+"""The sampler on problems that have no fish in them, and whose answers are known."""
+
+import os
+import signal
+import threading
+import time
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import linalg
+
+from bayes_surplus.factors import Factor, Problem, Term, Variable
+from bayes_surplus.inference import banded, kernels, mixing
+from bayes_surplus.inference.compiled import Compiled
+from bayes_surplus.inference.engine import Effort
+from bayes_surplus.inference.sampling import sample
+
+LENGTH = 12
+SEEN = np.sin(np.arange(LENGTH) / 2)
+
+
+def curvature(before, now, after, drift):
+    residual = after - 2 * now + before - drift
+    return Term(-50 * residual * residual, residual, 100.0)
+
+
+def near(value, wanted):
+    return Term(-2 * (value - wanted) * (value - wanted), value - wanted, 4.0)
+
+
+def smooth_curve():
+    """A curve with a steady bend, seen through noise. Its states are joined two apart."""
+    drift = Variable("drift", np.array([np.nan]), "plain")
+    curve = Variable("curve", np.full(LENGTH, np.nan), "plain", times=np.arange(LENGTH, dtype=float))
+    at = np.arange(LENGTH - 2)
+    steps = {"before": curve[at], "now": curve[at + 1], "after": curve[at + 2], "drift": drift[0]}
+    factors = (
+        Factor("bend", curvature, steps),
+        Factor("seen", near, {"value": curve[np.arange(LENGTH)], "wanted": SEEN}),
+        Factor("drift", near, {"value": drift[0], "wanted": 0.0}),
+    )
+    return Compiled(Problem((drift, curve), factors))
+
+
+def run(compiled, draws):
+    rng = np.random.default_rng(1)
+    starts = rng.normal(0, 0.1, (4, LENGTH + 1))
+    return sample(compiled, starts, rng, Effort(draws, 100, 0.9), 0, lambda points: {"drift": points[..., 0]})
+
+
+@pytest.mark.slow
+def test_a_linear_problem_has_its_exact_posterior():
+    rows = np.column_stack([-np.ones(LENGTH - 2), np.diff(np.eye(LENGTH), 2, axis=0)])
+    covariance = np.linalg.inv(100 * rows.T @ rows + 4 * np.eye(LENGTH + 1))
+    sd = np.sqrt(np.diag(covariance))
+    draws = run(smooth_curve(), 2000).chains.points.reshape(-1, LENGTH + 1)
+    np.testing.assert_allclose((draws.mean(axis=0) - covariance @ np.append(0, 4 * SEEN)) / sd, 0, atol=0.05)
+    np.testing.assert_allclose(draws.std(axis=0), sd, rtol=0.05)
+
+
+@pytest.mark.slow
+def test_ctrl_c_stops_every_chain():
+    compiled = smooth_curve()
+    run(compiled, 20)
+    threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        run(compiled, 3_000_000)
+    time.sleep(0.2)
+    used = time.process_time()
+    time.sleep(0.5)
+    assert time.process_time() - used < 0.1
+
+
+@pytest.mark.slow
+def test_damaged_generated_code_is_made_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernels, "_folder", lambda: tmp_path)
+    level = Variable("level", np.array([np.nan]), "plain")
+    problem = Problem((level,), (Factor("level", near, {"value": level[0], "wanted": 1.0}),))
+
+    def compile_afresh():
+        monkeypatch.setattr(kernels, "_known", {})
+        monkeypatch.setattr(kernels, "_compiled", kernels._compiled.__wrapped__, raising=True)
+        Compiled(problem)
+        monkeypatch.undo()
+        monkeypatch.setattr(kernels, "_folder", lambda: tmp_path)
+
+    compile_afresh()
+    (file,) = tmp_path.glob("*/loops.py")
+    sound = file.read_text()
+    file.write_text(sound.replace("+=", "-="))
+    compile_afresh()
+    assert file.read_text() == sound
+
+
+@given(size=st.integers(1, 9), reach=st.integers(0, 3), seed=st.integers(0, 10**6))
+def test_a_banded_draw_equals_the_dense_one(size, reach, seed):
+    rng = np.random.default_rng(seed)
+    root = np.triu(np.tril(rng.normal(0, 0.4, (size, size)), reach), 1) + np.diag(rng.uniform(1, 2, size))
+    precision, pull, noise = root.T @ root, rng.normal(size=size), rng.normal(size=size)
+    system, x = np.zeros((size + reach, reach + 2)), np.zeros(size + reach)
+    system[:size, 0] = pull
+    for d in range(min(reach + 1, size)):
+        system[: size - d, 1 + d] = np.diag(precision, d)
+    log_determinant = banded.draw(system, noise, x, 0, size)
+    np.testing.assert_allclose(
+        x[:size], np.linalg.solve(precision, pull) + linalg.solve_triangular(root, noise), atol=1e-9
+    )
+    assert log_determinant == pytest.approx(-np.log(np.diag(root)).sum(), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("length", "correlation"), [(10, 0.0), (31, 0.99), (400, -0.5), (400, 0.6), (1001, 0.95)]
+)
+def test_diagnostics_equal_arviz(length, correlation):
+    from arviz_stats.base import array_stats
+    from scipy.signal import lfilter
+
+    series = lfilter([1], [1, -correlation], np.random.default_rng(length).normal(size=(12, 4, length)))
+    series[..., 5::7] = series[..., 4:-1:7]  # A chain that stays put makes ties.
+    verdict = mixing.assess({str(i): each for i, each in enumerate(series)}, 0, 1)
+    assert verdict.rhat_max == pytest.approx(array_stats.rhat(series).max())
+    assert verdict.ess_bulk_min == pytest.approx(array_stats.ess(series, method="bulk").min())
+    assert verdict.ess_tail_min == pytest.approx(
+        array_stats.ess(series, method="tail", prob=(0.05, 0.95)).min()
+    )
