@@ -48,6 +48,7 @@ class _Numbers(TypedDict):
     production: Literal["schaefer", "fox", "pella"]
     bmsy_k: Annotated[float, Field(ge=0.05, le=0.95)]
     process_sd: NonNegative
+    process_autocorrelation: Annotated[NonNegative, Field(lt=1)]
     index_sd: NonNegative
     catch_cv: NonNegative
     indices: Annotated[Whole, Field(ge=0)]
@@ -65,6 +66,7 @@ def simulate_stock(
     f_fmsy: Sequence[float] | Array | None = None,
     catch: Sequence[float] | Array | None = None,
     process_sd: float = 0.05,
+    process_autocorrelation: float = 0.0,
     index_sd: float = 0.1,
     catch_cv: float = 0.0,
     indices: int = 1,
@@ -82,6 +84,8 @@ def simulate_stock(
         1.8 Fmsy and falls to 0.6. No catch takes more than 90% of the stock.
     process_sd, index_sd, catch_cv
         Lognormal errors in the biomass, the indices and the reported catch.
+    process_autocorrelation
+        The correlation of each year's error in the biomass with the year before's.
     indices
         How many indices to observe in every year. Each has a catchability of 1/K.
 
@@ -101,8 +105,9 @@ def simulate_stock(
     points = equations.reference_points(r, K, shape)
 
     depletion, taken = np.empty((2, len(fishing)))
-    expected = initial_depletion
-    for t, error in enumerate(rng.normal(0, process_sd, len(fishing))):
+    expected, error = initial_depletion, 0.0
+    for t, shock in enumerate(rng.standard_normal(len(fishing))):
+        error = equations.next_deviation(error, process_sd, process_autocorrelation if t else 0.0, shock)
         depletion[t] = expected * np.exp(error)
         grown = max(equations.next_depletion(depletion[t], 0.0, r, K, shape), 1e-6)
         wanted = fishing[t] / K if catch is not None else fishing[t] * points["Fmsy"] * depletion[t]

@@ -25,7 +25,7 @@ def deviation_table(fit: Fit) -> pd.DataFrame:
 
 
 def check_process(fit: Fit) -> Check:
-    from bayes_surplus.statespace.inspection import process_deviations
+    from bayes_surplus.statespace.inspection import process_deviations, process_shocks
 
     observed = index_years(fit)
     within = process_deviations(fit).sel(year=slice(observed[0] + 1, observed[-1]))
@@ -33,9 +33,9 @@ def check_process(fit: Fit) -> Check:
     if len(years) < _MIN_STEPS:
         raise NotAssessable(f"The index spans {len(years) + 1} of the {_MIN_STEPS + 1} years needed.")
     deviations = within.values.reshape(-1, len(years))
-    sd = fit.draws("process_sd")[:, None] if "process_sd" in fit.posterior else fit.dynamics.process_sd
+    shocks = process_shocks(fit).sel(year=years).values.reshape(deviations.shape)
     shapes = {"level": np.ones(len(years)), "trend": years - years.mean()}
-    patterns = {name: statistics.pattern_in(deviations / sd, shape) for name, shape in shapes.items()}
+    patterns = {name: statistics.pattern_in(shocks, shape) for name, shape in shapes.items()}
     tested = {name: each for name, each in patterns.items() if each.information >= MIN_INFORMATION}
     if not tested:
         raise NotAssessable("The index says too little about the deviations to show a trend in them.")

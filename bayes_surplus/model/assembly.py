@@ -45,6 +45,10 @@ class Model:
             "catchability": {f"catchability[{k}]": prior for k, prior in observations.catchabilities.items()},
             "extra_index_sd": {f"extra_index_sd[{k}]": prior for k, prior in observations.variances.items()},
         }
+        if spec.process_autocorrelation:
+            self.parameters["process_autocorrelation"] = {
+                "process_autocorrelation": spec.process_autocorrelation
+            }
         caps = {"process_sd": spec.limits.process_sd_cap, "extra_index_sd": spec.limits.index_sd_cap}
         walls = {name: Walls(*log_limits(0, cap), CAP_PRECISION) for name, cap in caps.items() if cap}
         bounds = Walls(*log_limits(*spec.limits.depletion_bounds), spec.limits.precision)
@@ -109,6 +113,10 @@ class Model:
             quiet=_unless_zero(into < spec.process_start),
         )
 
+    def processes(self, into: Any) -> terms.Process:
+        autocorrelation = self["process_autocorrelation"][0] if self.spec.process_autocorrelation else 0
+        return terms.Process(self.steps(into), self.steps(np.maximum(into - 1, 0)), autocorrelation)
+
     def measure(self, quantity: str, position: Any, timing: Any = 0) -> terms.Measure:
         start, end = self["B_K"][position], self["B_K"][position + (timing > 0)]
         catch = self.catches(self.catch, position)
@@ -164,7 +172,7 @@ class Model:
 
     @property
     def process(self) -> Factor:
-        return Factor("process", terms.process, {"step": self.steps(self.states)})
+        return Factor("process", terms.process, {"year": self.processes(self.states)})
 
     @property
     def bounds(self) -> list[Factor]:

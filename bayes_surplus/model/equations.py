@@ -32,6 +32,15 @@ def next_depletion(
     return depletion + surplus_production(depletion, r, shape, recruitment_limit) - catch / K
 
 
+def next_deviation(deviation: Value, sd: Value, autocorrelation: Value, shock: Value) -> Value:
+    """Next year's process error, from a standard normal `shock`. Its sd stays `sd` at any autocorrelation."""
+    return autocorrelation * deviation + shock_sd(sd, autocorrelation) * shock
+
+
+def shock_sd(sd: Value, autocorrelation: Value) -> Value:
+    return sd * (1 - autocorrelation * autocorrelation) ** 0.5
+
+
 def bmsy_k(shape: Value) -> Value:
     """Bmsy/K = m^(−1/(m−1))."""
     excess = off_zero(shape - 1)

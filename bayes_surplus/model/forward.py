@@ -71,8 +71,10 @@ def _on_the_scale_of_its_index(model: Model, place: int, given: Values) -> Array
 def _trajectories(model: Model, given: Values, shape: Shape, rng: np.random.Generator) -> Array:
     depletion = np.ones((*shape, len(model.states)))
     for position in model.states[:, None]:
-        step = filled(model.steps(position), {**given, "B_K": depletion})
-        depletion[..., position] = step.expected * np.exp(step.sd * rng.standard_normal((*shape, 1)))
+        year = filled(model.processes(position), {**given, "B_K": depletion})
+        depletion[..., position] = year.step.expected * np.exp(
+            year.deviation(rng.standard_normal((*shape, 1)))
+        )
     return depletion
 
 

@@ -78,6 +78,7 @@ class ModelSpec:
     shape: LogNormal | Fixed
     psi: LogNormal | Beta | Fixed
     process_sd: InverseGamma | LogNormal | Fixed
+    process_autocorrelation: Beta | Fixed | None = None
     # The position of the first year that has the full process error.
     process_start: int
     # The catch in the dynamics. F is always that of the reported catch.

@@ -8,7 +8,14 @@ from typing import NamedTuple
 from bayes_surplus.algebra import Value, exp, floored, log, log_ratio, where
 from bayes_surplus.factors import Term
 from bayes_surplus.model.densities import Density, lognormal, normal, penalty, student_t
-from bayes_surplus.model.equations import QUANTITIES, Curve, harvest_rate, next_depletion
+from bayes_surplus.model.equations import (
+    QUANTITIES,
+    Curve,
+    harvest_rate,
+    next_depletion,
+    next_deviation,
+    shock_sd,
+)
 
 # The process sd before the first index, with process_error_from = "first_index".
 QUIET_PROCESS_SD = 0.01
@@ -59,9 +66,26 @@ class Step(NamedTuple):
         return where(self.quiet, QUIET_PROCESS_SD, self.process_sd)
 
 
-def process(step: Step) -> Term:
-    """log P[t+1] ~ Normal(log(P[t] + surplus − C/K), σ), and log P[1] ~ Normal(log ψ, σ)."""
-    return normal(step.deviation, step.sd * step.sd)
+class Process(NamedTuple):
+    """A `step`, with the one `before` it, of whose error it keeps a share."""
+
+    step: Step
+    before: Step
+    autocorrelation: Value
+
+    def deviation(self, shock: Value) -> Value:
+        """The step's error, given a standard normal `shock`."""
+        earlier = self.before.deviation * self.step.sd / self.before.sd
+        return next_deviation(earlier, self.step.sd, self.kept, shock)
+
+    @property
+    def kept(self) -> Value:
+        return where(self.step.first, 0, self.autocorrelation)
+
+
+def process(year: Process) -> Term:
+    """log P[t+1] = log(P[t] + surplus − C/K) + e[t+1], and log P[1] = log ψ + e[1], where e is AR(1) with sd σ."""
+    return normal(year.step.deviation - year.deviation(0), shock_sd(year.step.sd, year.kept) ** 2)
 
 
 class Measure(NamedTuple):

@@ -40,6 +40,8 @@ class Dynamics(Part):
         B/K below which production is reduced, and below which Fmsy is in F/Fmsy; 0 for none.
     process_sd
         The log sd of the yearly error on biomass, where it was fixed. An estimated one is among the draws.
+    process_autocorrelation
+        That error's correlation with the year before's, where it was fixed. An estimated one is among the draws.
     production_sd
         The log sd of the yearly error on production, which is CMSY's form.
     """
@@ -47,6 +49,7 @@ class Dynamics(Part):
     recruitment_limit: float = 0.0
     fmsy_limit: float = 0.0
     process_sd: float | None = None
+    process_autocorrelation: float | None = None
     production_sd: float | None = None
 
 

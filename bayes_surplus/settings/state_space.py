@@ -10,6 +10,7 @@ from typing_extensions import TypedDict
 
 from bayes_surplus import priors
 from bayes_surplus.errors import InputError
+from bayes_surplus.inputs.source import IndexKind
 from bayes_surplus.priors import Beta, Fixed, FromScenario, InverseGamma, LogNormal, Range, Typical
 from bayes_surplus.settings.keys import (
     Flag,
@@ -23,8 +24,7 @@ from bayes_surplus.settings.keys import (
     closed,
     prior_of,
 )
-
-IndexKind = Literal["relative", "absolute", "effort", "F", "F_Fmsy", "B_K", "B_Bmsy"]
+from bayes_surplus.settings.prior_specs import parse_prior
 
 
 class Extension(str):
@@ -72,6 +72,22 @@ def _catch_cv(value: Any) -> float | dict[int, float]:
     if not len(value) or not all(str(year).isdecimal() for year, _ in value.items()):
         raise InputError("the table's keys must be years. Write catch_cv = { 1950 = 0.3, 1980 = 0.1 }.")
     return dict(sorted((int(year), cv(number)) for year, number in value.items()))
+
+
+def _autocorrelation(value: Any) -> Any:
+    number = value.get("fixed") if isinstance(value, Mapping) else value
+    if isinstance(number, int | float) and not isinstance(number, bool) and number <= 0:
+        if number < 0:
+            raise InputError(f"{number:g} is negative. Give a number from 0 to below 1.")
+        return 0.0
+    prior = parse_prior(value)
+    if not isinstance(prior, Fixed | Range | Beta) or prior.year is not None:
+        raise InputError(
+            f'"{prior}" cannot be used here. Give a number, {{ range = [low, high] }} or {{ beta = [a, b] }}.'
+        )
+    if getattr(prior, "value", 0) >= 1 or getattr(prior, "high", 0) > 1:
+        raise InputError(f'"{prior}" is too high for a correlation. Keep it below 1.')
+    return prior
 
 
 def _bounds(value: Any) -> Any:
@@ -148,6 +164,7 @@ class StateSpaceKeys(MethodKeys, total=False):
     shape_log_sd: Annotated[Positive, Field(le=2)]
     recruitment_limit: Annotated[Number, Field(ge=0, lt=1)]
     process_sd: Annotated[PriorLike, prior_of(Typical, Fixed, InverseGamma, LogNormal)]
+    process_autocorrelation: Annotated[PriorLike, PlainValidator(_autocorrelation)]
     process_error_from: Literal["start", "first_index"]
     catch_cv: Annotated[float | Mapping[int, float], PlainValidator(_catch_cv)]
 

@@ -120,6 +120,13 @@ def process_deviations(fit: Fit) -> xr.DataArray:
     return fit.posterior["B_K"].copy(data=deviations).rename("process_deviation")
 
 
+def process_shocks(fit: Fit) -> xr.DataArray:
+    """What is new in each year's deviation, in standard deviations. The model takes these to be independent."""
+    model, values = model_and_values(fit)
+    _, residual, precision = model.process.term(values)
+    return fit.posterior["B_K"].copy(data=(residual * np.sqrt(precision))[..., : len(model.catch)])
+
+
 def held_settings(fit: Fit) -> dict[str, Any]:
     """Keys that pin the priors on K and catchability that BSM derived, so that a refit does not move them."""
     spec = spec_of(fit)

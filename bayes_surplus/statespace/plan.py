@@ -91,6 +91,7 @@ class _Resolver:
         r, K, shape, psi = self._r(), self._k(), self._shape(), self._psi()
         self._check_k_against_catch(K)
         status, process_sd = self._status_priors(), self._process_sd()
+        autocorrelation = self._process_autocorrelation()
         builder = ObservationBuilder(stock, keys, preset, self._default_catchability)
         observations = builder.build()
         self._check_catchability_years()
@@ -104,6 +105,7 @@ class _Resolver:
             shape=shape,
             psi=psi,
             process_sd=process_sd,
+            process_autocorrelation=autocorrelation,
             process_start=self._process_start(observations),
             removals=catch_rules.smoothed_catch(stock) if preset.catch_rules else stock.catch.to_numpy(float),
             catch_log_sd=catch_log_sd,
@@ -248,6 +250,14 @@ class _Resolver:
                 f"process_sd is typically {prior.sd:g}, but this method penalises it above {cap:g}."
             )
         return prior.variance if isinstance(prior, priors.Typical) else prior
+
+    def _process_autocorrelation(self) -> Beta | Fixed | None:
+        if not (given := self.keys.get("process_autocorrelation")):
+            return None
+        used = given
+        if isinstance(given, Range):  # The beta that has the ends at ±2 sd.
+            used = Beta.from_mean(given.middle, cv=(given.high - given.low) / 4 / given.middle)
+        return self._keep(as_given("process_autocorrelation", given, used))
 
     def _process_start(self, observations: Observations) -> int:
         if self.keys.get("process_error_from", "start") == "start":

@@ -116,7 +116,6 @@ def data_groups(model: Model, values: Values) -> dict[str, xr.Dataset]:
 
 
 def dynamics(spec: ModelSpec) -> Dynamics:
-    process_sd = spec.process_sd.value if isinstance(spec.process_sd, Fixed) else None
-    return Dynamics(
-        recruitment_limit=spec.recruitment_limit, fmsy_limit=spec.fmsy_limit, process_sd=process_sd
-    )
+    priors = {"process_sd": spec.process_sd, "process_autocorrelation": spec.process_autocorrelation}
+    fixed = {name: prior.value for name, prior in priors.items() if isinstance(prior, Fixed)}
+    return Dynamics(recruitment_limit=spec.recruitment_limit, fmsy_limit=spec.fmsy_limit, **fixed)

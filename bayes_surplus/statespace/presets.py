@@ -80,6 +80,7 @@ def shown_defaults(name: str) -> dict[str, object]:
         "bmsy_k": Rule(f"{DEFAULT_BMSY_K} for pella"),
         "recruitment_limit": preset.recruitment_limit,
         "process_sd": DEFAULT_PROCESS_SD,
+        "process_autocorrelation": 0.0,
         "process_error_from": "start",
         "catch_cv": preset.catch_cv,
         "catchability": preset.catchability.word,

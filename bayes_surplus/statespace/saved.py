@@ -98,7 +98,10 @@ def _with_priors(spec: ModelSpec, priors: Mapping[str, ResolvedPrior]) -> ModelS
     observations = spec.observations
     return replace(
         spec,
-        **{name: kept(name, getattr(spec, name)) for name in ("r", "K", "shape", "process_sd")},
+        **{
+            name: kept(name, getattr(spec, name))
+            for name in ("r", "K", "shape", "process_sd", "process_autocorrelation")
+        },
         psi=kept(spec.psi_name, spec.psi),
         status_priors=tuple(replace(each, prior=kept(each.name, each.prior)) for each in spec.status_priors),
         observations=replace(

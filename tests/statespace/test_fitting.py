@@ -193,6 +193,8 @@ def test_two_modes_are_described(m1):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
+        ({"process_autocorrelation": 1.0}, "Keep it below 1"),
+        ({"process_autocorrelation": -0.2}, "from 0 to below 1"),
         ({"bmsy_k": 0.4}, 'bmsy_k: .* production = "pella"'),
         ({"K": bs.Range(100, 500)}, "K: the catch contradicts"),
         ({"exclude_indices": "ilustrative"}, 'Did you mean "illustrative"'),

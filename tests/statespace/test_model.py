@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytensor.compile.mode import Mode
-from scipy import stats
+from scipy import linalg, stats
 
 import bayes_surplus as bs
 from bayes_surplus.factors import filled
@@ -54,6 +54,8 @@ MODELS = {
             "F_Fmsy": bs.LogNormal(2, cv=0.3, year=2013),
             "catch_cv": {2000: 0.3, 2004: 0.0, 2008: 0.1},
             "student_t_df": 4,
+            "process_autocorrelation": bs.Range(0.1, 0.9),
+            "process_error_from": "first_index",
             "exclude_years": 2006,
             "shared_catchability": [["index1", "index2"]],
             "shared_variance": [["index1", "index3"]],
@@ -168,7 +170,7 @@ def bsm_equations(stock, v):
 
 
 def jabba_equations(stock, v):
-    """JABBA's defaults with an estimated shape and a lognormal on final depletion."""
+    """JABBA's defaults with an estimated shape, autocorrelated process error and a lognormal on final depletion."""
     (r,), (K,), (psi,), (sd,), (tau,), (q,), P = (v[name] for name in NAMES)
     index, (m,) = stock.index.iloc[:, 0], v["shape"]
     catch, seen = (
@@ -184,7 +186,10 @@ def jabba_equations(stock, v):
         + stats.norm.logpdf(v["catch_score"]).sum()
         + sd_prior(sd, 4, 0.01)
         + sd_prior(tau, 0.001, 0.001)
-        + stats.norm.logpdf(deviations(P, psi, r, K, m, catch, 1e-9, 0.001), 0, sd).sum()
+        + stats.multivariate_normal.logpdf(
+            deviations(P, psi, r, K, m, catch, 1e-9, 0.001),
+            cov=sd**2 * linalg.toeplitz(0.6 ** np.arange(len(P))),
+        )
         + stats.norm.logpdf(np.log(index[seen]), np.log(q * K * P[seen]), np.hypot(0.1, tau)).sum()
         + lognormal(P[-1], 0.4, 0.25)
         + penalty(P, 0.02, 1.3, 1000)
@@ -198,6 +203,7 @@ M1 = {"r": bs.Range(0.6, 1.5), "initial_depletion": bs.Range(0.5, 0.9), "final_d
 PELLA = {
     "production": "pella",
     "bmsy_k": 0.5,
+    "process_autocorrelation": 0.6,
     "shape_log_sd": 0.3,
     "final_depletion": bs.LogNormal(0.4, log_sd=0.25),
 }

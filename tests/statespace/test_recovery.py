@@ -58,6 +58,23 @@ def test_estimated_shape():
     assert np.median(fit.draws("shape")) < 1.4
 
 
+def test_autocorrelated_process_error():
+    true = bs.simulate_stock(
+        f_fmsy=np.full(90, 0.8), process_sd=0.08, process_autocorrelation=0.7, index_sd=0.02, seed=15
+    )
+    fit = fitted(
+        true.stock,
+        r=0.4,
+        K=1e5,
+        process_autocorrelation=bs.Range(0, 1),
+        index_sd=0.02,
+        extra_index_variance=False,
+    )
+    assert covers(fit.draws("process_autocorrelation"), 0.7)
+    assert np.quantile(fit.draws("process_autocorrelation"), 0.01) > 0.3
+    assert covers(fit.draws("process_sd"), 0.08)
+
+
 def test_shared_catchability_links_series_that_do_not_overlap():
     stock = observed(early=CPUE[YEARS < 2000], late=CPUE[YEARS >= 2000])
     fit = fitted(stock, shared_catchability=[["early", "late"]], shared_variance=[["early", "late"]])
