@@ -10,6 +10,8 @@ import numpy as np
 from bayes_surplus.model import equations
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.statespace.inspection import process_deviations
+from bayes_surplus.statespace.posterior import NEXT_STATE
 
 # The fishery can take this share of the year's biomass and production, and no more.
 MAX_SHARE_TAKEN = 0.9
@@ -62,19 +64,29 @@ class Population:
         """
         size = fit.draws("r").size
         kept = _paths_from(size) if draws is None else draws
-        biomass_sd, production_sd = process_error(fit) if process_sd is None else (process_sd, 0.0)
+        own_sd, production_sd = process_error(fit)
+        sd = np.broadcast_to(own_sd if process_sd is None else process_sd, size)[kept]
         shocks = rng.standard_normal((years + 1, kept.size))
         catch = fit.draws("catch") if "catch" in fit.posterior else np.full(size, fit.stock.catch.iloc[-1])
         r, K, shape, depletion = (fit.draws(name)[kept] for name in ("r", "K", "shape", "B_K"))
+        catch, limit = catch[kept], fit.dynamics.recruitment_limit
+        rho = np.broadcast_to(autocorrelation(fit), size)[kept]
+        # In standard deviations, so that a process_sd of the user's scales what is left of it too.
+        last = (process_deviations(fit).isel(year=-1).values.ravel() / own_sd)[kept] if rho.any() else 0.0
+        first = equations.next_deviation(last * sd, sd, rho, shocks[0])
+        if NEXT_STATE in fit.posterior and process_sd is None:
+            # An index from part-way through the last year has already told of the step out of it.
+            supplied = equations.next_depletion(depletion, catch, r, K, shape, limit)
+            first = np.log(fit.draws(NEXT_STATE)[kept] / np.maximum(supplied, MIN_DEPLETION))
         return cls(
             r,
             K,
             shape,
             depletion,
-            catch[kept],
-            np.exp(shocks * np.broadcast_to(biomass_sd, size)[kept]),
-            np.exp(shocks * production_sd),
-            fit.dynamics.recruitment_limit,
+            catch,
+            np.exp(persisting(first, sd, rho, shocks[1:])),
+            np.exp(shocks * (production_sd if process_sd is None else 0.0)),
+            limit,
             fit.dynamics.fmsy_limit,
         )
 
@@ -93,8 +105,8 @@ class Population:
         """One year's quantities, and B/K at the start of the next. The last catch year is year 0."""
         biomass, fmsy = depletion * self.K, self._points["Fmsy"]
         b_bmsy = depletion * (self.K / self._points["Bmsy"])
-        surplus = equations.surplus_production(depletion, self.r, self.shape, self.recruitment_limit)
-        available = np.maximum(depletion + surplus * self.production_error[year], MIN_DEPLETION)
+        curve = self.r * self.production_error[year], self.K, self.shape, self.recruitment_limit
+        available = np.maximum(equations.next_depletion(depletion, 0.0, *curve), MIN_DEPLETION)
         level = fishing.level(b_bmsy) if callable(fishing.level) else fishing.level
         scales = {"catch": np.ones_like(biomass), "F": biomass, "F_Fmsy": fmsy * biomass}
         wanted, most = level * scales[fishing.kind], MAX_SHARE_TAKEN * available * self.K
@@ -113,7 +125,8 @@ class Population:
             "F_Fmsy": np.round(harvest / (fmsy * equations.recruitment(depletion, self.fmsy_limit)), 12),
             "capped": wanted > most,
         }
-        return outcome, np.maximum((available - taken / self.K) * self.biomass_error[year], MIN_DEPLETION)
+        left = equations.next_depletion(depletion, taken, *curve)
+        return outcome, np.maximum(left * self.biomass_error[year], MIN_DEPLETION)
 
     @cached_property
     def _points(self) -> dict[str, Array]:
@@ -127,6 +140,21 @@ def process_error(fit: Fit) -> tuple[float | Array, float]:
     if fit.dynamics.production_sd is not None:
         return 0.0, fit.dynamics.production_sd
     return fit.dynamics.process_sd or DEFAULT_PROCESS_SD, 0.0
+
+
+def autocorrelation(fit: Fit) -> float | Array:
+    """That of a fit's yearly error on biomass."""
+    if "process_autocorrelation" in fit.posterior:
+        return fit.draws("process_autocorrelation")
+    return fit.dynamics.process_autocorrelation or 0.0
+
+
+def persisting(first: Array, sd: float | Array, rho: float | Array, shocks: Array) -> Array:
+    """Autocorrelated errors by year: the `first`, and one more for each year of standard normal `shocks`."""
+    errors = [first]
+    for shock in shocks:
+        errors.append(equations.next_deviation(errors[-1], sd, rho, shock))
+    return np.array(errors)
 
 
 def _paths_from(draws: int) -> np.ndarray:

@@ -18,6 +18,7 @@ from bayes_surplus.advice.population import (
     PROJECTION_STREAM,
     Fishing,
     Population,
+    autocorrelation,
     process_error,
 )
 from bayes_surplus.advice.strategies import Schedule, Strategy, strategies
@@ -198,6 +199,8 @@ class Projection(Shown, Plottable):
             on_biomass, on_production = process_error(fit)
             typical = f"{'about ' * np.ndim(on_biomass)}{number(float(np.median(on_biomass)), 2)}"
             words = f"{number(on_production)} on production" if on_production else f"{typical} on biomass"
+            if rho := float(np.median(autocorrelation(fit))):
+                words += f" with an autocorrelation of {rho:.2f}"
             holders.setdefault(words, []).append(name)
         return listing(
             words + f" ({listing(names)})" * (len(holders) > 1) for words, names in holders.items()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,9 @@ from scipy.special import ndtri
 
 from bayes_surplus.advice.control import HockeyStick
 from bayes_surplus.catalogue import method_named
-from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.management.data import Observed, extended
-from bayes_surplus.method import quietly
 from bayes_surplus.model import equations
 from bayes_surplus.priors import NONE, Prior
 from bayes_surplus.production import Array
@@ -22,6 +21,9 @@ from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.review import STATE_SPACE_METHODS
 from bayes_surplus.settings.state_space import StateSpaceKeys
+from bayes_surplus.statespace.plan import resolve
+from bayes_surplus.statespace.presets import PRESETS
+from bayes_surplus.statespace.quick import Estimates, estimate
 
 # These are the sampler's, or would add a parameter for every year.
 UNUSED_KEYS = ("seed", "chains", "draws", "tune", "target_accept", "retries", "catch_cv", "extend")
@@ -103,26 +105,21 @@ class Refitting:
     """A procedure that fits `model` to every replicate, each time from its last estimate, and applies `rule`."""
 
     def __init__(self, model: ManagementModel, rule: HockeyStick) -> None:
-        self.model, self.rule, self.last = model, rule, None
+        self.model, self.rule = model, rule
+        self.last: Estimates | None = None
 
     def __call__(self, data: Observed) -> Array:
         stock, catch, index = self.model.stock(data)
-        mean, cov, ok = _estimate(self.model, stock, catch, index)
+        spec = resolve(stock, self.model.method, self.model.keys)
+        self.last = estimate(spec, PRESETS[self.model.method].catch_rules, catch, index, self.last)
+        advice = np.full(len(catch), np.nan)
+        found = self.last.found
+        advice[found] = self._advice(self.last.mean[found], self.last.covariance[found])
+        return advice
+
+    def _advice(self, mean: Array, cov: Array) -> Array:
+        """The posterior of the logs is taken to be normal, so that the percentile has a closed form."""
         b_bmsy = np.exp(mean[:, 3]) / equations.bmsy_k(np.exp(mean[:, 2]))
         sd = np.sqrt(np.einsum("i,nij,j->n", _LOG_CATCH_AT_FMSY, cov, _LOG_CATCH_AT_FMSY))
         log_catch = (mean * _LOG_CATCH_AT_FMSY).sum(axis=1) + ndtri(self.rule.percentile / 100) * sd
-        return np.where(ok, self.rule.fishing(b_bmsy) * np.exp(log_catch), np.nan)
-
-
-def _estimate(model: ManagementModel, stock: Stock, catch: Array, index: Array) -> tuple[Array, Array, Array]:
-    mean, cov, ok = np.zeros((len(catch), 4)), np.zeros((len(catch), 4, 4)), np.zeros(len(catch), bool)
-    for at in range(len(catch)):
-        own = replace(stock, catch=stock.catch * 0 + catch[at], index=stock.index * 0 + index[at])
-        try:
-            with quietly():
-                fit = method_named(model.method).fit(own, **model.keys, draws=300, chains=2, retries=0)
-        except FitError:
-            continue
-        logs = np.log([fit.draws(name) for name in ("r", "K", "shape", "B_K")])
-        mean[at], cov[at], ok[at] = logs.mean(axis=1), np.cov(logs), True
-    return mean, cov, ok
+        return self.rule.fishing(b_bmsy) * np.exp(log_catch)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bayes_surplus._text import listing
 from bayes_surplus.advice.index_rules import BIOMASS_KINDS, catch_per_effort
+from bayes_surplus.advice.population import persisting
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.production import Array
@@ -105,9 +106,7 @@ def surveys(
         positions = np.flatnonzero(np.isfinite(values))
         if series.name == MADE_UP:
             sd, rho = keys.get("index_sd", DEFAULT_SD), keys.get("index_autocorrelation", 0.0)
-            residuals = sd * np.vstack(
-                [normal[positions[0]], _persisting(normal[positions[0]], normal[positions[1:]], rho)]
-            )
+            residuals = persisting(sd * normal[positions[0]], sd, rho, normal[positions[1:]])
             past[positions] = np.exp(log_biomass[positions] + residuals)
             # An index in any other unit would tell a procedure the true biomass.
             past /= past[positions].mean(axis=0)
@@ -122,7 +121,7 @@ def surveys(
         last = positions[-1]
         log_q = np.log(past[last]) - residuals[-1] - series.seen(log_biomass[: years + 1], last)
         standardised = np.divide(residuals[-1], own_sd, out=np.zeros(draws.size), where=own_sd > 0)
-        errors = sd * _persisting(standardised, normal[last + 1 :], rho)
+        errors = persisting(sd * standardised, sd, rho, normal[last + 1 :])[1:]
         log_scale = log_q + errors + series.trend * np.arange(1, len(errors) + 1)[:, None]
         found.append(Survey(series, past, log_scale[years - last - 1 :], sd, rho))
     return found
@@ -168,14 +167,6 @@ def _autocorrelation(residuals: Array, positions: np.ndarray) -> Array:
     """At a lag of one year. A negative estimate is chance, and would flatter a procedure, so it counts as 0."""
     products = (residuals[1:] * residuals[:-1])[np.diff(positions) == 1].sum(axis=0)
     return np.clip(products / np.maximum((residuals**2).sum(axis=0), 1e-300), 0, MOST_AUTOCORRELATION)
-
-
-def _persisting(start: Array, shocks: Array, rho: Any) -> Array:
-    """Autocorrelated errors with an sd of 1 that carry on from `start`, one for each year of `shocks`."""
-    errors = [start]
-    for shock in shocks:
-        errors.append(rho * errors[-1] + np.sqrt(1 - rho**2) * shock)
-    return np.array(errors[1:])
 
 
 def describe(surveys: list[list[Survey]]) -> str:

@@ -145,3 +145,41 @@ def test_percentages_of_a_closed_fishery_are_refused(known_fit):
     with pytest.raises(bs.InputError, match="current_catch: the catch in 2020 is zero"):
         project(known_fit(catch=0.0))
     assert medians(project(known_fit(catch=0.0), current_catch=50), "catch")[2021] == pytest.approx(30)
+
+
+@pytest.fixture(scope="module")
+def persistent(kawakawa):
+    return bs.state_space(kawakawa, r=bs.Range(0.6, 1.5), process_autocorrelation=0.8, draws=200, retries=0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("estimated", [False, True])
+def test_autocorrelated_error_carries_on_from_each_draws_last_deviation(persistent, estimated):
+    """One draw, whose last B/K is put 0.3 above what Schaefer's step expects of it."""
+    one = persistent.posterior.isel(chain=[0], draw=[0]).copy(deep=True)
+    r, K, sd = (one[name].item() for name in ("r", "K", "process_sd"))
+
+    def step(depletion, catch):
+        return depletion + r * depletion * (1 - depletion) - catch / K
+
+    before, last = persistent.stock.catch.iloc[-2:]
+    one["B_K"][..., -2:] = [0.8, step(0.8, before) * np.exp(0.3)]
+    rho = 0.6 if estimated else 0.8
+    one = one.assign(process_autocorrelation=0 * one["r"] + rho) if estimated else one
+    loop = bs.simulate_management(replace(persistent, posterior=one), {"none": 0}, years=12, replicates=4000)
+    paths = loop.replicates("none", "B_K").to_numpy()
+    errors = np.log(paths[1:] / step(paths[:-1], np.eye(12, 1) * last))
+    ahead = np.arange(1, 13)
+    np.testing.assert_allclose(errors.mean(axis=1), 0.3 * rho**ahead, atol=4 * sd / np.sqrt(4000))
+    np.testing.assert_allclose(errors.std(axis=1), sd * np.sqrt(1 - rho ** (2 * ahead)), rtol=0.05)
+    future = project(replace(persistent, posterior=one), catch=0, years=12)
+    np.testing.assert_allclose(medians(future, "B_K"), np.median(paths, axis=1))
+    assert f"autocorrelation of {rho:.2f}" in " ".join(repr(future).split())
+
+
+def test_next_years_biomass_is_the_fits_own_where_an_index_has_told_of_it(known_fit):
+    fit = known_fit()
+    fit = replace(fit, posterior=fit.posterior.assign(B_K_next=0 * fit.posterior["r"] + 0.45))
+    assert project(fit, catch=0).trajectories().loc["catch 0", "B_K", 2021].tolist() == pytest.approx(
+        [0.45] * 3
+    )
