@@ -27,6 +27,7 @@ from bayes_surplus.results.fit import LABELS, Fit
 from bayes_surplus.settings.keys import to_plain
 from bayes_surplus.settings.prior_specs import parse_prior
 from bayes_surplus.settings.review import same_data
+from bayes_surplus.statespace.inspection import held_settings
 
 Place = tuple[str, ...]
 """Where a key stands: ``("r",)``, or ``("indices", NAME, "lag")``."""
@@ -147,8 +148,6 @@ def _derived(fit: Fit) -> set[str]:
 
 def _pinned(fit: Fit) -> dict[Place, Any]:
     """A fit's keys by place, with its derived priors written out so that none follows another."""
-    from bayes_surplus.statespace.inspection import held_settings
-
     settings = {**fit.settings, **to_plain(held_settings(fit))}
     own = {
         ("indices", name, key): v

@@ -12,6 +12,7 @@ from bayes_surplus.diagnostics.refits import unconverged_refits, usable, without
 from bayes_surplus.diagnostics.residuals import fitted_rows
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.statespace.inspection import predict_index
 
 PRIOR, POSTERIOR = "Prior predictive", "Posterior predictive"
 _MIN_FOR_TREND = 3
@@ -29,8 +30,6 @@ class Replicates:
 
     @classmethod
     def of(cls, fit: Fit) -> "Replicates":
-        from bayes_surplus.statespace.inspection import predict_index
-
         predicted = predict_index(fit)
         used = predicted["used"].values
         expected, sd = (

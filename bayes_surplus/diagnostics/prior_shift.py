@@ -13,6 +13,7 @@ from bayes_surplus.priors import UNIFORM, Beta, Fixed, Keyword, LogNormal, Prior
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import QUANTILES
+from bayes_surplus.statespace.inspection import depletion_log_density, effective_k_prior, prior_draws
 
 JUDGED = ["B_Bmsy", "F_Fmsy", "MSY"]
 IMPLIED_K = "K with uniform catchability"
@@ -54,8 +55,6 @@ def _entries(fit: Fit) -> Iterator[tuple[str, str, Array, Array | None, Array | 
         for each in free:
             yield each.name, each.origin, _drawn_limits(each), _posterior(fit, each), None
         return
-    from bayes_surplus.statespace.inspection import effective_k_prior, prior_draws
-
     densities = {str(name): values.values.ravel() for name, values in fit._sampled.log_prior.items()}
     drawn = prior_draws(fit, _PRIOR_DRAWS, fit.seed)
     for each in free:
@@ -78,8 +77,6 @@ def _limits(prior: Prior, drawn: Array | None = None) -> Array:
 
         return betaincinv(prior.a, prior.b, QUANTILES)
     if isinstance(prior, Range):
-        from bayes_surplus.statespace.inspection import depletion_log_density
-
         grid = np.geomspace(max(prior.low / 2, min(_LOWEST, prior.high / 4)), 2 * prior.high, 2000)
         mass = np.cumsum(np.exp(depletion_log_density(prior, grid)))
         return np.interp(QUANTILES, mass / mass[-1], grid)

@@ -8,6 +8,7 @@ from bayes_surplus.diagnostics.checks import SIGNIFICANCE, Check, NotAssessable,
 from bayes_surplus.diagnostics.residuals import index_years
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import QUANTILES, STATISTICS
+from bayes_surplus.statespace.inspection import process_deviations, process_shocks
 
 PROCESS = "Process deviations"
 # Below this share of a pattern's variance, the fit has learnt too little of it for a test.
@@ -17,16 +18,12 @@ _MIN_STEPS = 4
 
 def deviation_table(fit: Fit) -> pd.DataFrame:
     """By year: the median and 95% interval of log biomass less its prediction from the year before."""
-    from bayes_surplus.statespace.inspection import process_deviations
-
     deviations = process_deviations(fit)
     limits = np.quantile(deviations.values, QUANTILES, axis=(0, 1)).T
     return pd.DataFrame(limits, pd.Index(deviations["year"].values, name="year"), STATISTICS)
 
 
 def check_process(fit: Fit) -> Check:
-    from bayes_surplus.statespace.inspection import process_deviations, process_shocks
-
     observed = index_years(fit)
     within = process_deviations(fit).sel(year=slice(observed[0] + 1, observed[-1]))
     years = within["year"].values

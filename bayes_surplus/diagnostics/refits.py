@@ -14,7 +14,8 @@ from bayes_surplus.method import quietly
 from bayes_surplus.priors import NONE, Prior
 from bayes_surplus.production import QUADRANTS
 from bayes_surplus.results.fit import LABELS, Fit
-from bayes_surplus.settings.review import STATE_SPACE_METHODS
+from bayes_surplus.settings.methods import STATE_SPACE_METHODS
+from bayes_surplus.statespace.inspection import held_settings
 
 # No advice rests on a refit's tails, so it is held to less than a scenario is. At an ESS of 100, a
 # median is known to an eighth of a posterior sd.
@@ -138,8 +139,6 @@ def without_indices(fit: Fit) -> Fit:
 @remembered
 def with_final_depletion(fit: Fit, prior: Prior) -> Fit:
     """A state-space fit under another final depletion prior, with every other prior as it was."""
-    from bayes_surplus.statespace.inspection import held_settings
-
     if prior == own_prior(fit, "final_depletion"):
         return fit
     settings = {**fit.settings, **held_settings(fit), "final_depletion": prior}

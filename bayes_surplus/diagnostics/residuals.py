@@ -7,6 +7,7 @@ from bayes_surplus.diagnostics import statistics
 from bayes_surplus.diagnostics.checks import MIN_VALUES, SIGNIFICANCE, Check, judged, p_text
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.statespace.inspection import predict_index, spec_of
 
 RUNS, RMSE = "Runs test", "Joint RMSE"
 # The customary limit for a reasonably precise fit to the indices.
@@ -16,16 +17,12 @@ MAX_RMSE = 0.3
 @remembered
 def fitted_rows(fit: Fit) -> pd.DataFrame:
     """The model's own table of the index values that it fitted."""
-    from bayes_surplus.statespace.inspection import spec_of
-
     return spec_of(fit).observations.used.reset_index(drop=True)
 
 
 @remembered
 def index_table(fit: Fit) -> pd.DataFrame:
     """By index and year, on the log scale: each value, its median prediction, and whether it was fitted."""
-    from bayes_surplus.statespace.inspection import predict_index
-
     predicted = predict_index(fit)
     expected = predicted["expected"].transpose("chain", "draw", "observation").values
     labels = [predicted["series"].values, predicted["observation_year"].values]

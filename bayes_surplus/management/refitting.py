@@ -19,7 +19,7 @@ from bayes_surplus.priors import NONE, Prior
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
-from bayes_surplus.settings.review import STATE_SPACE_METHODS
+from bayes_surplus.settings.methods import STATE_SPACE_METHODS
 from bayes_surplus.settings.state_space import StateSpaceKeys
 from bayes_surplus.statespace.plan import resolve
 from bayes_surplus.statespace.presets import PRESETS

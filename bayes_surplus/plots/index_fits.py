@@ -12,6 +12,7 @@ from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLACK, BLUE
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import QUANTILES
+from bayes_surplus.statespace.inspection import predict_index
 
 _MOST_DRAWS = 2000
 
@@ -45,8 +46,6 @@ def fitted_series(fit: Fit) -> dict[str, xr.Dataset]:
     """The observations of each index that `fit` used, with their expected values."""
     if fit.catch_only:
         raise InputError(f"{fit.label} fits no index. Fit one with bsm, jabba or state_space.")
-    from bayes_surplus.statespace.inspection import predict_index
-
     index = predict_index(fit)
     step = -(-index.sizes["chain"] * index.sizes["draw"] // _MOST_DRAWS)
     index = index.isel(draw=slice(None, None, step))

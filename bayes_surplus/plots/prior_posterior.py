@@ -12,6 +12,7 @@ from bayes_surplus.plots.style import BLUE, GREY, VERMILION
 from bayes_surplus.priors import Beta, InverseGamma, LogNormal, Prior, Range, Typical
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.statespace.inspection import effective_k_prior
 
 _POINTS = 200
 _AMOUNTS = ("K", "MSY")
@@ -120,8 +121,6 @@ def _from_zero(largest: float) -> Array:
 def _implied_k_prior(fit: Fit) -> LogNormal | None:
     if fit.catch_only:
         return None
-    from bayes_surplus.statespace.inspection import effective_k_prior
-
     implied = effective_k_prior(fit)
     return None if any(each.name == "K" and each.prior == implied for each in fit.priors) else implied
 

@@ -13,6 +13,7 @@ from bayes_surplus.plots.kobe import kobe_draws, median_track
 from bayes_surplus.plots.style import BLACK, BLUE
 from bayes_surplus.priors import Range
 from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.statespace.inspection import predict_index
 
 QUANTITIES = {"B": "Biomass", "F": "Harvest rate F", **LABELS}
 
@@ -129,8 +130,6 @@ def _draw_depletion_ranges(ax: Axes, fit: Fit) -> None:
 
 
 def _draw_scaled_indices(ax: Axes, fit: Fit) -> None:
-    from bayes_surplus.statespace.inspection import predict_index
-
     index = predict_index(fit)
     shown = index["used"].values & np.isfinite(index["scaled"].values)
     names = dict.fromkeys(index["series"].values[shown])

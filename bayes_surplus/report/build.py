@@ -57,11 +57,8 @@ def write_reports(assessment: Assessment, folder: Path, *, review: bool = True) 
         note = (
             assessment.note or " ".join(dict.fromkeys(each.data.note for each in assessment.values())).strip()
         )
-        with Painter() as painter:
-            painter.draw_ahead(_blocks_that_need_no_review(assessment))
-            blocks = report_blocks(assessment, review)
-            painter.draw_ahead(reversed(blocks))  # The two processes meet in the middle.
-            document = lay_out(title, subtitle, note, blocks, painter.png)
+        with Painter(_blocks_that_need_no_review(assessment)) as painter:
+            document = lay_out(title, subtitle, note, report_blocks(assessment, review), painter.png)
         write_text(folder / "report.html", to_html(document))
         _write_figures(document.figures, folder / "figures")
         # Last, because it is the file most likely to be open, and so locked.

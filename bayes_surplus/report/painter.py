@@ -8,7 +8,7 @@ import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Self
@@ -22,34 +22,30 @@ _FEWEST_WORTH_A_PROCESS = 4
 
 
 class Painter:
-    """Gives each figure's PNG, and can have a forked process draw some ahead.
+    """Gives each figure's PNG. A forked process draws those `ahead` from the last back, to meet this one.
 
     Nothing waits for that process: a figure that it has not finished, for whatever reason, is drawn here.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, ahead: Sequence[Block]) -> None:
+        self._ahead = [each for each in reversed(ahead) if isinstance(each, Figure)]
         self._process: multiprocessing.process.BaseProcess | None = None
 
     def __enter__(self) -> Self:
         self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._stop()
-        self._folder.cleanup()
-
-    def draw_ahead(self, blocks: Iterable[Block]) -> None:
-        """Start on the figures among `blocks`, in their order, in place of any asked for earlier."""
-        self._stop()
-        figures = [each for each in blocks if isinstance(each, Figure) and not self._path(each).exists()]
-        if len(figures) >= _FEWEST_WORTH_A_PROCESS and _may_fork():
-            process = multiprocessing.get_context("fork").Process(
-                target=self._paint, args=(figures,), daemon=True
-            )
+        if len(self._ahead) >= _FEWEST_WORTH_A_PROCESS and _may_fork():
+            process = multiprocessing.get_context("fork").Process(target=self._paint, daemon=True)
             # Python warns that a fork beside other threads may hang, which here would cost only time.
             with suppress(OSError), warnings.catch_warnings(action="ignore", category=DeprecationWarning):
                 process.start()
                 self._process = process
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._process:
+            self._process.kill()
+            self._process.join()
+        self._folder.cleanup()
 
     def png(self, figure: Figure) -> bytes:
         path = self._path(figure)
@@ -60,18 +56,12 @@ class Painter:
             self._folder.name, hashlib.sha256(ascii((figure.name, figure.caption)).encode()).hexdigest()
         )
 
-    def _paint(self, figures: Sequence[Figure]) -> None:
+    def _paint(self) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         sys.stdout = sys.stderr = io.StringIO()
-        for figure in figures:
+        for figure in self._ahead:
             with suppress(Exception), atomic_path(self._path(figure)) as scratch:
                 scratch.write_bytes(to_png(figure))
-
-    def _stop(self) -> None:
-        if self._process:
-            self._process.kill()
-            self._process.join()
-            self._process = None
 
 
 def _may_fork() -> bool:

@@ -3,6 +3,7 @@
 from typing import Any, Literal, NamedTuple
 
 from bayes_surplus.settings.catch_only import CmsyKeys, OcomKeys, SraKeys
+from bayes_surplus.settings.keys import key_names
 from bayes_surplus.settings.length import ElefanKeys, LbsprKeys
 from bayes_surplus.settings.state_space import StateSpaceKeys
 
@@ -22,3 +23,4 @@ METHODS = {
     "lbspr": Inputs("lengths", LbsprKeys),
     "elefan": Inputs("lengths", ElefanKeys),
 }
+STATE_SPACE_METHODS = tuple(name for name, inputs in METHODS.items() if "chains" in key_names(inputs.keys))

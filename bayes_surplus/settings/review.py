@@ -9,14 +9,13 @@ from typing_extensions import TypedDict
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.priors import Range
 from bayes_surplus.settings.keys import Whole, closed
-from bayes_surplus.settings.methods import METHODS
+from bayes_surplus.settings.methods import METHODS, STATE_SPACE_METHODS
 from bayes_surplus.settings.prior_specs import parse_prior
 from bayes_surplus.settings.state_space import Groups, Names
 
 Scenarios = Mapping[str, tuple[str, Any]]
 """Each scenario's method and data, by name."""
 
-STATE_SPACE_METHODS = ("state_space", "bsm", "jabba")
 DEFAULT_PEELS = 5
 # Froese et al. 2017: strong, medium and low depletion; then nearly unfished.
 DEFAULT_RANGES = (Range(0.01, 0.4), Range(0.2, 0.6), Range(0.4, 0.8), Range(0.5, 0.9))

@@ -223,8 +223,7 @@ def test_figures_drawn_ahead_are_the_same_and_a_failed_one_is_left_to_the_report
         return ax
 
     figures = [Figure(f"slope {slope}", "", partial(draw, slope)) for slope in range(4)]
-    with painter.Painter() as both:
-        both.draw_ahead(figures)
+    with painter.Painter(figures) as both:
         both._process.join()
         ahead = [both.png(figure) for figure in figures[1:]]
         assert not drawn_here
