@@ -12,7 +12,7 @@ from bayes_surplus.advice.population import Fishing
 from bayes_surplus.errors import located
 from bayes_surplus.management.data import Observed
 from bayes_surplus.management.procedures import procedure_of
-from bayes_surplus.management.refitting import ManagementModel
+from bayes_surplus.management.refitting import ManagementModel, Refitting
 from bayes_surplus.management.truth import Truth
 from bayes_surplus.production import Array
 
@@ -43,11 +43,14 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One procedure in one trial: `paths` by year and replicate, and how many `decisions` there were and `failed`."""
+    """One procedure in one trial: `paths` by year and replicate, and how many `decisions` there were."""
 
     paths: Mapping[str, Array]
     decisions: int
-    failed: int
+    # The true B/K at each decision that failed.
+    failures: Array
+    # What a refitted model made of the catch at Fmsy, at the first decision.
+    first_estimate: float | None
 
 
 def run(truths: list[Truth], candidate: Candidate, trial: Trial, years: int) -> Run:
@@ -56,7 +59,12 @@ def run(truths: list[Truth], candidate: Candidate, trial: Trial, years: int) -> 
     with located(f"procedures.{candidate.name}"), progress(candidate.name, rounds) as advance:
         runs = [_run(truth, candidate, trial, years, advance) for truth in truths]
     paths = {name: np.concatenate([each.paths[name] for each in runs], axis=1) for name in runs[0].paths}
-    return Run(paths, sum(each.decisions for each in runs), sum(each.failed for each in runs))
+    return Run(
+        paths,
+        sum(each.decisions for each in runs),
+        np.concatenate([each.failures for each in runs]),
+        runs[0].first_estimate,
+    )
 
 
 def _run(truth: Truth, candidate: Candidate, trial: Trial, years: int, advance: Any) -> Run:
@@ -65,21 +73,21 @@ def _run(truth: Truth, candidate: Candidate, trial: Trial, years: int, advance: 
     for catch in truth.schedule.interim:
         advice = np.full_like(advice, catch)
         world.fish(advice, 1.0)
-    decisions = failed = 0
+    failures = []
     for year in range(years):
         if year % candidate.interval == 0:
             proposed = procedure(world.observed(candidate.data_lag, advice))
-            failures = np.isnan(proposed)
-            proposed = np.where(failures, advice, proposed)
+            failed = np.isnan(proposed)
+            proposed = np.where(failed, advice, proposed)
             advice = (
                 capped_change(proposed, advice, candidate.max_change) if candidate.max_change else proposed
             )
-            decisions, failed = decisions + advice.size, failed + int(failures.sum())
+            failures.append(world.depletion[failed])
             advance()
         world.fish(advice, truth.implementation_error[year])
-    return Run(
-        {name: np.array([each[name] for each in world.record]) for name in world.record[0]}, decisions, failed
-    )
+    paths = {name: np.array([each[name] for each in world.record]) for name in world.record[0]}
+    first_estimate = procedure.first_catch_at_fmsy if isinstance(procedure, Refitting) else None
+    return Run(paths, len(failures) * advice.size, np.concatenate(failures), first_estimate)
 
 
 class _World:

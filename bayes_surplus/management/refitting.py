@@ -15,18 +15,19 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.management.data import Observed, extended
 from bayes_surplus.model import equations
-from bayes_surplus.priors import NONE, Prior
+from bayes_surplus.priors import NONE, Fixed, LogNormal, Prior, to_lognormal
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import STATE_SPACE_METHODS
 from bayes_surplus.settings.state_space import StateSpaceKeys
+from bayes_surplus.statespace.inspection import held_settings
 from bayes_surplus.statespace.plan import resolve
-from bayes_surplus.statespace.presets import PRESETS
 from bayes_surplus.statespace.quick import Estimates, estimate
 
 # These are the sampler's, or would add a parameter for every year.
 UNUSED_KEYS = ("seed", "chains", "draws", "tune", "target_accept", "retries", "catch_cv", "extend")
+_MOST_SHIFTS = 5
 _SHARED_PRIORS = ("r", "K", "initial_depletion", "intermediate_depletion", "final_depletion")
 # log(Fmsy · B) is this sum of the estimates: log r, log K, log shape and log B/K.
 _LOG_CATCH_AT_FMSY = np.array([1.0, 1.0, -1.0, 1.0])
@@ -34,7 +35,7 @@ _LOG_CATCH_AT_FMSY = np.array([1.0, 1.0, -1.0, 1.0])
 
 @dataclass(frozen=True)
 class ManagementModel:
-    """The model that a procedure refits. Its priors are those of a fit, never its posterior, and stay as they are."""
+    """The model that a procedure refits. It is the same for all replicates, and its priors stay as they are."""
 
     method: str
     keys: Mapping[str, Any]
@@ -44,34 +45,40 @@ class ManagementModel:
         """The model of `fit` with `changes`, for data that start as `real`."""
         if unused := [key for key in changes if key in UNUSED_KEYS]:
             raise InputError(f"{unused[0]}: the quick estimator does not use this. Remove it.")
-        method = fit.method if fit.method in STATE_SPACE_METHODS else "state_space"
-        keys = {**_keys_of(fit, real), **changes, "catch_cv": 0.0}
+        method = fit.method if fit.method in STATE_SPACE_METHODS and fit.method != "bsm" else "state_space"
+        keys = _keys_of(fit, real)
+        if fit.method == "bsm":
+            keys["r"] = _r_prior_for_bsm(fit, keys, real)
+        keys |= changes
         priors = {each.name: each.prior for each in method_named(method).plan(real, keys)}
         return cls(method, _pinned(keys, priors, real))
 
-    def stock(self, data: Observed) -> tuple[Stock, Array, Array]:
-        """The first replicate's data as far as the advice year, and then all the catches and indices likewise.
 
-        Catches that are not yet reported are taken to be the advice. That of the advice year has no effect.
-        """
-        size, late = data.pending.shape
-        catch = np.hstack([data.catch, data.pending, np.zeros((size, 1))])
-        index = np.pad(data.index, ((0, 0), (0, late + 1), (0, 0)), constant_values=np.nan)
-        years = pd.Index(range(data.years[0], data.year + 1), name="year")
-        first = (
-            pd.Series(catch[0], years, name="catch"),
-            pd.DataFrame(index[0], years, data.real.index.columns),
-        )
-        return extended(data.real, *first), catch, index
+def _to_advice_year(data: Observed) -> tuple[Stock, Array, Array]:
+    """A stock that shows which years have data, and every replicate's catches and indices in those years.
+
+    Catches that are not yet reported are taken to be the advice. That of the advice year has no effect.
+    """
+    (size, late), real = data.pending.shape, data.real
+    catch = np.hstack([data.catch, data.pending, np.zeros((size, 1))])
+    index = np.pad(data.index, ((0, 0), (0, late + 1), (0, 0)), constant_values=np.nan)
+    years = pd.Index(range(data.years[0], data.year + 1), name="year")
+    pattern = real.index.reindex(years).fillna(1.0).where(np.isfinite(index[0]))
+    return extended(real, real.catch.reindex(years, fill_value=real.catch.mean()), pattern), catch, index
 
 
 def _keys_of(fit: Fit, real: Stock) -> dict[str, Any]:
+    """The keys that give the fit's priors, with catches that count as exact."""
+    given: dict[str, Any] = {}
     if fit.method in STATE_SPACE_METHODS:
         given = {key: value for key, value in fit.settings.items() if key not in UNUSED_KEYS}
-    else:
-        given = {each.name: each.prior for each in fit.priors if each.name in _SHARED_PRIORS}
-        given["recruitment_limit"] = fit.dynamics.recruitment_limit
-    keys: dict[str, Any] = dict(validate_keys(StateSpaceKeys, given))
+    if fit.method == "bsm":
+        given |= held_settings(fit)
+        given.pop("catchability_years", None)
+    if fit.method == "bsm" or fit.method not in STATE_SPACE_METHODS:
+        priors = {each.name: each.prior for each in fit.priors if each.name in _SHARED_PRIORS}
+        given = {**priors, **given, "recruitment_limit": fit.dynamics.recruitment_limit}
+    keys: dict[str, Any] = dict(validate_keys(StateSpaceKeys, {**given, "catch_cv": 0.0}))
     if fit.catch_only:
         keys.pop("exclude_indices", None)
     # A series of effort has become one of catch per effort, under another name.
@@ -83,22 +90,38 @@ def _keys_of(fit: Fit, real: Stock) -> dict[str, Any]:
     return keys
 
 
+def _r_prior_for_bsm(fit: Fit, keys: Mapping[str, Any], real: Stock) -> Prior:
+    """The prior on r under which the quick `state_space` finds BSM's own r in the real data.
+
+    BSM's wall at carrying capacity acts as a further prior, mostly on r, that a normal approximation misses.
+    """
+    if isinstance(keys["r"], Fixed) or fit.catch_only:
+        return keys["r"]
+    prior, wanted = to_lognormal(keys["r"]), np.median(np.log(fit.draws("r")))
+    data = real.catch.to_numpy(float)[None], real.index.to_numpy(float)[None]
+
+    def moved(shift: float) -> LogNormal:
+        return LogNormal(prior.median * np.exp(shift), log_sd=prior.log_sd, source=prior.source)
+
+    shift, gaps = 0.0, {}
+    for _ in range(_MOST_SHIFTS):
+        quick = estimate(resolve(real, "state_space", {**keys, "r": moved(shift)}), False, *data)
+        if not quick.found[0]:
+            break
+        gaps[shift] = wanted - quick.mean[0, 0]
+        # Moving a normal prior moves the posterior by the ratio of their variances.
+        shift += np.clip(gaps[shift] * prior.log_sd**2 / quick.covariance[0, 0, 0], -0.5, 0.5)
+    return moved(min(gaps, key=lambda shift: abs(gaps[shift]), default=0.0))
+
+
 def _pinned(keys: Mapping[str, Any], priors: Mapping[str, Prior], real: Stock) -> dict[str, Any]:
     """`keys` with every prior that would otherwise move as the series grow, held where the real data put it."""
     pinned = {"K": priors["K"], **keys, "intermediate_depletion": priors["intermediate_depletion"]}
-    pinned.pop("catchability_years", None)
     final, pinned["final_depletion"] = copy(priors["final_depletion"]), NONE
     if final != NONE:
         final._set(year=int(real.years[-1]))
         pinned["B_K"] = [*keys.get("B_K", ()), final]
-    indices = {name: dict(own) for name, own in keys["indices"].items()}
-    for label, prior in priors.items():
-        if label.startswith("catchability["):
-            for name in set(label.removeprefix("catchability[")[:-1].split(" + ")) & set(real.index_names):
-                own = indices.setdefault(name, {})
-                if own.get("kind") != "absolute":
-                    own["catchability"] = prior
-    return {**pinned, "indices": indices}
+    return pinned
 
 
 class Refitting:
@@ -107,14 +130,19 @@ class Refitting:
     def __init__(self, model: ManagementModel, rule: HockeyStick) -> None:
         self.model, self.rule = model, rule
         self.last: Estimates | None = None
+        self.first_catch_at_fmsy: float | None = None
 
     def __call__(self, data: Observed) -> Array:
-        stock, catch, index = self.model.stock(data)
+        first = self.last is None
+        stock, catch, index = _to_advice_year(data)
         spec = resolve(stock, self.model.method, self.model.keys)
-        self.last = estimate(spec, PRESETS[self.model.method].catch_rules, catch, index, self.last)
+        with np.errstate(all="ignore"):
+            self.last = estimate(spec, False, catch, index, self.last)
         advice = np.full(len(catch), np.nan)
         found = self.last.found
         advice[found] = self._advice(self.last.mean[found], self.last.covariance[found])
+        if first and found.any():
+            self.first_catch_at_fmsy = float(np.exp(np.median(self.last.mean[found] @ _LOG_CATCH_AT_FMSY)))
         return advice
 
     def _advice(self, mean: Array, cov: Array) -> Array:

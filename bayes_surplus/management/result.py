@@ -11,6 +11,7 @@ import pandas as pd
 
 from bayes_surplus._attached import Plottable
 from bayes_surplus._text import listing, number, percent, ratio
+from bayes_surplus.advice.catch_options import catch_advice
 from bayes_surplus.advice.ensembles import Ensemble
 from bayes_surplus.advice.matrix import CONDITIONS
 from bayes_surplus.advice.population import MAX_SHARE_TAKEN
@@ -28,6 +29,8 @@ from bayes_surplus.results.result import QUANTILES, STATISTICS
 from bayes_surplus.settings.management import BASE
 
 QUANTITIES = ("B", "B_K", "B_Bmsy", "F_Fmsy", "catch", "advice")
+NOTABLE_DISAGREEMENT = 0.1
+COLLAPSED = 0.05
 _TUNING_COLUMNS = ["parameter", "value", "goal", "tuned", "fresh", "fresh_se", "met"]
 _TRIAL_WORDS = {
     "productivity": "r is {:g} times the fit's",
@@ -60,7 +63,7 @@ class ManagementSimulation(Shown, Plottable):
     @property
     def caveats(self) -> list[str]:
         """Those of the truth; goals that were not met; failed refits; and catches that the stock could not supply."""
-        return [*self._source._own_caveats, *self._notes, *self._capping()]
+        return [*self._source._own_caveats, *self._notes, *self._disagreements, *self._capping()]
 
     @property
     def table(self) -> pd.DataFrame:
@@ -127,7 +130,7 @@ class ManagementSimulation(Shown, Plottable):
     def _table(self) -> pd.DataFrame:
         rows = [
             statistics({name: path[-self._schedule.years :] for name, path in run.paths.items()}, self._keys)
-            | {"decisions": run.decisions, "failed": run.failed}
+            | {"decisions": run.decisions, "failed": run.failures.size}
             for run in self._runs.values()
         ]
         return pd.DataFrame(rows, self._rows())
@@ -210,8 +213,29 @@ class ManagementSimulation(Shown, Plottable):
         totals = self._table.groupby("procedure", sort=False)[["failed", "decisions"]].sum()
         for name, failed, decisions in totals[totals["failed"] > 0].itertuples():
             what = "refits" if self._candidates[name].model else "decisions"
-            notes.append(f"{name}: {failed:,} of {decisions:,} {what} failed, and kept the last advice.")
+            late = sum((self._runs[name, trial].failures < COLLAPSED).sum() for trial in self._trials)
+            notes.append(
+                f"{name}: {failed:,} of {decisions:,} {what} failed, and kept the last advice."
+                + f" In {late:,} of them the stock was already below {COLLAPSED:g} K." * bool(late)
+            )
         return notes
+
+    @cached_property
+    def _disagreements(self) -> list[str]:
+        """A refitted model that starts out at odds with the truth explains much of its procedure's record."""
+        estimates = {name: self._runs[name, BASE].first_estimate for name in self._candidates}
+        future = {key: self._keys[key] for key in ("interim_catch", "current_catch") if key in self._keys}
+        found: dict[str, list[str]] = {}
+        for name, estimate in estimates.items():
+            if estimate:
+                gap = estimate / catch_advice(self._source, **future).table.loc["Fmsy", "catch"] - 1
+                if abs(gap) > NOTABLE_DISAGREEMENT:
+                    found.setdefault(f"{abs(gap):.0%} {'above' if gap > 0 else 'below'}", []).append(name)
+        return [
+            f"{listing(names)}: at the first decision, the refitted model puts the catch at Fmsy {gap} the truth's "
+            "median. So this tests an assessment that starts out biased; the key model changes its priors."
+            for gap, names in found.items()
+        ]
 
     def _capping(self) -> list[str]:
         shares = self._table["p_capped"].xs(BASE, level="trial")
@@ -247,7 +271,7 @@ class ManagementSimulation(Shown, Plottable):
 
         rows = {
             name: {
-                "Rule": words(each.keys["rule"]),
+                "Rule": words(each.keys["rule"]) + (f" on {each.model.method}" if each.model else ""),
                 "Settings": ", ".join(
                     f"{key} {words(value)}"
                     for key, value in each.keys.items()

@@ -60,7 +60,7 @@ def management_blocks(assessment: Assessment) -> Iterator[Block]:
 def _simulation(name: str, simulation: ManagementSimulation) -> Iterator[Block]:
     label, plot = simulation.label, simulation.plot
     yield Heading(f"With {label} as the truth")
-    yield from map(Caveat, [*simulation._notes, *simulation._capping()])
+    yield from map(Caveat, [*simulation._notes, *simulation._disagreements, *simulation._capping()])
     yield Paragraph(" ".join(simulation._assumptions()))
     yield Table(f"{label}: the procedures.", simulation._descriptions())
     yield from map(Paragraph, simulation._tuning_sentences())
