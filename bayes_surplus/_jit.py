@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core import caching
 from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import register_jitable
 
 from bayes_surplus._files import is_sealed, seal
 
@@ -80,8 +81,18 @@ def kernel(function: Function) -> Function:
 
 
 def fast_kernel(function: Function) -> Function:
-    """A `kernel` whose arithmetic may be reordered and fused. Infinities and NaN still behave."""
-    return cached(numba.njit, function, nogil=True, fastmath=FAST_MATH)
+    """A `kernel` that makes no arrays, and so counts no references to them.
+
+    Its arithmetic may be reordered and fused. Infinities and NaN still behave.
+    """
+    return cached(numba.njit, function, nogil=True, fastmath=FAST_MATH, _nrt=False, no_cfunc_wrapper=True)
+
+
+def kernel_part(function: Function) -> Function:
+    """A function for `fast_kernel`s to call. It has no way in from Python, which makes it quick to compile."""
+    return register_jitable(fastmath=FAST_MATH, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(
+        function
+    )
 
 
 def thread_count() -> int:

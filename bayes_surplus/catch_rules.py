@@ -22,11 +22,8 @@ NO_R_PRIOR = (
 
 
 def smoothed_catch(stock: Stock) -> Array:
-    return trailing_mean(stock.catch.to_numpy(float))
-
-
-def trailing_mean(catch: Array) -> Array:
-    """Over three years; the first two use what there is."""
+    """The trailing three-year mean; the first two years use what there is."""
+    catch = stock.catch.to_numpy(float)
     return np.convolve(catch, np.ones(3))[: len(catch)] / np.minimum(np.arange(1, len(catch) + 1), 3)
 
 

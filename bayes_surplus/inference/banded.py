@@ -6,11 +6,11 @@ rows from `first` to `last` count, and as many spare rows follow them as the ban
 
 from math import log, sqrt
 
-from bayes_surplus._jit import fast_kernel
+from bayes_surplus._jit import kernel_part
 from bayes_surplus.factors import Array
 
 
-@fast_kernel
+@kernel_part
 def draw(system: Array, noise: Array, x: Array, first: int, last: int) -> float:
     """Set `x` to the mean plus scaled `noise`, and return the log determinant of that scaling.
 
@@ -36,7 +36,7 @@ def draw(system: Array, noise: Array, x: Array, first: int, last: int) -> float:
     return 0.5 * (total + log(product))
 
 
-@fast_kernel
+@kernel_part
 def draw_back(
     system: Array, noise: Array, x: Array, first: int, last: int, by_x: Array, by_system: Array
 ) -> None:

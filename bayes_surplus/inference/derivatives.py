@@ -94,6 +94,11 @@ class _Program:
         if expression.is_number or expression.is_Atom:
             return expression
         step = expression.func(*map(self.add, expression.args))
+        # A general power is slow, so it is built from roots, reciprocals and products where it can be.
+        if step.is_Pow and step.exp.is_number:
+            step = step.base ** sp.nsimplify(step.exp)
+        if step.is_Pow and step.exp.is_Rational and step.exp.q == 2 and step.exp != sp.S.Half:
+            step = self.add(sp.sqrt(step.base)) ** step.exp.p
         if step.is_Pow and step.exp.is_Integer and step.exp < -1:
             step = self.add(1 / step.base) ** -step.exp
         if step.is_Atom or step in self.given:

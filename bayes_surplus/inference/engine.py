@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 import pyarrow
 
-from bayes_surplus._jit import thread_count
+from bayes_surplus._jit import in_threads, thread_count
 from bayes_surplus.factors import Array
+from bayes_surplus.inference.jumps import jumped
 from bayes_surplus.inference.target import Target
 
 _STATISTICS = {
@@ -32,13 +33,17 @@ _POLL_SECONDS = 0.002
 
 @dataclass(frozen=True)
 class Effort:
-    """A run keeps `draws` a chain, which are one in every `thin` of those that it makes after tuning."""
+    """A run keeps `draws` a chain, which are one in every `thin` of those that it makes after tuning.
+
+    Each then makes `jumps` proposals along the spine.
+    """
 
     draws: int
     tune: int
     target_accept: float
     thin: int = 1
     maxdepth: int = 8
+    jumps: int = 0
 
     @property
     def length(self) -> int:
@@ -144,10 +149,16 @@ def run_chains(
         name: np.stack([chain.statistics[name] for chain in chains]) for name in _STATISTICS.values()
     }
     diverging = statistics["diverging"][:, effort.tune :]
+    kept = [chain.kept for chain in chains]
+    if effort.jumps:
+        each_of = in_threads if threads > 1 else map
+        kept = list(
+            each_of(lambda job: jumped(target, job[0], job[1], effort.jumps), zip(kept, seeds, strict=True))
+        )
     return Chains(
-        np.stack([target.points(chain.kept) for chain in chains]),
+        np.stack([target.points(zs) for zs in kept]),
         {name: values[:, effort.tune :: effort.thin] for name, values in statistics.items()},
         int(diverging.sum()),
         diverging.size,
-        int(statistics["n_steps"].sum()),
+        int(statistics["n_steps"].sum()) + len(chains) * effort.draws * effort.jumps,
     )

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayes_surplus._jit import kernel
+from bayes_surplus._jit import fast_kernel
 from bayes_surplus.factors import Array
 from bayes_surplus.inference import whitening
 from bayes_surplus.inference.columns import Layout
@@ -129,7 +129,7 @@ def _bends(layout: Layout, draws: Array) -> Array:
     return np.array([flattening / 2, np.where(near, middle, mean), width**2, side])
 
 
-@kernel
+@fast_kernel
 def _push(calls: Any, bends: Array, work: Work, points: Array, pushes: Array) -> None:
     stage, vectors = work.final, work.vectors
     for k in range(len(points)):

@@ -13,7 +13,7 @@ from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.frame import local_target
 
 _MOST_STEPS, _LEAST_GAIN, _LONG_MOVE, _NUDGE = 60, 0.002, 0.1, 1e-5
-_FRACTIONS = np.array([1.0, 0.6, 0.3, 0.1, 0.02])
+_FRACTIONS = np.array([1.0, 0.5, 0.2, 0.05, 0.01])
 # No direction counts as flatter than this, and no parameter moves further than this at once.
 _LEAST_CURVATURE, _LONGEST_STEP = 0.1, 0.7
 
@@ -48,11 +48,11 @@ def find_mode(compiled: Compiled, start: Array) -> Mode:
         step /= max(np.abs(step).max() / _LONGEST_STEP, 1.0)
         trials = z + _FRACTIONS[:, None] * np.append(step, slope[count:] - step @ across)
         gains = np.fmax(target.gradients(trials)[0] - densities[0], -np.inf)
-        z = trials[gains.argmax()]
+        z = trials[gains.argmax()] if gains.max() > 0 else z
         point = target.points(z[None])[0]
         if gains.max() < _LEAST_GAIN:
             own = target.frame.own[places]
             covariance[np.ix_(places, places)] = inverse[np.ix_(own, own)]
-            # A search that stalls on a slope has not found a mode.
-            return Mode(point, covariance, bool(slope[:count] @ inverse @ slope[:count] < count))
+            # A search can end at a corner of the density, but not on a steep slope.
+            return Mode(point, covariance, bool(slope[:count] @ inverse @ slope[:count] < 3 * count))
     return Mode(point, covariance, False)

@@ -26,9 +26,9 @@ _PILOTS = (
     Effort(tune=30, draws=60, target_accept=0.8, maxdepth=4),
     Effort(tune=30, draws=200, target_accept=0.8, maxdepth=4),
 )
-_MOST_ACCEPTANCE = 0.999
+_MOST_ACCEPTANCE, _JUMPS = 0.999, 6
 # Longer runs are thinned to this many draws a chain, or to the number asked for, which bounds the memory.
-MOST_KEPT = 2000
+_MOST_KEPT = 2000
 # Each retry that is allowed adds this many gradients, for every draw asked for, to what a fit may use in all.
 _ALLOWANCE = 100
 
@@ -50,29 +50,14 @@ def sample(
 ) -> Outcome:
     """Sample the posterior. `watched` turns points into the series that must converge, by chain and draw."""
 
-    def run(target: Target, points: Array, effort: Effort, description: str) -> Chains:
-        with progress(description, len(points) * effort.length) as advance:
-            return run_chains(target, points, rng.integers(2**63, size=len(points)).tolist(), effort, advance)
-
-    def go_on(earlier: Chains, effort: Effort, description: str) -> Chains:
-        target = fitted_target(compiled, earlier.points.reshape(-1, compiled.layout.size))
-        return run(target, earlier.points[:, -1], effort, description)
-
-    first = plain_target(compiled, starts.mean(axis=0))
     with progress("Compiling the sampler (first use only)"):
         fitted_target(compiled, np.tile(starts, (8, 1))).density()
     began = time.perf_counter()
-    chains = run(first, starts, _PILOTS[0], "Finding the posterior")
-    for pilot in _PILOTS[1:]:
-        chains = go_on(
-            chains,
-            replace(pilot, draws=min(pilot.draws, max(effort.draws // 4, 60))),
-            "Finding the posterior",
-        )
+    chains = pilot(compiled, starts, rng, effort.draws // 4)
     actions: list[str] = []
     allowance, description = retries * _ALLOWANCE * len(starts) * max(effort.draws, 1000), "Sampling"
     while True:
-        chains = go_on(chains, effort, description)
+        chains = _go_on(compiled, chains, effort, rng, description)
         seconds = time.perf_counter() - began
         verdict = assess(watched(chains.points), chains.divergences, chains.transitions)
         if verdict.converged or len(actions) == retries:
@@ -88,6 +73,29 @@ def sample(
     return Outcome(chains, replace(verdict, actions=tuple(actions)), seconds)
 
 
+def pilot(compiled: Compiled, starts: Array, rng: np.random.Generator, most_draws: int = 0) -> Chains:
+    """Short runs that find the posterior and its shape."""
+    chains = _run(
+        plain_target(compiled, starts.mean(axis=0)), starts, _PILOTS[0], rng, "Finding the posterior"
+    )
+    for effort in _PILOTS[1:]:
+        draws = min(effort.draws, max(most_draws, _PILOTS[1].draws))
+        chains = _go_on(compiled, chains, replace(effort, draws=draws), rng, "Finding the posterior")
+    return chains
+
+
+def _go_on(
+    compiled: Compiled, earlier: Chains, effort: Effort, rng: np.random.Generator, description: str
+) -> Chains:
+    target = fitted_target(compiled, earlier.points.reshape(-1, compiled.layout.size))
+    return _run(target, earlier.points[:, -1], effort, rng, description)
+
+
+def _run(target: Target, starts: Array, effort: Effort, rng: np.random.Generator, description: str) -> Chains:
+    with progress(description, len(starts) * effort.length) as advance:
+        return run_chains(target, starts, rng.integers(2**63, size=len(starts)).tolist(), effort, advance)
+
+
 def _escalate(effort: Effort, verdict: Convergence, affordable: float) -> tuple[Effort, str]:
     """The next run and what it changes; nothing if it would be longer than is `affordable` at the present steps."""
     remedies = ["the coordinates were fitted again to those draws"]
@@ -101,7 +109,10 @@ def _escalate(effort: Effort, verdict: Convergence, affordable: float) -> tuple[
     if not (
         verdict.rhat_max <= MAX_RHAT and min(verdict.ess_bulk_min, verdict.ess_tail_min) >= 1.5 * MIN_ESS
     ):
-        more = {"draws": 2 * effort.draws} if 2 * effort.draws <= MOST_KEPT else {"thin": 2 * effort.thin}
+        if not effort.jumps:
+            effort, affordable = replace(effort, jumps=_JUMPS), affordable / 1.3
+            remedies.append("jumps along the posterior were added")
+        more = {"draws": 2 * effort.draws} if 2 * effort.draws <= _MOST_KEPT else {"thin": 2 * effort.thin}
         if (longer := replace(effort, **more)).length <= affordable:
             effort, thinning = longer, f", keeping 1 in {longer.thin}" if longer.thin > 1 else ""
             remedies.append(f"each chain drew {effort.draws * effort.thin:,} times{thinning}")

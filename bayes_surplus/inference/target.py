@@ -6,19 +6,19 @@ from typing import Any
 import numba
 import numpy as np
 
-from bayes_surplus._jit import kernel
+from bayes_surplus._jit import fast_kernel
 from bayes_surplus.factors import Array
 from bayes_surplus.inference import whitening
 from bayes_surplus.inference.compiled import Compiled, Density
 from bayes_surplus.inference.native import watched
-from bayes_surplus.inference.whitening import BY_POINT, LOADINGS, POINT, STRAIGHT, Frame, Work
+from bayes_surplus.inference.whitening import BY_EXTRA, LOADINGS, POINT, STRAIGHT, Frame, Work
 
 # nutpie calls the density through Python, and a thread that finds Python's lock taken sleeps for longer than
 # a gradient takes. So the chains take turns at it: each waits here, awake, for some 20 µs at most.
 _TURN, _PATIENCE = np.zeros(1, np.int64), 40_000
 
 
-@kernel
+@fast_kernel
 def _run(
     calls: Any, first: int, frame: Frame, work: Work, zs: Any, found: Any, points: Any, turn: Any
 ) -> None:
@@ -58,7 +58,7 @@ class Target:
 
     def work(self) -> Work:
         size, reach = self.layout.size + self.compiled.reach, self.compiled.reach
-        shapes = (2, *self.frame.knots.shape[1:]), (5, size), (5, size), (3, size, reach + 2), (5, size)
+        shapes = (2, *self.frame.knots.shape[1:]), (5, size), (5, size), (3, size, reach + 2), (6, size)
         return Work(*map(np.zeros, shapes))
 
     def density(self) -> Density:
@@ -74,17 +74,20 @@ class Target:
             return found.item(-1), gradient
 
         def extended(z: Array) -> tuple[float, Array]:
-            log_jacobian = whitening.to_point(*self._given, work, z, gradient)
-            added, work.vectors[BY_POINT, : self.layout.size] = extra(work.final[POINT, : self.layout.size])  # type: ignore[misc]
-            return log_jacobian + added + whitening.from_point(*self._given, work, z, gradient), gradient
+            added, work.vectors[BY_EXTRA, : self.layout.size] = extra(self.points(z[None])[0])  # type: ignore[misc]
+            return added + compiled(z)[0], gradient
 
         return extended if extra else compiled
 
     def gradients(self, zs: Array) -> tuple[Array, Array]:
         """The compiled factors' density at each of `zs`, and its gradient."""
         found = np.empty((len(zs), self.size + 1))
-        _run(*self._given, self._work, zs, found, self._nothing, np.zeros(1, np.int64))
+        _run(*self._given, self.work(), zs, found, self._nothing, np.zeros(1, np.int64))
         return found[:, -1], found[:, :-1]
+
+    def densities(self, zs: Array) -> Array:
+        added = [self.compiled.extra(point)[0] for point in self.points(zs)] if self.compiled.extra else 0.0
+        return self.gradients(zs)[0] + added
 
     def points(self, zs: Array) -> Array:
         points = np.empty((len(zs), self.layout.size))

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bayes_surplus._jit import fast_kernel
+from bayes_surplus._jit import kernel_part
 from bayes_surplus.factors import Array
 from bayes_surplus.inference import banded
 from bayes_surplus.inference.native import call
@@ -35,7 +35,7 @@ SHARE, MIDDLE, WIDTH, SIDE = range(4)
 # The rows of a stage: the coordinates before bending, after it, their exponentials, and the bend's two derivatives.
 STRAIGHT, POINT, GROWN, SLOPE, TURN = range(5)
 # The rows of `Work.vectors`. BY_ marks a gradient.
-NOISE, MOVE, BY_POINT, BY_MOVE, BY_STRAIGHT = range(5)
+NOISE, MOVE, BY_POINT, BY_MOVE, BY_STRAIGHT, BY_EXTRA = range(6)
 
 
 class Frame(NamedTuple):
@@ -70,7 +70,7 @@ class Work(NamedTuple):
     vectors: Array
 
 
-@fast_kernel
+@kernel_part
 def each_factor(calls: NDArray[np.int64], loop: int, stage: Array, work: Work, system: int) -> float:
     """Run one `loop` of every factor that has it. A gradient is added to the row BY_POINT."""
     point = np.int64(stage.ctypes.data) + POINT * stage.strides[0]
@@ -86,7 +86,7 @@ def each_factor(calls: NDArray[np.int64], loop: int, stage: Array, work: Work, s
     return total
 
 
-@fast_kernel
+@kernel_part
 def bend(bends: Array, stage: Array) -> None:
     """A hyperbola about MIDDLE, whose slope falls from 1 to 1 − 2 · SHARE on one SIDE. WIDTH is a square."""
     for i in range(bends.shape[1]):
@@ -107,7 +107,7 @@ def unbent(bends: Array, points: Array) -> Array:
     return middle + ((1 - share) * offsets + side * share * np.sqrt(offsets**2 + least * width)) / least
 
 
-@fast_kernel
+@kernel_part
 def _follow_spine(along: float, frame: Frame, spline: Array) -> tuple[float, float]:
     """Evaluate the quadratic spline. Returns the loadings' log determinant, and its slope."""
     knots, spreads = frame.knots, frame.spreads
@@ -134,7 +134,7 @@ def _follow_spine(along: float, frame: Frame, spline: Array) -> tuple[float, flo
     return log(volume), slope
 
 
-@fast_kernel
+@kernel_part
 def to_point(calls: NDArray[np.int64], first: int, frame: Frame, work: Work, z: Array, by_z: Array) -> float:
     """Fill `work.final`, and return the log Jacobian up to a constant. The states start at `first`."""
     spline, reference, final, systems, vectors = work
@@ -142,7 +142,7 @@ def to_point(calls: NDArray[np.int64], first: int, frame: Frame, work: Work, z: 
     by_z.fill(0.0)
     log_jacobian, by_z[0] = _follow_spine(z[0], frame, spline)
     for i in range(size):
-        vectors[NOISE, i], vectors[BY_POINT, i] = z[frame.own[i]], 0.0
+        vectors[NOISE, i], vectors[BY_POINT, i] = z[frame.own[i]], vectors[BY_EXTRA, i]
         reference[STRAIGHT, i] = spline[0, CENTRE, i] + frame.scale[i] * vectors[NOISE, i]
     for j in range(spline.shape[1] - LOADINGS):
         weight = z[j]
@@ -172,13 +172,13 @@ def to_point(calls: NDArray[np.int64], first: int, frame: Frame, work: Work, z: 
     return log_jacobian + log(product)
 
 
-@fast_kernel
+@kernel_part
 def from_point(
     calls: NDArray[np.int64], first: int, frame: Frame, work: Work, z: Array, by_z: Array
 ) -> float:
     """After `to_point`: the factors' log density. `by_z` becomes the gradient of the two together.
 
-    Whatever was added to the row BY_POINT in between counts as the gradient of a further factor.
+    The row BY_EXTRA counts as the gradient of a further factor.
     """
     spline, reference, final, systems, vectors = work
     size, first = len(frame.own), max(first, 0)

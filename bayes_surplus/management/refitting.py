@@ -105,7 +105,7 @@ def _r_prior_for_bsm(fit: Fit, keys: Mapping[str, Any], real: Stock) -> Prior:
 
     shift, gaps = 0.0, {}
     for _ in range(_MOST_SHIFTS):
-        quick = estimate(resolve(real, "state_space", {**keys, "r": moved(shift)}), False, *data)
+        quick = estimate(resolve(real, "state_space", {**keys, "r": moved(shift)}), *data)
         if not quick.found[0]:
             break
         gaps[shift] = wanted - quick.mean[0, 0]
@@ -137,7 +137,7 @@ class Refitting:
         stock, catch, index = _to_advice_year(data)
         spec = resolve(stock, self.model.method, self.model.keys)
         with np.errstate(all="ignore"):
-            self.last = estimate(spec, False, catch, index, self.last)
+            self.last = estimate(spec, catch, index, self.last)
         advice = np.full(len(catch), np.nan)
         found = self.last.found
         advice[found] = self._advice(self.last.mean[found], self.last.covariance[found])

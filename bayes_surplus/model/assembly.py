@@ -67,10 +67,10 @@ class Model:
         ]
         self.variables = {each.name: each for each in variables}
 
-    def with_data(self, catch: Array, removals: Array, log_values: Array) -> "Model":
+    def with_data(self, catch: Array, log_values: Array) -> "Model":
         """The same model of other catches and other values of the indices."""
         model = copy(self)
-        model.catch, model.removals, model.rows = catch, removals, {**self.rows, "log_value": log_values}
+        model.catch, model.removals, model.rows = catch, catch, {**self.rows, "log_value": log_values}
         return model
 
     def __getitem__(self, name: str) -> Variable:

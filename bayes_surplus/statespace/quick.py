@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayes_surplus.catch_rules import trailing_mean
 from bayes_surplus.factors import Array
 from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.laplace import find_mode
+from bayes_surplus.inference.sampling import pilot
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.spec import ModelSpec
 from bayes_surplus.model.starts import starting_values
@@ -25,13 +25,11 @@ class Estimates(NamedTuple):
     values: dict[str, Array]
 
 
-def estimate(
-    spec: ModelSpec, smoothed: bool, catch: Array, index: Array, earlier: Estimates | None = None
-) -> Estimates:
+def estimate(spec: ModelSpec, catch: Array, index: Array, earlier: Estimates | None = None) -> Estimates:
     """Fit `spec` to each replicate's `catch` by year and `index` by year and series, in place of its own.
 
-    The indices have values just where the spec's stock has. `smoothed` is whether the dynamics use the
-    three-year mean catch. `earlier` may be of fewer years.
+    The indices have values just where the spec's stock has. The catch is taken as it is, without BSM's
+    smoothing. `earlier` may be of fewer years.
     """
     template, stock, rows = Model(spec), spec.stock, spec.observations.used
     cells = (rows["year"].to_numpy() - stock.years[0], stock.index.columns.get_indexer(rows["series"]))
@@ -41,16 +39,25 @@ def estimate(
     places = [*(layout.places[name][0] for name in ("r", "K", "shape")), layout.places["B_K"][last]]
     points, covariances = np.empty((len(catch), layout.size)), np.empty((len(catch), 4, 4))
     found = np.zeros(len(catch), bool)
-    warm = None if earlier is None else layout.points(_lengthened(template, earlier.values))
+    warm = layout.points(_lengthened(template, earlier.values)) if earlier else None
+    usual = None
     for i, own in enumerate(catch):
-        model = template.with_data(own, trailing_mean(own) if smoothed else own, log_values[i])
+        model = template.with_data(own, log_values[i])
         compiled.refill(model.problem)
-        mode = find_mode(compiled, warm[i]) if warm is not None and earlier and earlier.found[i] else None
+        mode = find_mode(compiled, warm[i]) if earlier and warm is not None and earlier.found[i] else None
         if mode is None or not mode.found:
-            mode = find_mode(compiled, layout.points(starting_values(model, 1, np.random.default_rng(0)))[0])
+            # Newton's method needs a start near the mode. The replicates share their history, so one serves all.
+            usual = _centre(model, compiled) if usual is None else usual
+            mode = find_mode(compiled, usual)
         points[i], covariances[i], found[i] = mode.point, mode.covariance[np.ix_(places, places)], mode.found
     with np.errstate(all="ignore"):
         return Estimates(points[:, places], covariances, found, layout.values(points))
+
+
+def _centre(model: Model, compiled: Compiled) -> Array:
+    rng = np.random.default_rng(0)
+    starts = compiled.layout.points(starting_values(model, 2, rng))
+    return np.median(pilot(compiled, starts, rng).points, axis=(0, 1))
 
 
 def _lengthened(model: Model, values: dict[str, Array]) -> dict[str, Array]:

@@ -11,10 +11,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg
 
+from bayes_surplus.algebra import exp, log
 from bayes_surplus.factors import Factor, Problem, Term, Variable
 from bayes_surplus.inference import banded, kernels, mixing
 from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.engine import Effort
+from bayes_surplus.inference.frame import plain_target
+from bayes_surplus.inference.jumps import jumped
 from bayes_surplus.inference.sampling import sample
 
 LENGTH = 12
@@ -81,10 +84,7 @@ def test_damaged_generated_code_is_made_again(tmp_path, monkeypatch):
 
     def compile_afresh():
         monkeypatch.setattr(kernels, "_known", {})
-        monkeypatch.setattr(kernels, "_compiled", kernels._compiled.__wrapped__, raising=True)
         Compiled(problem)
-        monkeypatch.undo()
-        monkeypatch.setattr(kernels, "_folder", lambda: tmp_path)
 
     compile_afresh()
     (file,) = tmp_path.glob("*/loops.py")
@@ -125,3 +125,18 @@ def test_diagnostics_equal_arviz(length, correlation):
     assert verdict.ess_tail_min == pytest.approx(
         array_stats.ess(series, method="tail", prob=(0.05, 0.95)).min()
     )
+
+
+def two_peaks(value):
+    return Term(
+        log(0.8 * exp(-8 * (value + 1.5) * (value + 1.5)) + 0.2 * exp(-8 * (value - 1.5) * (value - 1.5)))
+    )
+
+
+@pytest.mark.slow
+def test_jumps_give_each_of_two_peaks_its_share():
+    level = Variable("level", np.array([np.nan]), "plain", times=np.zeros(1))
+    compiled = Compiled(Problem((level,), (Factor("peaks", two_peaks, {"value": level[0]}),)))
+    landed = jumped(plain_target(compiled, np.zeros(1)), np.full((4000, 1), 1.5), seed=1, count=60)
+    assert (landed < 0).mean() == pytest.approx(0.8, abs=0.02)
+    assert landed[landed < 0].std() == pytest.approx(0.25, rel=0.05)

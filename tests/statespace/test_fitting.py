@@ -69,7 +69,7 @@ def test_the_quick_estimate_is_near_the_posterior():
     logs = np.log([fit.draws(name) for name in ("r", "K", "B_K")])
     # The template's own data must play no part.
     other = resolve(bs.simulate_stock(seed=9).stock, "state_space", {"K": used(fit)["K"].prior})
-    found = quick.estimate(other, False, stock.catch.to_numpy()[None], stock.index.to_numpy()[None])
+    found = quick.estimate(other, stock.catch.to_numpy()[None], stock.index.to_numpy()[None])
     mean, sd = found.mean[0, [0, 1, 3]], np.sqrt(np.diag(found.covariance[0]))[[0, 1, 3]]
     assert found.found.all()
     np.testing.assert_allclose((mean - logs.mean(axis=1)) / logs.std(axis=1), 0, atol=0.4)

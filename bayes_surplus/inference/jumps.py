@@ -1,0 +1,28 @@
+"""Metropolis jumps along the spine, which cross the valley between two modes where NUTS seldom does.
+
+Each draw jumps on its own. The jumps leave the posterior as it is, and only make successive draws less alike.
+"""
+
+import numpy as np
+
+from bayes_surplus.factors import Array
+from bayes_surplus.inference.target import Target
+
+# The spine's coordinate is near a standard normal. A wider proposal reaches its tails.
+_SPREAD = 1.3
+
+
+def jumped(target: Target, zs: Array, seed: int, count: int) -> Array:
+    """`zs` after `count` proposals each, which change the first coordinate alone."""
+
+    def log_weights(zs: Array) -> Array:
+        return target.densities(zs) + (zs[:, 0] / _SPREAD) ** 2 / 2
+
+    rng = np.random.default_rng(seed)
+    zs, proposed, weights = zs.copy(), zs.copy(), log_weights(zs)
+    for _ in range(count):
+        proposed[:, 0] = rng.normal(0, _SPREAD, len(zs))
+        new = log_weights(proposed)
+        taken = new - weights > -rng.exponential(size=len(zs))
+        zs[taken, 0], weights[taken] = proposed[taken, 0], new[taken]
+    return zs
