@@ -235,7 +235,7 @@ def _attribute(first: Fit, second: Fit, factors: Mapping[str, list[Place]]) -> A
         if places == {_FINAL} and _FINAL in after:  # The sweep and the slider may need this refit too.
             fit = with_final_depletion(first, parse_prior(after[_FINAL]))
         else:
-            fit = fit_like(first, _nested(mixed))
+            fit = fit_like(first, _nested(mixed), short=True)
         converged[f"{first.name} with {second.name}'s {prior_words(sorted(changed))}"] = usable(fit)
         advance()
         return _estimates(fit)

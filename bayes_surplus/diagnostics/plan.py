@@ -14,7 +14,7 @@ from bayes_surplus.diagnostics.checklist import NO_REFITS, Checklist, checklist
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.diagnostics.loo import LooComparison, same_observations
 from bayes_surplus.diagnostics.sensitivity import PriorSensitivity, prior_sensitivity
-from bayes_surplus.diagnostics.sweep import DepletionSweep, depletion_sweep
+from bayes_surplus.diagnostics.sweep import DepletionSweep, sweep_beside
 from bayes_surplus.errors import located
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
@@ -47,7 +47,7 @@ class Review:
         return self.chosen if self.refits and self.keys.get("final_depletion", DEFAULT_RANGES) else []
 
     def sweep(self, name: str) -> DepletionSweep:
-        return depletion_sweep(self.fits[name], self.keys.get("final_depletion"))
+        return sweep_beside(self.fits[name], self.keys.get("final_depletion"), self.fits.values())
 
     @property
     def pairs(self) -> list[tuple[str, str]]:

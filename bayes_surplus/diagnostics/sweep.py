@@ -1,6 +1,6 @@
 """The status under each of several final depletion ranges, by refitting."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -120,7 +120,12 @@ def depletion_sweep(fit: Fit, final_depletion: Sequence[Any] | None = None) -> D
     --------
     >>> depletion_sweep(m1, [(0.2, 0.6), (0.3, 0.7), (0.4, 0.8)]).plot()  # doctest: +SKIP
     """
-    biomass_fit(fit, "depletion_sweep")
+    return sweep_beside(biomass_fit(fit, "depletion_sweep"), final_depletion, ())
+
+
+def sweep_beside(fit: Fit, final_depletion: Sequence[Any] | None, others: Iterable[Fit]) -> DepletionSweep:
+    """`depletion_sweep`, which takes any of `others` that is one of its refits in place of making it again."""
+    alike = tuple(each for each in others if each.data is fit.data and each.method == fit.method)
     steps, failures = [], {}
     with located("depletion_sweep"):
         given = {"final_depletion": DEFAULT_RANGES if final_depletion is None else final_depletion}
@@ -129,7 +134,7 @@ def depletion_sweep(fit: Fit, final_depletion: Sequence[Any] | None = None) -> D
         with progress(f"Depletion sweep of {fit.label}", len(ranges)) as advance:
             for ends in ranges:
                 try:
-                    steps += _steps(fit, ends)
+                    steps += _steps(fit, ends, alike)
                 except (InputError, FitError) as error:
                     failures[ends] = str(error)
                 advance()
@@ -139,7 +144,7 @@ def depletion_sweep(fit: Fit, final_depletion: Sequence[Any] | None = None) -> D
 
 
 @remembered
-def _steps(fit: Fit, ends: Range) -> list[Step]:
+def _steps(fit: Fit, ends: Range, alike: tuple[Fit, ...]) -> list[Step]:
     if ends == own_prior(fit, "final_depletion"):
         return [Step(ends, replace(Outcome.of(fit), converged=fit.converged))]
     plan, keys = method_named(fit.method).plan, METHODS[fit.method].keys
@@ -151,4 +156,6 @@ def _steps(fit: Fit, ends: Range) -> list[Step]:
     held = [Step(ends, Outcome.of(with_final_depletion(fit, ends)))] if is_state_space(fit) else []
     if held and not moved:
         return held
-    return [*held, Step(ends, Outcome.of(refit_with(fit, final_depletion=ends)), moved)]
+    settings = {**fit.settings, "final_depletion": ends.to_spec()}
+    anew = next((each for each in alike if each.settings == settings), None)
+    return [*held, Step(ends, Outcome.of(anew or refit_with(fit, final_depletion=ends)), moved)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bayes_surplus as bs
-from bayes_surplus.diagnostics import refits
+from bayes_surplus.diagnostics import refits, sweep
 from bayes_surplus.diagnostics.prior_shift import IMPLIED_K, movement
 
 
@@ -82,9 +82,9 @@ def test_the_sweep_shows_m2_only_once_k_and_catchability_are_derived_anew(m1, m2
 
 
 def test_a_range_that_cannot_be_fitted_does_not_lose_the_sweep(m1):
-    sweep = bs.depletion_sweep(m1, [(0.2, 0.6), (1.1, 1.2)])
-    assert len(sweep.table) == 1
-    assert "no result for the range 1.1 to 1.2" in sweep.caveats[-1]
+    swept = bs.depletion_sweep(m1, [(0.2, 0.6), (1.1, 1.2)])
+    assert len(swept.table) == 1
+    assert "no result for the range 1.1 to 1.2" in swept.caveats[-1]
 
 
 @pytest.mark.parametrize("ranges", [[], [0.2, 0.6], [(0.6, 0.2)], [(20, 60)], "wide"])
@@ -125,3 +125,9 @@ def test_a_failed_refit_leaves_the_rest_of_the_sensitivity(m1, monkeypatch):
     sensitivity = bs.prior_sensitivity(replace(m1))
     assert "no luck" in sensitivity.caveats[-1]
     assert "most sensitive" in sensitivity.sentence()
+
+
+def test_the_sweep_takes_a_scenario_that_is_one_of_its_refits(m1, m2, monkeypatch):
+    monkeypatch.setattr(sweep, "refit_with", None)
+    table = sweep.sweep_beside(m1, [(0.4, 0.8)], [m1, m2]).table
+    assert table["p_green"].iloc[-1] == m2.kobe()["green"]
