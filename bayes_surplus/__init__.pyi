@@ -72,5 +72,6 @@ from .results.storage import load as load
 from .simulation import SimulatedStock as SimulatedStock
 from .simulation import simulate_stock as simulate_stock
 from .statespace.methods import bsm as bsm
+from .statespace.methods import empirical as empirical
 from .statespace.methods import jabba as jabba
 from .statespace.methods import state_space as state_space

@@ -26,10 +26,11 @@ class Method(NamedTuple):
 def method_named(name: str) -> Method:
     """A family of methods is imported only when one of them is asked for."""
     match name:
-        case "state_space" | "bsm" | "jabba":
+        case "empirical" | "state_space" | "bsm" | "jabba":
             from bayes_surplus.statespace import methods, plan
 
             family = {
+                "empirical": Method(plan.plan_empirical, methods.empirical),
                 "state_space": Method(plan.plan_state_space, methods.state_space),
                 "bsm": Method(plan.plan_bsm, methods.bsm),
                 "jabba": Method(plan.plan_jabba, methods.jabba),

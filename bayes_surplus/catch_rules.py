@@ -8,7 +8,18 @@ import numpy as np
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.priors import AUTO, NONE, Prior, Range, Resilience, ResolvedPrior, as_given, to_range
+from bayes_surplus.learnt import priors as learnt
+from bayes_surplus.priors import (
+    AUTO,
+    LEARNT,
+    NONE,
+    Prior,
+    Range,
+    Resilience,
+    ResolvedPrior,
+    as_given,
+    to_range,
+)
 from bayes_surplus.production import Array
 from bayes_surplus.settings.keys import Rule
 
@@ -73,7 +84,14 @@ def intermediate_range(stock: Stock, initial: Range) -> Range:
     return Range(0.5, 0.9, year=year) if early_and_full or steep else Range(0.2, 0.6, year=year)
 
 
-def depletion_priors(stock: Stock, keys: Mapping[str, Any]) -> dict[str, ResolvedPrior]:
+def final_prior(stock: Stock, given: Prior, method: str, bmsy_k: float = 0.5) -> ResolvedPrior:
+    """The final depletion that the user asked for."""
+    if given == LEARNT:
+        return learnt.final_depletion(stock.catch.to_numpy(float), method, bmsy_k)
+    return as_given("final_depletion", given)
+
+
+def depletion_priors(stock: Stock, keys: Mapping[str, Any], method: str = "cmsy") -> dict[str, ResolvedPrior]:
     """The three depletion priors by key: as given, or else by CMSY's rules.
 
     There is no intermediate one unless it is asked for, as in the IOTC papers.
@@ -84,6 +102,8 @@ def depletion_priors(stock: Stock, keys: Mapping[str, Any]) -> dict[str, Resolve
 
     initial = given_or("initial_depletion", initial_range(stock), "CMSY's rule for the first catch year")
     final = given_or("final_depletion", final_range(stock), "CMSY's rule for recent against peak catch")
+    if final.prior == LEARNT:
+        final = final_prior(stock, LEARNT, method)
     return {prior.name: prior for prior in (initial, intermediate_prior(stock, keys, initial.prior), final)}
 
 

@@ -12,6 +12,7 @@ from typing import Any, NoReturn, Required, TypeVar, cast, get_origin, get_type_
 
 from bayes_surplus._version import package_versions
 from bayes_surplus.errors import AssessmentWarning, ConvergenceWarning, InputError, located
+from bayes_surplus.inputs.checks import year_spans
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.priors import NONE, Deferred, LogNormal, Lookup
@@ -71,7 +72,7 @@ def _wrapped(fit: Function, defaults: Mapping[str, Any]) -> Function:
             settings=to_plain(keys),
             versions=package_versions(),
             sampling_seconds=result.sampling_seconds or time.perf_counter() - start,
-            warnings=(*result.warnings, *_reuse_warnings(keys, result)),
+            warnings=(*result.warnings, *_reuse_warnings(keys, result), *_missing_catch_warnings(result)),
         )
         _warn(result)
         return result
@@ -115,6 +116,17 @@ def _reuse_warnings(keys: Mapping[str, Any], result: Result) -> list[str]:
                     f'intervals are too narrow. Set {key} = "none" here, or use priors from elsewhere.'
                 )
     return found
+
+
+def _missing_catch_warnings(result: Result) -> list[str]:
+    if not (years := list(getattr(result.data, "missing_catch_years", ()))):
+        return []
+    if result.convergence:
+        return [f"The catch is missing for {year_spans(years)}, and is estimated with its uncertainty."]
+    return [
+        f"The catch is missing for {year_spans(years)}, and is interpolated. This method takes it as known, so its "
+        "intervals are too narrow; the state-space methods carry the uncertainty."
+    ]
 
 
 def _warn(result: Result) -> None:

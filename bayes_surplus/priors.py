@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from bayes_surplus._text import number
 from bayes_surplus.errors import InputError, nearest
 
 Spec = dict[str, Any] | str
-Origin = Literal["given", "default", "derived"]
+Origin = Literal["given", "default", "derived", "learnt"]
 
 # Froese et al. 2017, Table 2.
 RESILIENCE = {"high": (0.6, 1.5), "medium": (0.2, 0.8), "low": (0.05, 0.5), "very low": (0.015, 0.1)}
@@ -266,10 +266,37 @@ class Typical(Prior):
 
 
 @dataclass(frozen=True, repr=False)
+class Gap(Prior):
+    """A factor that is usually near 1 and sometimes far from it, ``{ gap = [usual, wide] }``.
+
+    It is lognormal with median 1: with the log sd `wide` one time in five, and otherwise with the `usual` one.
+    """
+
+    WIDE_SHARE: ClassVar[float] = 0.2
+
+    usual: float
+    wide: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set(usual=_number("the usual log sd", self.usual), wide=_number("the wide log sd", self.wide))
+        if not self.usual <= self.wide <= 3:
+            raise InputError(
+                "a gap is [usual, wide], two log sds. Put the smaller first, and keep both to 3 or less."
+            )
+
+    def _meaning(self) -> str:
+        return f"lognormal, median 1, log sd {number(self.usual)}, or {number(self.wide)} one time in five"
+
+    def _spec(self) -> Spec:
+        return {"gap": [self.usual, self.wide]}
+
+
+@dataclass(frozen=True, repr=False)
 class Keyword(Prior):
     """A prior that one word names."""
 
-    word: Literal["none", "auto", "uniform", "log_uniform"]
+    word: Literal["none", "auto", "learnt", "uniform", "log_uniform"]
 
     def _meaning(self) -> str:
         return self.word.replace("_", "-")
@@ -278,7 +305,7 @@ class Keyword(Prior):
         return self.word
 
 
-NONE, AUTO = Keyword("none"), Keyword("auto")
+NONE, AUTO, LEARNT = Keyword("none"), Keyword("auto"), Keyword("learnt")
 UNIFORM, LOG_UNIFORM = Keyword("uniform"), Keyword("log_uniform")
 
 Lookup = Callable[[str, str], Prior]

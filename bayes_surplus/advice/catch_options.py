@@ -1,6 +1,6 @@
 """Next year's catch by the hockey stick, with the table of catch options that advice sheets have."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -150,6 +150,7 @@ def catch_advice(
     previous_advice: float | None = None,
     current_catch: float | None = None,
     process_sd: float | None = None,
+    productivity_years: int | Sequence[int] | None = None,
     seed: int | None = None,
 ) -> CatchAdvice:
     """Next year's catch by a hockey-stick rule. The defaults are ICES's for production models.
@@ -172,7 +173,7 @@ def catch_advice(
     max_change, previous_advice
         The largest change, such as 0.2, and what it is measured from: by default the last interim catch,
         or else the current catch. A closure is never capped.
-    current_catch, process_sd, seed
+    current_catch, process_sd, productivity_years, seed
         As in `project`.
 
     Examples

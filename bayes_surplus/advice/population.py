@@ -1,16 +1,16 @@
 """A fit's draws carried into the future."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from bayes_surplus.model import equations
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.statespace.inspection import process_deviations
+from bayes_surplus.statespace.inspection import last_deviation
 from bayes_surplus.statespace.posterior import NEXT_STATE
 
 # The fishery can take this share of the year's biomass and production, and no more.
@@ -37,7 +37,11 @@ class Fishing:
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """What a projection needs of one fit. Vectors are by path, and errors by year and path."""
+    """What a projection needs of one fit. Vectors are by path, and errors by step and path.
+
+    `r` holds for the future, and `last_r` for the last catch year. `next_depletion` is B/K at that year's end,
+    where an index from part-way through it has already told of that.
+    """
 
     r: Array
     K: Array
@@ -48,6 +52,9 @@ class Population:
     production_error: Array
     recruitment_limit: float = 0.0
     fmsy_limit: float = 0.0
+    season_shares: Sequence[float] = (1.0,)
+    last_r: Array | None = None
+    next_depletion: Array | None = None
 
     @classmethod
     def of(
@@ -55,39 +62,41 @@ class Population:
         fit: Fit,
         years: int,
         rng: np.random.Generator,
-        process_sd: float | None,
+        keys: Mapping[str, Any],
         draws: np.ndarray | None = None,
     ) -> "Population":
         """The stock at the start of the last catch year, with the errors of the next `years` years.
 
-        `draws` gives the position among the fit's draws of each path.
+        `keys` are `FutureKeys`. `draws` gives the position among the fit's draws of each path.
         """
-        size = fit.draws("r").size
+        size, process_sd = fit.draws("r").size, keys.get("process_sd")
         kept = _paths_from(size) if draws is None else draws
-        own_sd, production_sd = process_error(fit)
-        sd = np.broadcast_to(own_sd if process_sd is None else process_sd, size)[kept]
-        shocks = rng.standard_normal((years + 1, kept.size))
+        shares, (own_sd, production_sd) = fit.dynamics.season_shares or (1.0,), process_error(fit)
+        yearly = (own_sd if process_sd is None else process_sd, autocorrelation(fit))
+        sd, rho = equations.seasonal_error(
+            *(np.broadcast_to(each, size)[kept] for each in yearly), len(shares)
+        )
+        shocks = rng.standard_normal(((years + 1) * len(shares), kept.size))
         catch = fit.draws("catch") if "catch" in fit.posterior else np.full(size, fit.stock.catch.iloc[-1])
         r, K, shape, depletion = (fit.draws(name)[kept] for name in ("r", "K", "shape", "B_K"))
-        catch, limit = catch[kept], fit.dynamics.recruitment_limit
-        rho = np.broadcast_to(autocorrelation(fit), size)[kept]
+        is_known = NEXT_STATE in fit.posterior and process_sd is None
         # In standard deviations, so that a process_sd of the user's scales what is left of it too.
-        last = (process_deviations(fit).isel(year=-1).values.ravel() / own_sd)[kept] if rho.any() else 0.0
-        first = equations.next_deviation(last * sd, sd, rho, shocks[0])
-        if NEXT_STATE in fit.posterior and process_sd is None:
-            # An index from part-way through the last year has already told of the step out of it.
-            supplied = equations.next_depletion(depletion, catch, r, K, shape, limit)
-            first = np.log(fit.draws(NEXT_STATE)[kept] / np.maximum(supplied, MIN_DEPLETION))
+        last = last_deviation(fit, is_known)[kept] if rho.any() else np.zeros(kept.size)
+        past = len(shares) * is_known
+        errors = persisting(last * sd, sd, rho, shocks[past:])[1:]
         return cls(
-            r,
+            future_r(fit, keys)[kept],
             K,
             shape,
             depletion,
-            catch,
-            np.exp(persisting(first, sd, rho, shocks[1:])),
+            catch[kept],
+            np.exp(np.pad(errors, ((past, 0), (0, 0)))),
             np.exp(shocks * (production_sd if process_sd is None else 0.0)),
-            limit,
+            fit.dynamics.recruitment_limit,
             fit.dynamics.fmsy_limit,
+            shares,
+            r,
+            fit.draws(NEXT_STATE)[kept] if is_known else None,
         )
 
     def fish(self, plan: Sequence[Fishing]) -> dict[str, Array]:
@@ -103,16 +112,15 @@ class Population:
 
     def step(self, year: int, depletion: Array, fishing: Fishing) -> tuple[dict[str, Array], Array]:
         """One year's quantities, and B/K at the start of the next. The last catch year is year 0."""
-        biomass, fmsy = depletion * self.K, self._points["Fmsy"]
-        b_bmsy = depletion * (self.K / self._points["Bmsy"])
-        curve = self.r * self.production_error[year], self.K, self.shape, self.recruitment_limit
-        available = np.maximum(equations.next_depletion(depletion, 0.0, *curve), MIN_DEPLETION)
+        r = self.r if year or self.last_r is None else self.last_r
+        biomass, fmsy = depletion * self.K, equations.Curve(r, self.K, self.shape).fmsy
+        b_bmsy = depletion / self._bmsy_k
         level = fishing.level(b_bmsy) if callable(fishing.level) else fishing.level
         scales = {"catch": np.ones_like(biomass), "F": biomass, "F_Fmsy": fmsy * biomass}
-        wanted, most = level * scales[fishing.kind], MAX_SHARE_TAKEN * available * self.K
-        taken = np.minimum(wanted, most)
+        wanted = level * scales[fishing.kind]
+        taken, capped, left = self._through_the_seasons(year, depletion, r, wanted)
         # The last catch is history: F records it even where a draw could hardly supply it.
-        catch = taken if year else wanted
+        catch = np.where(capped, taken, wanted) if year else wanted
         harvest = catch / biomass
         outcome = {
             "B": biomass,
@@ -123,14 +131,42 @@ class Population:
             "B_Bmsy": b_bmsy,
             # Rounded so that fishing at exactly a reference point counts as meeting it.
             "F_Fmsy": np.round(harvest / (fmsy * equations.recruitment(depletion, self.fmsy_limit)), 12),
-            "capped": wanted > most,
+            "capped": capped,
         }
-        left = equations.next_depletion(depletion, taken, *curve)
-        return outcome, np.maximum(left * self.biomass_error[year], MIN_DEPLETION)
+        return outcome, left if year or self.next_depletion is None else self.next_depletion
+
+    def _through_the_seasons(self, year: int, depletion: Array, r: Array, wanted: Array) -> tuple[Array, ...]:
+        """The catch that the stock supplies, whether that is less than was `wanted`, and the B/K that is left."""
+        seasons, total, capped = len(self.season_shares), np.zeros_like(wanted), np.zeros(wanted.shape, bool)
+        for step, share in enumerate(self.season_shares, year * seasons):
+            curve = r * self.production_error[step] / seasons, self.K, self.shape, self.recruitment_limit
+            available = np.maximum(equations.next_depletion(depletion, 0.0, *curve), MIN_DEPLETION)
+            taken = np.minimum(share * wanted, MAX_SHARE_TAKEN * available * self.K)
+            total, capped = total + taken, capped | (taken < share * wanted)
+            left = equations.next_depletion(depletion, taken, *curve)
+            depletion = np.maximum(left * self.biomass_error[step], MIN_DEPLETION)
+        return total, capped, depletion
 
     @cached_property
-    def _points(self) -> dict[str, Array]:
-        return equations.reference_points(self.r, self.K, self.shape)
+    def _bmsy_k(self) -> Array:
+        return equations.bmsy_k(self.shape)
+
+
+def future_r(fit: Fit, keys: Mapping[str, Any]) -> Array:
+    """Each draw's mean r over ``productivity_years``, or else its r in the last catch year."""
+    years = keys.get("productivity_years", fit.stock.years[-1:])
+    return np.mean([fit.draws("r", year) for year in range(years[0], years[-1] + 1)], axis=0)
+
+
+def productivity_note(fits: Iterable[Fit], keys: Mapping[str, Any]) -> list[str]:
+    """Which productivity the future has, where that has changed."""
+    changing = [fit for fit in fits if "productivity" in fit.posterior]
+    if not changing:
+        idle = "productivity_years has no effect, because productivity is constant in this fit."
+        return [idle] * ("productivity_years" in keys)
+    first, *_, last = np.repeat(keys.get("productivity_years", changing[0].stock.years[-1:]), 2)
+    period = f"that of {first}" if first == last else f"the mean of {first}–{last}"
+    return [f"Productivity has changed over time. The future, and its MSY and Fmsy, have {period}."]
 
 
 def process_error(fit: Fit) -> tuple[float | Array, float]:

@@ -20,6 +20,7 @@ from bayes_surplus.advice.population import (
     Population,
     autocorrelation,
     process_error,
+    productivity_note,
 )
 from bayes_surplus.advice.strategies import Schedule, Strategy, strategies
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
@@ -114,10 +115,10 @@ class Projection(Shown, Plottable):
 
     @cached_property
     def _populations(self) -> list[Population]:
-        years, process_sd = len(self._schedule.all_years) - 1, self._keys.get("process_sd")
+        years = len(self._schedule.all_years) - 1
         seeds = {fit: fit.seed if self._seed is None else self._seed for fit in self._source.fits.values()}
         return [
-            Population.of(fit, years, np.random.default_rng([seeds[fit], PROJECTION_STREAM]), process_sd)
+            Population.of(fit, years, np.random.default_rng([seeds[fit], PROJECTION_STREAM]), self._keys)
             for fit in self._source.fits.values()
         ]
 
@@ -188,6 +189,7 @@ class Projection(Shown, Plottable):
                 for name, rule in self._keys.get("control_rules", {}).items()
             ),
             f"Process error has a log sd of {self._process_error()}.",
+            *productivity_note(self._source.fits.values(), self._keys),
             *([self._source._membership()] if len(self._source.fits) > 1 else []),
         ]
 
@@ -262,6 +264,9 @@ def project(
         The catches of the years between the data and the advice.
     process_sd
         The log sd of the yearly error on biomass; by default the fit's own.
+    productivity_years
+        Where productivity changes: the year, or the first and last years, whose productivity the future has.
+        By default the last catch year.
     seed
         By default the fit's.
 

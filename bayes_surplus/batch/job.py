@@ -14,7 +14,7 @@ import pandas as pd
 from bayes_surplus._files import write_csv
 from bayes_surplus._version import __version__, package_versions
 from bayes_surplus.assessment.outputs import COLUMNS, result_tables
-from bayes_surplus.batch.stocks import BSM, CMSY, WHOLE_STOCK, BatchStock
+from bayes_surplus.batch.stocks import BSM, CMSY, EMPIRICAL, WHOLE_STOCK, BatchStock
 from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.method import quietly
@@ -60,7 +60,7 @@ class Outcome:
 
 
 def assess(job: Job) -> Outcome:
-    """Fit the stock's scenarios. One that fails does not lose the other, and nor does a report that fails."""
+    """Fit the stock's scenarios. One that fails does not lose the others, and nor does a report that fails."""
     if job.version != __version__:
         raise FitError(f"the worker has bayes-surplus {__version__}. Install {job.version} on every worker.")
     entry, fits, final = job.entry, {}, True
@@ -72,11 +72,11 @@ def assess(job: Job) -> Outcome:
         try:
             yield
         except Exception as error:
-            expected = name in (CMSY, BSM) and isinstance(error, InputError | FitError)
+            expected = name in (CMSY, BSM, EMPIRICAL) and isinstance(error, InputError | FitError)
             failures[name] = str(error) if expected else unexpected(error)
             final &= expected
 
-    for name, keys in ((CMSY, entry.cmsy), (BSM, entry.bsm)):
+    for name, keys in ((CMSY, entry.cmsy), (BSM, entry.bsm), (EMPIRICAL, entry.empirical)):
         if keys is not None:
             with attempt(name), quietly():
                 fit = method_named(name.lower()).fit(entry.stock, **keys, seed=job.seed)
@@ -122,8 +122,8 @@ def _write_tables(entry: BatchStock, fits: dict[str, Fit], failures: dict[str, s
 
 
 def _status(entry: BatchStock, fits: dict[str, Fit]) -> pd.DataFrame:
-    """The one result that stands for the stock: BSM's where there is one, unless force.cmsy is set."""
-    order = (CMSY,) if entry.force_cmsy else (BSM, CMSY)
+    """The one result that stands for the stock: the first of Empirical, BSM and CMSY, unless force.cmsy is set."""
+    order = (CMSY,) if entry.force_cmsy else (EMPIRICAL, BSM, CMSY)
     fit = next((fits[name] for name in order if name in fits), None)
     if fit is None:
         return pd.DataFrame()

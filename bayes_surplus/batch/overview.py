@@ -14,7 +14,7 @@ from bayes_surplus._files import atomic_path, write_text
 from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus._version import __version__
 from bayes_surplus.batch.job import describe_failure
-from bayes_surplus.batch.stocks import BSM, CMSY, BatchStock
+from bayes_surplus.batch.stocks import BSM, CMSY, EMPIRICAL, BatchStock
 from bayes_surplus.batch.store import KOBE, OVERVIEW, Store
 from bayes_surplus.plots import style
 from bayes_surplus.plots.kobe import draw_quadrants
@@ -25,6 +25,7 @@ from bayes_surplus.report.layout import printable
 _MOST_LABELS = 25
 _HIGHEST_SHOWN = 5.0
 _MARKERS: dict[str, dict[str, Any]] = {
+    EMPIRICAL: {"marker": "D", "color": style.BLACK, "mec": "white", "label": "Empirical"},
     BSM: {"marker": "o", "color": style.BLACK, "mec": "white", "label": "BSM"},
     CMSY: {"marker": "s", "color": "white", "mec": style.BLACK, "label": "CMSY (catch only)"},
     "": {"marker": "X", "color": style.BLUE, "mec": "white", "ms": 9, "label": "NOT CONVERGED"},

@@ -59,8 +59,10 @@ class Batch:
         if len(failed) > _MOST_LISTED:
             failed[_MOST_LISTED:] = [f"... and {len(failed) - _MOST_LISTED} more in failures.csv."]
         doubtful = self.convergence.loc[~self.convergence["converged"].astype(bool), "stock"]
-        alarm = f"NOT CONVERGED: BSM for {listing(doubtful)}. Do not use these numbers for advice."
-        return [*failed, *([alarm] if len(doubtful) else [])]
+        return failed + [
+            f"NOT CONVERGED: {scenario} for {listing(names)}. Do not use these numbers for advice."
+            for scenario, names in doubtful.groupby(self.convergence["scenario"])
+        ]
 
     def _tally(self) -> str:
         stocks = len({*self.convergence["stock"], *self.failures["stock"]})
@@ -82,6 +84,7 @@ def run_batch(
     seed: int = DEFAULT_SEED,
     report: bool = True,
     save_fits: bool = False,
+    empirical: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Batch:
@@ -103,6 +106,8 @@ def run_batch(
         A stock's result depends on this and on the stock alone.
     report, save_fits
         Whether each stock gets its own report, and its fits as netCDF files.
+    empirical
+        Whether each stock gets `empirical` too, which then stands for it in `status` and the overview.
     workers
         The processes of the local cluster; by default one for each core.
     scheduler
@@ -115,7 +120,7 @@ def run_batch(
     keys = validate_keys(_BatchKeys, {"seed": seed, "workers": workers})
     if scheduler and workers:
         raise InputError("workers: an existing scheduler has its own. Give workers or scheduler, not both.")
-    entries = read_batch(catch, ids)
+    entries = read_batch(catch, ids, empirical)
     store = Store(Path(output or Path("results", Path(ids).stem)), entries)
     jobs = [Job(entry, keys["seed"], report, save_fits) for entry in _chosen(entries, stocks, ids)]
     reused = {job.entry.name: job for job in jobs if store.has(job)}

@@ -1,4 +1,4 @@
-"""What the fields of CMSY's ID file mean, as the keys of `cmsy` and `bsm`."""
+"""What the fields of CMSY's ID file mean, as the keys of `cmsy`, `bsm` and `empirical`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,11 +9,13 @@ from bayes_surplus.catch_rules import check_year
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.cmsy_files import IdRow, StockRows, read_cmsy_catch, read_cmsy_ids
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.learnt.features import GROUPS
+from bayes_surplus.learnt.priors import typical_shape
 from bayes_surplus.priors import AUTO, InverseGamma, Prior, Range, Resilience
 from bayes_surplus.settings.catch_only import CmsyKeys
 from bayes_surplus.settings.keys import validate_keys
 
-CMSY, BSM = "CMSY", "BSM"
+CMSY, BSM, EMPIRICAL = "CMSY", "BSM", "Empirical"
 WHOLE_STOCK = "all"
 
 _FEWEST_ABUNDANCES = 2
@@ -30,7 +32,7 @@ class BatchStock:
 
     Attributes
     ----------
-    cmsy, bsm
+    cmsy, bsm, empirical
         Each method's keys; None where it does not run.
     failures
         Why a scenario that should run cannot, by its name; under `WHOLE_STOCK` if none can.
@@ -44,22 +46,23 @@ class BatchStock:
     stock: Stock | None = None
     cmsy: dict[str, Any] | None = None
     bsm: dict[str, Any] | None = None
+    empirical: dict[str, Any] | None = None
     force_cmsy: bool = False
     failures: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
-def read_batch(catch_path: PathLike, id_path: PathLike) -> dict[str, BatchStock]:
+def read_batch(catch_path: PathLike, id_path: PathLike, empirical: bool = False) -> dict[str, BatchStock]:
     """Every stock of the ID file, in its order. A fault in one stock's rows is kept as its failure."""
     catches, ids = read_cmsy_catch(catch_path), read_cmsy_ids(id_path)
     if not ids.keys() & catches.keys():
         raise InputError(
             f"{id_path}: none of its stocks is in {catch_path}. Give two files whose Stock columns match."
         )
-    return {name: _interpret(row, catches) for name, row in ids.items()}
+    return {name: _interpret(row, catches, empirical) for name, row in ids.items()}
 
 
-def _interpret(row: IdRow, catches: Mapping[str, StockRows]) -> BatchStock:
+def _interpret(row: IdRow, catches: Mapping[str, StockRows], empirical: bool) -> BatchStock:
     fields = _Fields(row)
     entry = BatchStock(row.name, fields.text("ScientificName"), fields.text("Region"), notes=fields.notes)
     try:
@@ -88,7 +91,22 @@ def _interpret(row: IdRow, catches: Mapping[str, StockRows]) -> BatchStock:
             entry.bsm = None if own is None else {**entry.cmsy, **own}
     except InputError as error:
         entry.failures[BSM] = str(error)
+    if empirical and BSM in entry.failures:
+        entry.failures[EMPIRICAL] = entry.failures[BSM]
+    elif empirical:
+        entry.empirical = _empirical_keys(fields, entry.bsm or entry.cmsy)
     return entry
+
+
+def _empirical_keys(fields: "_Fields", others: Mapping[str, Any]) -> dict[str, Any]:
+    """What the file says of the stock, without the rules and habits of the original program."""
+    keys = {k: v for k, v in others.items() if k not in ("process_sd", "catchability_years") and v != AUTO}
+    if isinstance(r := keys["r"], Range):
+        # The file's r is Schaefer's, which is twice Fmsy.
+        factor = typical_shape() / 2
+        keys["r"] = Range(factor * r.low, factor * r.high)
+    group = fields.text("Group").lower()
+    return {**keys, "group": group if group in GROUPS else "other"}
 
 
 def _priors(fields: "_Fields", stock: Stock) -> dict[str, Any]:

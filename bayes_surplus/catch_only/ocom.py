@@ -37,7 +37,8 @@ def ocom(stock: Stock, **keys: Unpack[OcomKeys]) -> Fit:
     m
         Natural mortality, in place of `r`: r = 2 · 0.87 · M with lognormal error, as for teleosts.
     final_depletion
-        B/K in the last catch year, drawn as `r` is. The default is CMSY's rule.
+        B/K in the last catch year, drawn as `r` is. The default is CMSY's rule, and
+        ``"learnt"`` gives the range of assessed stocks with such a catch.
     seed
         Every random result follows from it.
 
@@ -65,7 +66,11 @@ def plan(stock: Stock, keys: Mapping[str, Any]) -> tuple[ResolvedPrior, ...]:
     check_catch(stock)
     what = f"{DRAWS:,} draws of {len(stock.years)} years"
     check_memory("catch", draws_bytes(stock, DRAWS), what, "Start the catch later.")
-    return _r_prior(keys), *fixed_priors(stock), catch_rules.depletion_priors(stock, keys)["final_depletion"]
+    return (
+        _r_prior(keys),
+        *fixed_priors(stock),
+        catch_rules.depletion_priors(stock, keys, "ocom")["final_depletion"],
+    )
 
 
 def _r_prior(keys: Mapping[str, Any]) -> ResolvedPrior:

@@ -8,11 +8,11 @@ import numpy as np
 from bayes_surplus._memory import check_memory
 from bayes_surplus.catch_only.ranges import as_range, check_catch, draws_bytes, r_prior, r_warnings
 from bayes_surplus.catch_only.reduction import fixed_priors, reduce_stock, reduction_fit
-from bayes_surplus.catch_rules import DEFAULT_RESILIENCE
+from bayes_surplus.catch_rules import DEFAULT_RESILIENCE, final_prior
 from bayes_surplus.errors import located
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.method import method
-from bayes_surplus.priors import Fixed, Prior, Range, ResolvedPrior, as_given, to_range
+from bayes_surplus.priors import Fixed, Prior, Range, ResolvedPrior, to_range
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.catch_only import SraKeys
@@ -69,9 +69,7 @@ def plan(stock: Stock, keys: Mapping[str, Any]) -> tuple[ResolvedPrior, ...]:
     points = R_VALUES * round(1 / DEPLETION_STEP)
     what = f"up to {points:,} grid points of {len(stock.years)} years"
     check_memory("catch", draws_bytes(stock, points), what, "Start the catch later.")
-    final = (
-        as_given("final_depletion", keys["final_depletion"]) if "final_depletion" in keys else DEFAULT_FINAL
-    )
+    final = final_prior(stock, keys["final_depletion"], "sra") if "final_depletion" in keys else DEFAULT_FINAL
     return as_range(r_prior(keys)), *fixed_priors(stock), as_range(final)
 
 

@@ -23,6 +23,9 @@ def batch(
         bool, typer.Option("--no-report", help="Skip each stock's report. The overview is still written.")
     ] = False,
     save_fits: Annotated[bool, typer.Option("--save-fits", help="Keep each fit's draws as netCDF.")] = False,
+    empirical: Annotated[
+        bool, typer.Option("--empirical", help="Also run the recommended method, and lead with its results.")
+    ] = False,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Local processes. By default, one for each core.")
     ] = None,
@@ -43,6 +46,7 @@ def batch(
         seed=DEFAULT_SEED if seed is None else seed,
         report=not no_report,
         save_fits=save_fits,
+        empirical=empirical,
         workers=workers,
         scheduler=scheduler,
     )

@@ -4,13 +4,22 @@ import textwrap
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import get_args
 
 import pandas as pd
 
 from bayes_surplus._attached import Plottable
 from bayes_surplus._text import listing
-from bayes_surplus.diagnostics import loo, predictive, process, residuals
+from bayes_surplus.diagnostics import (
+    acceptance,
+    forecast_residuals,
+    loo,
+    predictive,
+    process,
+    productivity,
+    residuals,
+)
 from bayes_surplus.diagnostics.checks import Check, NotAssessable, Verdict
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
 from bayes_surplus.diagnostics.jackknife import JACKKNIFE, Jackknife, jackknife
@@ -32,6 +41,7 @@ CONVERGENCE = "Convergence"
 NO_REFITS = "It needs refits, which were not asked for."
 NO_INDEX = "No index is fitted, so nothing can test this result."
 MIN_BFMI = 0.3
+_ICES = "ICES's seven points"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,8 +62,29 @@ class Checklist(Shown, Plottable):
     @property
     def table(self) -> pd.DataFrame:
         """By check: the verdict (pass, warn, fail or not assessable), the statistic judged, and the finding."""
-        rows = [(check.name, check.verdict, check.value, check.finding) for check in self._checks]
-        return pd.DataFrame(rows, columns=["check", "verdict", "value", "finding"]).set_index("check")
+        return _table(self._checks)
+
+    @property
+    def acceptance(self) -> pd.DataFrame:
+        """ICES's seven points for accepting a production model, in the form of `table`."""
+        return _table(self._points)
+
+    @property
+    def osa_residuals(self) -> pd.Series:
+        """One-step-ahead residuals by index and year. They are independent standard normals if the model is right."""
+        require_index(self._fit, "osa_residuals")
+        return forecast_residuals.forecast_residuals(self._fit).copy()
+
+    @property
+    def osa_tests(self) -> pd.DataFrame:
+        """By index: the p-values of those residuals' tests of bias, autocorrelation and normality."""
+        require_index(self._fit, "osa_tests")
+        return self._fit._marked(forecast_residuals.p_values(self._fit))
+
+    @property
+    def productivity(self) -> pd.DataFrame:
+        """Each change in productivity that the model allows, and whether the data support it."""
+        return productivity.changes(self._fit)
 
     @property
     def residuals(self) -> pd.Series:
@@ -70,23 +101,44 @@ class Checklist(Shown, Plottable):
     def caveats(self) -> list[str]:
         return self._fit.caveats
 
+    @cached_property
+    def _points(self) -> list[Check]:
+        return attempt(
+            acceptance.POINTS, lambda: acceptance.points(self._fit, self._checks, self.retrospective)
+        )
+
     def _named(self, verdict: Verdict) -> list[str]:
         return [check.name for check in self._checks if check.verdict == verdict]
 
     def _tally(self) -> str:
-        counts = Counter(check.verdict for check in self._checks)
-        parts = (f"{counts[verdict]} {verdict}" for verdict in get_args(Verdict) if counts[verdict])
-        return f"Of {len(self._checks)} checks: {listing(parts)}."
+        return _tally(self._checks, f"{len(self._checks)} checks")
 
     def _view(self) -> View:
-        table = self.table.drop(columns="value").rename_axis(None)
-        return View(titled("Diagnostics", self._fit), self.caveats, [self._tally()], {"": table})
+        tables = {"": self.table, **({_ICES: self.acceptance} if self._fit.convergence else {})}
+        cells = {title: table.drop(columns="value").rename_axis(None) for title, table in tables.items()}
+        sentences = [self._tally(), *productivity.sentences(self._fit)]
+        return View(titled("Diagnostics", self._fit), self.caveats, sentences, cells)
 
     def __repr__(self) -> str:
         view = self._view()
-        lines = [f"{check.verdict.upper():<15}{check.name}. {check.finding}" for check in self._checks]
-        wrapped = (textwrap.fill(line, 110, subsequent_indent=" " * 15) for line in lines)
-        return "\n".join([View(view.title, view.caveats, view.sentences, {}).text(), "", *wrapped])
+        parts = [View(view.title, view.caveats, view.sentences, {}).text(), _listed(self._checks)]
+        ices = [_tally(self._points, _ICES), _listed(self._points)] if self._fit.convergence else []
+        return "\n\n".join([*parts, *ices])
+
+
+def _table(checks: Sequence[Check]) -> pd.DataFrame:
+    rows = [(check.name, check.verdict, check.value, check.finding) for check in checks]
+    return pd.DataFrame(rows, columns=["check", "verdict", "value", "finding"]).set_index("check")
+
+
+def _tally(checks: Sequence[Check], what: str) -> str:
+    counts = Counter(check.verdict for check in checks)
+    return f"Of {what}: {listing(f'{counts[each]} {each}' for each in get_args(Verdict) if counts[each])}."
+
+
+def _listed(checks: Sequence[Check]) -> str:
+    lines = (f"{check.verdict.upper():<15}{check.name}. {check.finding}" for check in checks)
+    return "\n".join(textwrap.fill(line, 110, subsequent_indent=" " * 15) for line in lines)
 
 
 def check_convergence(fit: Fit) -> Check:
@@ -129,6 +181,7 @@ class _Review:
         fit = self.fit
         return [
             *attempt([residuals.RUNS], lambda: residuals.check_all_runs(fit)),
+            *attempt(list(forecast_residuals.CHECKS.values()), lambda: forecast_residuals.checks(fit)),
             *attempt([residuals.RMSE], lambda: residuals.check_rmse(fit)),
             *attempt([process.PROCESS], lambda: process.check_process(fit)),
             *(

@@ -7,13 +7,17 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.diagnostics.refits import is_state_space
-from bayes_surplus.diagnostics.residuals import fitted_rows
 from bayes_surplus.diagnostics.statistics import power_scaling
 from bayes_surplus.priors import UNIFORM, Beta, Fixed, Keyword, LogNormal, Prior, Range, ResolvedPrior
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import QUANTILES
-from bayes_surplus.statespace.inspection import depletion_log_density, effective_k_prior, prior_draws
+from bayes_surplus.statespace.inspection import (
+    depletion_log_density,
+    effective_k_prior,
+    prior_draws,
+    prior_subjects,
+)
 
 JUDGED = ["B_Bmsy", "F_Fmsy", "MSY"]
 IMPLIED_K = "K with uniform catchability"
@@ -56,10 +60,10 @@ def _entries(fit: Fit) -> Iterator[tuple[str, str, Array, Array | None, Array | 
             yield each.name, each.origin, _drawn_limits(each), _posterior(fit, each), None
         return
     densities = {str(name): values.values.ravel() for name, values in fit._sampled.log_prior.items()}
-    drawn = prior_draws(fit, _PRIOR_DRAWS, fit.seed)
+    drawn, subjects = prior_draws(fit, _PRIOR_DRAWS, fit.seed), prior_subjects(fit)
     for each in free:
         limits = _limits(each.prior, drawn.get(each.name))
-        yield each.name, each.origin, limits, _posterior(fit, each), densities.get(each.name)
+        yield each.name, each.origin, limits, subjects.get(each.name), densities.get(each.name)
     if implied := effective_k_prior(fit):
         pull = np.sum([densities[each.name] for each in fit.priors if each.prior == UNIFORM], axis=0)
         yield IMPLIED_K, "implied", _limits(implied), fit.draws("K"), pull
@@ -94,14 +98,8 @@ def _drawn_limits(resolved: ResolvedPrior) -> Array:
 
 
 def _posterior(fit: Fit, resolved: ResolvedPrior) -> Array | None:
-    """The draws of the quantity that a prior is on."""
-    stem, _, label = resolved.name.removesuffix("]").partition("[")
-    if stem == "initial_depletion" and is_state_space(fit) and not isinstance(resolved.prior, Range):
-        return fit.draws("psi")
-    if stem.endswith("_depletion"):
-        return fit.draws("B_K", fit.stock.years[0] if stem == "initial_depletion" else resolved.prior.year)
-    if stem in ("catchability", "extra_index_sd"):
-        rows = fitted_rows(fit)
-        block = rows["block"][rows["catchability" if stem == "catchability" else "variance"] == label].iloc[0]
-        return fit.posterior[stem].sel(index=block).values.ravel()
-    return fit.draws(stem, resolved.prior.year) if stem in fit.posterior else None
+    """The draws of the quantity that a catch-only method's prior is on."""
+    if resolved.name.endswith("_depletion"):
+        initial = resolved.name == "initial_depletion"
+        return fit.draws("B_K", fit.stock.years[0] if initial else resolved.prior.year)
+    return fit.draws(resolved.name) if resolved.name in fit.posterior else None

@@ -19,7 +19,7 @@ from bayes_surplus.priors import NONE, Prior, Range
 from bayes_surplus.production import Array, Quadrant
 from bayes_surplus.results.fit import PARAMETERS, STATUS, Fit
 from bayes_surplus.settings.review import DEFAULT_RANGES
-from bayes_surplus.statespace.inspection import depletion_log_density
+from bayes_surplus.statespace.inspection import depletion_log_density, spec_of
 
 FEWEST_DRAWS = 200
 LARGEST_ERROR = 0.0125
@@ -96,14 +96,16 @@ class Pool:
 def depletion_pool(fit: Fit) -> Pool:
     """The draws of `fit`, with those of refits that reach the ranges which its own draws do not."""
     companions = [prior for prior in _COMPANIONS if prior != own_prior(fit, "final_depletion")]
-    fits = [fit]
+    # The learnt prior of `empirical` is on B/K before the gaps, so no range can take its place by reweighting.
+    gaps = spec_of(fit).gaps
+    fits = [] if gaps and "final_depletion" in gaps.before else [fit]
     with progress("Refits for the slider", len(companions)) as advance:
         for prior in companions:
             # Without one of them the slider answers for fewer ranges, but no less exactly.
             with suppress(InputError, FitError):
                 fits.append(with_final_depletion(fit, prior))
             advance()
-    return pool([each for each in fits if each is fit or each.converged])
+    return pool([each for each in fits if each is fit or each.converged] or fits)
 
 
 def pool(fits: Sequence[Fit]) -> Pool:
@@ -118,7 +120,7 @@ def pool(fits: Sequence[Fit]) -> Pool:
 
 
 def _last_year(fit: Fit) -> dict[str, Array]:
-    last = fit.posterior[[*PARAMETERS, *STATUS]].isel(year=-1)
+    last = fit._last_year[[*PARAMETERS, *STATUS]]
     step = -(-last["r"].size // _MOST_DRAWS)
     return {str(name): draws.values[:, ::step] for name, draws in last.items()}
 

@@ -13,6 +13,7 @@ from bayes_surplus.production import Array
 
 # The mean range of two normal values, in standard deviations.
 _D2 = 1.128
+LAGS = 4
 _POWERS = (0.99, 1.01)
 
 
@@ -49,6 +50,35 @@ def runs_test(residuals: ArrayLike) -> Runs:
         p_value = normal_cdf((runs - 1 - pairs / size) / math.sqrt(variance))
     limit = 3 * float(np.abs(np.diff(values)).mean()) / _D2 if values.size > 1 else math.nan
     return Runs(runs, positive, size - positive, p_value, limit)
+
+
+def bias_test(residuals: Array) -> float:
+    """The p-value of Student's test that the mean is zero."""
+    from scipy.special import stdtr
+
+    count = len(residuals)
+    return float(2 * stdtr(count - 1, -abs(residuals.mean()) / residuals.std(ddof=1) * math.sqrt(count)))
+
+
+def autocorrelations(residuals: Array, lags: int = LAGS) -> Array:
+    centred = residuals - residuals.mean()
+    return np.array([centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)]) / (centred @ centred)
+
+
+def ljung_box_test(residuals: Array) -> float:
+    """The p-value of Ljung and Box's test that there is no autocorrelation at the first `LAGS` lags."""
+    from scipy.special import chdtrc
+
+    count = len(residuals)
+    weighted = autocorrelations(residuals) ** 2 / (count - np.arange(1, LAGS + 1))
+    return float(chdtrc(LAGS, count * (count + 2) * weighted.sum()))
+
+
+def normality_test(residuals: Array) -> float:
+    """The p-value of Shapiro and Wilk's test."""
+    from scipy.stats import shapiro
+
+    return float(shapiro(residuals).pvalue)
 
 
 def rmse(residuals: ArrayLike) -> float:

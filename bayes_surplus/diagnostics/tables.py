@@ -22,6 +22,9 @@ def review_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
     differences = _each(review.pairs, lambda pair: review.attribution(*pair).table)
     parts = {
         "diagnostics.csv": {name: each.table for name, each in checklists.items()},
+        "acceptance.csv": {
+            name: each.acceptance for name, each in checklists.items() if each._fit.convergence
+        },
         "retrospective.csv": {name: each.table for name, each in peeled.items()},
         "hindcast.csv": {name: each.mase for name, each in peeled.items()},
         "jackknife.csv": {name: each.jackknife.table for name, each in checklists.items() if each.jackknife},

@@ -32,6 +32,13 @@ class Layout:
         self.free = np.flatnonzero(np.concatenate([each.free for each in self.variables])[order])
         self.free_parameters = self.free[self.free < self.first_state]
         self.states = np.arange(self.first_state, self.size)
+        # The variable that ends the point steers the frame. Any others that change through time follow it.
+        self.steering = next(place for place in places if self.size - 1 in place)
+        gaps = [
+            np.diff(each.times) if each.times is not None and len(each) > 1 else [1]
+            for each in self.variables
+        ]
+        self.time_steps = np.repeat([np.mean(each) for each in gaps], np.diff(ends, prepend=0))[order]
         self.spine = [int(self.places[variable.name][at]) for variable, at in problem.spine]
         self.minor = np.isin(
             self.free_parameters, [p for v in self.variables if v.minor for p in self.places[v.name]]

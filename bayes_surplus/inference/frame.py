@@ -30,8 +30,9 @@ from bayes_surplus.inference.whitening import (
 
 # Only this many parameters are decorrelated in full, which keeps the cost linear in their number.
 _LEADING = 16
-# Each state is held to the reference with this share of its own precision about it. Without that,
-# unstable dynamics amplify the linearisation's error; with much more, the states stop following their variance.
+# Each state is held to the reference with this share of its own precision about it, for each unit of time.
+# Without that, unstable dynamics amplify the linearisation's error; with much more, the states stop following
+# their variance.
 _ANCHOR = 0.2
 # A state that is held this hard is a parameter.
 _PINNED = 1e24
@@ -97,13 +98,13 @@ def fitted_target(compiled: Compiled, draws: Array) -> Target:
     bends = _bends(layout, draws)
     points = whitening.unbent(bends, draws)
     # The most uncertain state, and the last, are the two that the others cannot be trusted to steer.
-    widest, last = int(layout.states[points[:, layout.states].var(axis=0).argmax()]), layout.size - 1
+    widest, last = int(layout.steering[points[:, layout.steering].var(axis=0).argmax()]), layout.size - 1
     pinned = [widest, last] if last - widest > 3 * compiled.reach else [widest]
     spine, order = np.zeros(layout.size), _Order.of(layout, pinned)
     spine[[widest, *layout.spine]] = 1.0
 
     pushes = _pushes(plain_target(compiled, draws[0]), bends, points, draws)
-    regression = _Regression(points, spine, pushes, order.leading)
+    regression = _Regression(points, spine, pushes, order.leading, _ANCHOR * layout.time_steps)
     knots, spreads = regression.knots()
     minor = layout.free_parameters[layout.minor]
     knots[:, CENTRE, minor], knots[:, LOADINGS:, minor] = points[:, minor].mean(axis=0), 0.0
@@ -154,8 +155,10 @@ def _pushes(target: Target, bends: Array, points: Array, draws: Array) -> Array:
 class _Regression:
     """Every coordinate on the place along the spine and on the leading parameters, about each knot in turn."""
 
-    def __init__(self, points: Array, spine: Array, pushes: Array, leading: np.ndarray) -> None:
-        self.mean, self.spine, self.leading = points.mean(axis=0), spine, leading
+    def __init__(
+        self, points: Array, spine: Array, pushes: Array, leading: np.ndarray, anchor: Array
+    ) -> None:
+        self.mean, self.spine, self.leading, self.anchor = points.mean(axis=0), spine, leading, anchor
         along = (points - self.mean) @ spine
         order = along.argsort()
         self.offsets, self.along, self.pushes = (points - self.mean)[order], along[order], pushes[order]
@@ -197,7 +200,7 @@ class _Regression:
         offsets, pushes = self.offsets[near] - middle, self.pushes[near]
         stiffness = np.maximum(-(weights @ (pushes * offsets)) / (weights @ offsets**2 + 1e-12), 0.0)
         push = weights @ pushes + stiffness * (self.mean + middle)
-        return intercept, slope, [_ANCHOR / unexplained + stiffness, stiffness, push], loadings
+        return intercept, slope, [self.anchor / unexplained + stiffness, stiffness, push], loadings
 
     def _about(self, weights: Array, near: slice) -> tuple[Array, Array, Array, Array]:
         """The line along the spine; and about it, the covariances with the leading parameters and the variances."""

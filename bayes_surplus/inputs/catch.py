@@ -34,6 +34,8 @@ class Catch:
     seasons: pd.DataFrame
     dropped: pd.Index
     columns: list[str]
+    # The years whose total is an interpolation.
+    missing: tuple[int, ...] = ()
 
 
 def read_catch(source: Source) -> Catch:
@@ -42,13 +44,33 @@ def read_catch(source: Source) -> Catch:
         check_not_negative(listed.values[name], listed.place)
     yearly = _finished_years(listed)
     total, used = _total(yearly)
-    total = total.rename("catch")
+    total, missing = _interpolated(total.rename("catch"), yearly)
     check_catch(total, yearly.place)
     for doubt in catch_doubts(total):
         source.caution(doubt)
     unit = words.catch_unit(used[0]) if len(used) == 1 else ""
     dropped = listed.values.index.difference(total.index)
-    return Catch(total, unit or yearly.unit, seasonal_catch(yearly, total), dropped, used)
+    return Catch(total, unit or yearly.unit, seasonal_catch(yearly, total), dropped, used, missing)
+
+
+def _interpolated(total: pd.Series, yearly: Yearly) -> tuple[pd.Series, tuple[int, ...]]:
+    """If asked for: each gap filled evenly in logs, or in plain numbers beside a zero, and the years of the gaps."""
+    source = yearly.table.source
+    if not source.hints.missing_catch or total.empty:
+        return total, ()
+    years = pd.Index(range(total.index[0], total.index[-1] + 1), name="year")
+    if 2 * total.count() < len(years):
+        raise source.error(
+            f"most years from {years[0]} to {years[-1]} have no catch, which is too many to estimate. Check the "
+            "first and last years, or start later."
+        )
+    known = total.reindex(years)
+    fished = (known.ffill() > 0) & (known.bfill() > 0)
+    in_logs = np.exp(np.log(known.where(known > 0)).interpolate(limit_area="inside"))
+    filled = known.fillna(in_logs.where(fished, known.interpolate(limit_area="inside")))
+    if missing := years[known.isna() & filled.notna()].tolist():
+        source.remark(f"the catch is missing for {year_spans(missing)}, and will be estimated.")
+    return filled, tuple(missing)
 
 
 def _finished_years(yearly: Yearly) -> Yearly:
@@ -244,12 +266,16 @@ def _sum(yearly: Yearly, fleets: list[str]) -> pd.Series:
     if blank.any(axis=None):
         source.remark(f"counted blanks in {some(blank.columns[blank.any()])} as no catch.")
     if source.hints.blank_catch is None:
-        _check_holes(yearly, values, blank, total)
+        total[_check_holes(yearly, values, blank, total)] = np.nan
     return total
 
 
-def _check_holes(yearly: Yearly, values: pd.DataFrame, blank: pd.DataFrame, total: pd.Series) -> None:
-    """A fleet's blank is no catch before it starts, after it stops, or where a dash says so."""
+def _check_holes(yearly: Yearly, values: pd.DataFrame, blank: pd.DataFrame, total: pd.Series) -> list[int]:
+    """A fleet's blank is no catch before it starts, after it stops, or where a dash says so.
+
+    Any other is refused, unless missing catch is to be estimated. The years of those are returned.
+    """
+    unknown = []
     material = values.div(total, axis=0) > _MATERIAL_SHARE
     holes = blank & material.shift(1, fill_value=True) & material.shift(-1, fill_value=True)
     for row, column in zip(*np.nonzero(holes.to_numpy()), strict=True):
@@ -266,7 +292,11 @@ def _check_holes(yearly: Yearly, values: pd.DataFrame, blank: pd.DataFrame, tota
                 f"{name} has no catch for {years}, next to years with one; it counts as zero."
             )
             continue
+        if yearly.table.source.hints.missing_catch:
+            unknown.append(year)
+            continue
         raise InputError(
             f"{yearly.place(year, name)}: the catch of {name} is missing for {year}, between years with a catch. "
-            'Give an estimate or 0, or set blank_catch = "zero".'
+            'Give an estimate or 0, or set blank_catch = "zero" or missing_catch = "estimate".'
         )
+    return unknown

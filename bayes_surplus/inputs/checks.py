@@ -14,6 +14,7 @@ Place = Callable[[int, str], str]
 """Where in its file a year's value of a named series stands."""
 
 FEWEST_YEARS = 3
+_OR_ESTIMATE = 'To have the model estimate a gap between known years, set missing_catch = "estimate".'
 
 
 def year_spans(years: list[int]) -> str:
@@ -34,12 +35,12 @@ def check_catch(catch: pd.Series, place: Place) -> None:
         gap = f"year {before + 1} is" if after - before == 2 else f"years {before + 1} to {after - 1} are"
         raise InputError(
             f"{place(after, name)}: there is a gap from {before} to {after}: the {gap} missing. Give a catch "
-            "for every year (0 if there was none), or correct the year."
+            f"for every year (0 if there was none), or correct the year. {_OR_ESTIMATE}"
         )
     if missing := list(catch.index[catch.isna()]):
         raise InputError(
             f"{place(missing[0], name)}: the catch is missing for {year_spans(missing)}. Give an estimate, or 0 "
-            "if there was no catch; or remove such years from the start or end."
+            f"if there was no catch; or remove such years from the start or end. {_OR_ESTIMATE}"
         )
     check_not_negative(catch, place)
     if len(years) < FEWEST_YEARS:

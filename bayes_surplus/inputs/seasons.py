@@ -28,7 +28,7 @@ def unfinished_year(yearly: Yearly) -> list[Season]:
 
 def seasonal_catch(yearly: Yearly, total: pd.Series) -> pd.DataFrame:
     """Each row is scaled to its total, to take up rounding. It is NaN where the seasons do not make up the total."""
-    table = _by_season(yearly).fillna(0.0)
+    table = _by_season(yearly).reindex(total.index).fillna(0.0)
     summed = table.sum(axis=1)
     scale = (total / summed).where(total > 0, 1.0)
     return table.mul(scale.where((scale - 1).abs() < 0.02), axis=0)

@@ -30,6 +30,8 @@ def read_stock(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     blank_catch: Literal["zero"] | None = None,
+    missing_catch: Literal["estimate"] | None = None,
+    covariate: Data | Sequence[Data] | None = None,
 ) -> Stock:
     """Read a stock's catch and abundance indices, check them, and join them on the year.
 
@@ -57,6 +59,10 @@ def read_stock(
         The code page of a text file, if the guess is wrong.
     blank_catch
         ``"zero"`` counts every blank among the fleets as no catch.
+    missing_catch
+        ``"estimate"`` accepts gaps between years of known catch, for the state-space model to estimate.
+    covariate
+        Yearly series such as temperature, given as `index` is, for the key ``productivity_covariate``.
 
     Returns
     -------
@@ -68,9 +74,9 @@ def read_stock(
     >>> stock = bs.read_stock("catch.csv", index="cpue.csv", name="Kawakawa", unit="t")  # doctest: +SKIP
     """
     shared = {"sheet": sheet, "stock": stock, "decimal": decimal, "encoding": encoding}
-    source = load(catch, "catch", blank_catch=blank_catch, **shared)
+    source = load(catch, "catch", blank_catch=blank_catch, missing_catch=missing_catch, **shared)
     indices, errors = _load_all(index, "index", shared), _load_all(index_se, "index_se", shared)
-    return stock_from(source, indices, errors, name, unit, note)
+    return stock_from(source, indices, errors, name, unit, note, _load_all(covariate, "covariate", shared))
 
 
 def stock_from(
@@ -80,6 +86,7 @@ def stock_from(
     name: str = "",
     unit: str = "",
     note: str = "",
+    covariates: Sequence[Source] = (),
 ) -> Stock:
     catch = read_catch(source)
     for each in indices:
@@ -97,8 +104,24 @@ def stock_from(
             f'its header says {catch.unit}, but the unit is given as "{unit}". Nothing was converted.'
         )
     labels = name or source.hints.stock or "", unit or catch.unit, note
-    remarks = finish([source, *indices, *errors])
-    return Stock(catch.total, read.values, index_se, *labels, remarks, read.timing, read.kinds, catch.seasons)
+    others = read.timing, read.kinds, catch.seasons, _covariates(covariates, catch.total.index), catch.missing
+    return Stock(
+        catch.total, read.values, index_se, *labels, finish([source, *indices, *errors, *covariates]), *others
+    )
+
+
+def _covariates(sources: Sequence[Source], years: pd.Index) -> pd.DataFrame:
+    table = pd.DataFrame(index=years)
+    for source in sources:
+        values = read_yearly(source).values.reindex(years).dropna(axis=1, how="all")
+        if values.empty:
+            raise source.error(f"it has no value in the catch years {years[0]}–{years[-1]}. Check its years.")
+        for name in values.columns.intersection(table.columns):
+            raise source.error(
+                f"the covariate {name} is given twice. List each file once, or rename the column."
+            )
+        table = table.join(values)
+    return table
 
 
 def _load_all(data: Data | Sequence[Data] | None, role: str, shared: dict[str, Any]) -> list[Source]:

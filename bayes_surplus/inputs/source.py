@@ -36,11 +36,17 @@ IndexKind = Literal["relative", "absolute", "effort", "F", "F_Fmsy", "B_K", "B_B
 
 _START_CHARACTERS = 50_000
 LENGTH_KEYS = ("date_order", "class_width", "classes", "year")
-_ONLY_FOR = {"blank_catch": "catch", "kind": "index", **dict.fromkeys(LENGTH_KEYS, "lengths")}
+_ONLY_FOR = {
+    "blank_catch": "catch",
+    "missing_catch": "catch",
+    "kind": "index",
+    **dict.fromkeys(LENGTH_KEYS, "lengths"),
+}
 _CHOICES = {
     "kind": get_args(IndexKind),
     "decimal": (".", ","),
     "blank_catch": ("zero",),
+    "missing_catch": ("estimate",),
     "date_order": ("day_first", "month_first"),
     "classes": ("midpoints", "lower", "upper"),
 }
@@ -69,6 +75,7 @@ class Hints:
     classes: str | None = None
     year: int | None = None
     kind: str | None = None
+    missing_catch: str | None = None
 
     def __post_init__(self) -> None:
         for key, choices in _CHOICES.items():
@@ -142,7 +149,7 @@ def keyed(columns: Iterable[str]) -> str:
 
 
 def load(data: Data | Source, role: str, **shared: Any) -> Source:
-    """Load `data` as a table of `role`: catch, index, index_se or lengths. Its own keys override `shared`."""
+    """Load `data` as a table of `role`: catch, index, index_se, covariate or lengths. Its own keys come first."""
     own: dict[str, Any] = {}
     if isinstance(data, Mapping) and "file" in data:
         own = dict(data)

@@ -30,6 +30,10 @@ class Stock:
     index_kinds
         What a series measures, such as ``"effort"``, where the file says. A scenario's ``timing`` and
         ``kind`` override these two.
+    covariates
+        Series such as temperature, with a row for each catch year, for ``productivity_covariate``.
+    missing_catch_years
+        The years whose catch is not known. `catch` holds an interpolation for them.
     """
 
     catch: pd.Series
@@ -44,6 +48,8 @@ class Stock:
     # Catch by year and equal part of the year (columns 1-4 for quarters, 1-12 for months). A row adds up to
     # the year's catch, or is NaN where only the total is known. No columns where the file has totals alone.
     _seasonal_catch: pd.DataFrame = field(default_factory=pd.DataFrame)
+    covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    missing_catch_years: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         timing = self.index_timing.reindex(index=self.index.index, columns=self.index.columns)
@@ -51,6 +57,7 @@ class Stock:
         object.__setattr__(self, "index_timing", timing.astype(float).where(self.index.notna()))
         object.__setattr__(self, "index_kinds", kinds)
         object.__setattr__(self, "_seasonal_catch", self._seasonal_catch.reindex(self.catch.index))
+        object.__setattr__(self, "covariates", self.covariates.reindex(self.catch.index))
 
     @property
     def years(self) -> NDArray[np.int64]:
@@ -67,6 +74,7 @@ class Stock:
             years = self.index[name].dropna().index
             about = describe_index(self.index_se[name], self.index_timing[name], self.index_kinds.get(name))
             lines.append(f"  index {name}: {len(years)} values, {years.min()}–{years.max()}{about}")
+        lines += [f"  covariate {name}: {values.count()} values" for name, values in self.covariates.items()]
         return "\n".join([*lines, *([f"Note: {self.note}"] if self.note else [])])
 
     def _to_dataset(self) -> xr.Dataset:
@@ -85,6 +93,11 @@ class Stock:
             data["index_kind"] = "index", np.array(kinds, dtype=str)
         if not self._seasonal_catch.empty:
             data["seasonal_catch"] = ("year", "season"), self._seasonal_catch.to_numpy(float)
+        if not self.covariates.empty:
+            data["covariate_value"] = ("year", "covariate"), self.covariates.to_numpy(float)
+            data["covariate"] = np.array(self.covariates.columns, dtype=str)
+        if self.missing_catch_years:
+            data["catch_is_missing"] = "year", np.isin(self.years, self.missing_catch_years).astype("int8")
         return data
 
     @classmethod
@@ -101,7 +114,14 @@ class Stock:
         if "seasonal_catch" in data:
             seasons = pd.DataFrame(data["seasonal_catch"].values, years, range(1, data.sizes["season"] + 1))
         catch = pd.Series(data["catch"].values, years, name="catch")
-        return cls(catch, index, index_se, name, unit, note, tuple(remarks), timing, kinds, seasons)
+        covariates = pd.DataFrame()
+        if "covariate" in data:
+            covariates = pd.DataFrame(
+                data["covariate_value"].values, years, data["covariate"].values.tolist()
+            )
+        missing = years[data["catch_is_missing"].values > 0].tolist() if "catch_is_missing" in data else ()
+        labels = name, unit, note, tuple(remarks)
+        return cls(catch, index, index_se, *labels, timing, kinds, seasons, covariates, tuple(missing))
 
 
 def describe_index(errors: pd.Series, timing: pd.Series, kind: str | None) -> str:

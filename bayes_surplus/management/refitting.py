@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,18 +15,23 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.management.data import Observed, extended
 from bayes_surplus.model import equations
-from bayes_surplus.priors import NONE, Fixed, LogNormal, Prior, to_lognormal
+from bayes_surplus.model.spec import ModelSpec
+from bayes_surplus.priors import LEARNT, NONE, Fixed, LogNormal, Prior, ResolvedPrior, to_lognormal
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import STATE_SPACE_METHODS
-from bayes_surplus.settings.state_space import StateSpaceKeys
+from bayes_surplus.settings.state_space import EmpiricalKeys
 from bayes_surplus.statespace.inspection import held_settings
 from bayes_surplus.statespace.plan import resolve
 from bayes_surplus.statespace.quick import Estimates, estimate
+from bayes_surplus.statespace.saved import with_priors
 
-# These are the sampler's, or would add a parameter for every year.
-UNUSED_KEYS = ("seed", "chains", "draws", "tune", "target_accept", "retries", "catch_cv", "extend")
+# These are the sampler's, would add a parameter for every year, or need data that the future lacks.
+UNUSED_KEYS = (
+    *("seed", "chains", "draws", "tune", "target_accept", "retries", "catch_cv", "extend"),
+    *("productivity_drift", "productivity_covariate", "covariate_effect"),
+)
 _MOST_SHIFTS = 5
 _SHARED_PRIORS = ("r", "K", "initial_depletion", "intermediate_depletion", "final_depletion")
 # log(Fmsy · B) is this sum of the estimates: log r, log K, log shape and log B/K.
@@ -39,6 +44,9 @@ class ManagementModel:
 
     method: str
     keys: Mapping[str, Any]
+    # Those of `empirical`, as the real data gave them, and the position of the real data's last year.
+    learnt: Mapping[str, ResolvedPrior] = field(default_factory=dict)
+    last: int = 0
 
     @classmethod
     def like(cls, fit: Fit, real: Stock, changes: Mapping[str, Any]) -> "ManagementModel":
@@ -50,8 +58,26 @@ class ManagementModel:
         if fit.method == "bsm":
             keys["r"] = _r_prior_for_bsm(fit, keys, real)
         keys |= changes
-        priors = {each.name: each.prior for each in method_named(method).plan(real, keys)}
-        return cls(method, _pinned(keys, priors, real))
+        priors = {each.name: each for each in method_named(method).plan(real, keys)}
+        if method == "empirical":
+            return cls(
+                method,
+                keys,
+                {n: each for n, each in priors.items() if each.origin != "given"},
+                len(real.years) - 1,
+            )
+        return cls(method, _pinned(keys, {name: each.prior for name, each in priors.items()}, real))
+
+    def spec(self, stock: Stock) -> ModelSpec:
+        spec = resolve(stock, self.method, self.keys)
+        if not self.learnt:
+            return spec
+        spec = with_priors(spec, self.learnt)
+        dated = (
+            replace(each, position=self.last) if each.name == "final_depletion" else each
+            for each in spec.status_priors
+        )
+        return replace(spec, status_priors=tuple(dated))
 
 
 def _to_advice_year(data: Observed) -> tuple[Stock, Array, Array]:
@@ -78,7 +104,9 @@ def _keys_of(fit: Fit, real: Stock) -> dict[str, Any]:
     if fit.method == "bsm" or fit.method not in STATE_SPACE_METHODS:
         priors = {each.name: each.prior for each in fit.priors if each.name in _SHARED_PRIORS}
         given = {**priors, **given, "recruitment_limit": fit.dynamics.recruitment_limit}
-    keys: dict[str, Any] = dict(validate_keys(StateSpaceKeys, {**given, "catch_cv": 0.0}))
+    keys: dict[str, Any] = dict(validate_keys(EmpiricalKeys, {**given, "catch_cv": 0.0}))
+    if fit.method != "empirical" and keys.get("final_depletion") == LEARNT:
+        keys["final_depletion"] = next(each.prior for each in fit.priors if each.name == "final_depletion")
     if fit.catch_only:
         keys.pop("exclude_indices", None)
     # A series of effort has become one of catch per effort, under another name.
@@ -135,9 +163,12 @@ class Refitting:
     def __call__(self, data: Observed) -> Array:
         first = self.last is None
         stock, catch, index = _to_advice_year(data)
-        spec = resolve(stock, self.model.method, self.model.keys)
+        spec = self.model.spec(stock)
         with np.errstate(all="ignore"):
-            self.last = estimate(spec, catch, index, self.last)
+            if first and _all_alike(catch) and _all_alike(index):
+                self.last = _repeated(estimate(spec, catch[:1], index[:1]), len(catch))
+            else:
+                self.last = estimate(spec, catch, index, self.last)
         advice = np.full(len(catch), np.nan)
         found = self.last.found
         advice[found] = self._advice(self.last.mean[found], self.last.covariance[found])
@@ -151,3 +182,14 @@ class Refitting:
         sd = np.sqrt(np.einsum("i,nij,j->n", _LOG_CATCH_AT_FMSY, cov, _LOG_CATCH_AT_FMSY))
         log_catch = (mean * _LOG_CATCH_AT_FMSY).sum(axis=1) + ndtri(self.rule.percentile / 100) * sd
         return self.rule.fishing(b_bmsy) * np.exp(log_catch)
+
+
+def _all_alike(by_replicate: Array) -> bool:
+    """As the data are until the first simulated year is reported."""
+    return np.array_equal(by_replicate[1:], by_replicate[:-1], equal_nan=True)
+
+
+def _repeated(one: Estimates, count: int) -> Estimates:
+    values = {name: each.repeat(count, axis=0) for name, each in one.values.items()}
+    mean, covariance, found = (each.repeat(count, axis=0) for each in (one.mean, one.covariance, one.found))
+    return Estimates(mean, covariance, found, values)

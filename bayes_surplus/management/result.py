@@ -14,7 +14,7 @@ from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.advice.catch_options import catch_advice
 from bayes_surplus.advice.ensembles import Ensemble
 from bayes_surplus.advice.matrix import CONDITIONS
-from bayes_surplus.advice.population import MAX_SHARE_TAKEN
+from bayes_surplus.advice.population import MAX_SHARE_TAKEN, productivity_note
 from bayes_surplus.advice.projection import NOTABLE_CAPPING, events
 from bayes_surplus.advice.strategies import Schedule
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
@@ -26,6 +26,8 @@ from bayes_surplus.management.surveys import MADE_UP, MADE_UP_YEARS
 from bayes_surplus.management.tuning import TOLERANCE, Tuned
 from bayes_surplus.results.display import View
 from bayes_surplus.results.result import QUANTILES, STATISTICS
+from bayes_surplus.settings.advice import FutureKeys
+from bayes_surplus.settings.keys import key_names
 from bayes_surplus.settings.management import BASE
 
 QUANTITIES = ("B", "B_K", "B_Bmsy", "F_Fmsy", "catch", "advice")
@@ -224,7 +226,7 @@ class ManagementSimulation(Shown, Plottable):
     def _disagreements(self) -> list[str]:
         """A refitted model that starts out at odds with the truth explains much of its procedure's record."""
         estimates = {name: self._runs[name, BASE].first_estimate for name in self._candidates}
-        future = {key: self._keys[key] for key in ("interim_catch", "current_catch") if key in self._keys}
+        future = {key: self._keys[key] for key in key_names(FutureKeys) if key in self._keys}
         found: dict[str, list[str]] = {}
         for name, estimate in estimates.items():
             if estimate:
@@ -258,6 +260,7 @@ class ManagementSimulation(Shown, Plottable):
             f"{keys['replicates']:,} replicates run from {years[0]} to {years[-1]}.",
             f"Advice uses data up to {lag} year{'s' * (lag > 1)} before its first year, and is "
             + (f"carried out with a log sd of {sd:g}." if sd else "carried out exactly."),
+            *productivity_note(self._source.fits.values(), keys),
             self._monitoring,
             *([self._source._membership()] if len(self._source.fits) > 1 else []),
             *trials,

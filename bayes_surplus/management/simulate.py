@@ -53,6 +53,7 @@ def simulate_management(
     interim_catch: Catches | float | None = None,
     current_catch: float | None = None,
     process_sd: float | None = None,
+    productivity_years: int | Sequence[int] | None = None,
     seed: int | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
@@ -87,7 +88,7 @@ def simulate_management(
         By default ``{"event": "green", "probability": 0.6, "years": [11, 15]}``.
     limit
         The limit reference point; by default ``{"B_Bmsy": 0.3}``.
-    interim_catch, current_catch, process_sd, seed
+    interim_catch, current_catch, process_sd, productivity_years, seed
         As in `project`.
     scheduler, workers
         Share the runs out on an existing Dask scheduler, or among local processes. The results are the same.

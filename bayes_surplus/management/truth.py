@@ -72,7 +72,7 @@ def _truth(
     draws = np.append(np.tile(np.arange(size), count // size), spare)
     # The first member's reported run meets the process errors of `project`.
     process = np.random.default_rng([seed, PROJECTION_STREAM, *(stream if any(stream) else ())])
-    population = Population.of(fit, future, process, keys.get("process_sd"), draws)
+    population = Population.of(fit, future, process, keys, draws)
     depletion = fit.posterior["B_K"].reindex(year=real.years).values.reshape(size, -1)[draws].T
     log_biomass = np.log(depletion * population.K)
     # By year first, so that a longer simulation begins with a shorter one's numbers.

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bayes_surplus.algebra import Value, log, log_gamma, minimum, where
+from bayes_surplus.algebra import Value, exp, log, log_gamma, minimum, where
 from bayes_surplus.factors import Term
-from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, Beta, InverseGamma, LogNormal, Prior, Range
+from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, Beta, Gap, InverseGamma, LogNormal, Prior, Range
 
 RANGE_PRECISION = 100.0
 # Above this B/K a beta prior on status continues along its tangent into a steep wall: its own edge at 1 is a cliff.
@@ -39,6 +39,12 @@ def log_limits(low: float, high: float) -> tuple[float, float]:
 
 def lognormal(value: Value, median: Value, log_sd: Value) -> Term:
     return normal(log(value) - log(median), log_sd * log_sd)
+
+
+def gap(value: Value, usual: Value, wide: Value) -> Term:
+    """A mixture of two lognormals with median 1."""
+    far, near = lognormal(value, 1, wide).log_density, lognormal(value, 1, usual).log_density
+    return Term(far + log(Gap.WIDE_SHARE + (1 - Gap.WIDE_SHARE) * exp(near - far)))
 
 
 def inverse_gamma(sd: Value, shape: Value, scale: Value) -> Term:
@@ -77,6 +83,8 @@ def density_of(prior: Prior, *, on_status: bool = False) -> Density:
     match prior:
         case LogNormal():
             return Density(lognormal, prior.median, prior.log_sd)
+        case Gap():
+            return Density(gap, prior.usual, prior.wide)
         case InverseGamma():
             return Density(inverse_gamma, prior.shape, prior.scale)
         case Beta():

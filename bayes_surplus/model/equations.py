@@ -28,7 +28,10 @@ def surplus_production(depletion: Value, r: Value, shape: Value, recruitment_lim
 def next_depletion(
     depletion: Value, catch: Value, r: Value, K: Value, shape: Value, recruitment_limit: Value = 0
 ) -> Value:
-    """B/K a year on, before process error. It is negative where the stock cannot supply the catch."""
+    """B/K a year on, before process error. It is negative where the stock cannot supply the catch.
+
+    A season's step takes that season's catch, and r over the number of seasons.
+    """
     return depletion + surplus_production(depletion, r, shape, recruitment_limit) - catch / K
 
 
@@ -39,6 +42,17 @@ def next_deviation(deviation: Value, sd: Value, autocorrelation: Value, shock: V
 
 def shock_sd(sd: Value, autocorrelation: Value) -> Value:
     return sd * (1 - autocorrelation * autocorrelation) ** 0.5
+
+
+def seasonal_error(sd: Value, autocorrelation: Value, seasons: int) -> tuple[Value, Value]:
+    """The sd and autocorrelation of one season's process error.
+
+    A year's errors then add up to one with this `sd`, and errors a year apart have this `autocorrelation`.
+    """
+    if seasons == 1:
+        return sd, autocorrelation
+    kept = autocorrelation ** (1 / seasons)
+    return sd / (seasons + 2 * sum((seasons - lag) * kept**lag for lag in range(1, seasons))) ** 0.5, kept
 
 
 def bmsy_k(shape: Value) -> Value:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from bayes_surplus.factors import Array, Values, filled
-from bayes_surplus.model.assembly import Model
-from bayes_surplus.model.equations import POWER_OF_K
-from bayes_surplus.priors import Beta, Fixed, InverseGamma, LogNormal, Prior
+from bayes_surplus.model.assembly import R_CAP, Model
+from bayes_surplus.model.equations import POWER_OF_K, next_deviation
+from bayes_surplus.priors import Beta, Fixed, Gap, InverseGamma, LogNormal, Prior
 
 Shape = tuple[int, ...]
 
@@ -18,9 +18,9 @@ Shape = tuple[int, ...]
 def prior_values(model: Model, shape: Shape, rng: np.random.Generator) -> dict[str, Array]:
     """Draws of every variable."""
     values: dict[str, Array] = {}
-    for name in (*model.parameters, "catch_score"):
+    for name in model.variables:
         values[name] = variable_draws(model, name, values, shape, rng)
-    return values | {"B_K": variable_draws(model, "B_K", values, shape, rng)}
+    return values
 
 
 def variable_draws(model: Model, name: str, given: Values, shape: Shape, rng: np.random.Generator) -> Array:
@@ -28,14 +28,19 @@ def variable_draws(model: Model, name: str, given: Values, shape: Shape, rng: np
     variable, spec = model[name], model.spec
     if name == "B_K":
         return _trajectories(model, given, shape, rng)
-    if name not in model.parameters:
-        return np.where(variable.free, rng.standard_normal((*shape, len(variable))), variable.fixed)
+    if name == "catch_score":
+        return _catch_scores(model, shape, rng)
+    if name == "productivity_walk":
+        steps = rng.standard_normal((*shape, len(variable))) * given.get("productivity_drift", 0.0)
+        return np.exp(steps.cumsum(axis=-1))
     draws = np.empty((*shape, len(variable)))
     for place, prior in enumerate(model.parameters[name].values()):
         if name == "catchability" and not isinstance(prior, LogNormal | Fixed):
             draws[..., place] = _on_the_scale_of_its_index(model, place, given) * rng.lognormal(0, 1, shape)
         else:
             draws[..., place] = _drawn(prior, variable.walls.high if variable.walls else np.inf, shape, rng)
+    if name == "r" and model.has_history_r:
+        return np.minimum(draws * given["msy_gap"] / given["bmsy_gap"], R_CAP * spec.seasons)
     if name == "K" and spec.correlation and isinstance(spec.r, LogNormal) and isinstance(spec.K, LogNormal):
         by_r = (given["r"] / spec.r.median) ** (spec.correlation * spec.K.log_sd / spec.r.log_sd)
         return spec.K.median * by_r * (draws / spec.K.median) ** np.sqrt(1 - spec.correlation**2)
@@ -49,6 +54,10 @@ def _drawn(prior: Prior, cap: float, shape: Shape, rng: np.random.Generator) -> 
             return prior.value
         case LogNormal():
             return np.minimum(prior.median * rng.lognormal(0, prior.log_sd, shape), cap)
+        case Gap():
+            return rng.lognormal(
+                0, np.where(rng.uniform(size=shape) < Gap.WIDE_SHARE, prior.wide, prior.usual)
+            )
         case Beta():
             return rng.beta(prior.a, prior.b, shape)
         case InverseGamma():
@@ -66,6 +75,15 @@ def _on_the_scale_of_its_index(model: Model, place: int, given: Values) -> Array
     power = POWER_OF_K.get(rows["quantity"].iloc[0], 0)
     per_k = given["K"][..., 0] / (model.catch.mean() if power < 0 else 1.0)
     return np.exp(rows["log_value"].mean()) / per_k**power
+
+
+def _catch_scores(model: Model, shape: Shape, rng: np.random.Generator) -> Array:
+    variable, correlation = model["catch_score"], model.spec.catch_correlation
+    scores = np.where(variable.free, rng.standard_normal((*shape, len(variable))), variable.fixed)
+    if correlation is not None:
+        for year in np.flatnonzero(correlation):
+            scores[..., year] = next_deviation(scores[..., year - 1], 1, correlation[year], scores[..., year])
+    return scores
 
 
 def _trajectories(model: Model, given: Values, shape: Shape, rng: np.random.Generator) -> Array:

@@ -46,7 +46,7 @@ def build_model(model: Model, start: Values) -> pm.Model:
             elif len(variable):
                 values[name] = (
                     pt.as_tensor(variable.fixed)
-                    if name in BY_INDEX
+                    if name in BY_INDEX or len(variable) > 1
                     else pm.Data(name, variable.fixed[0])[None]
                 )
         _add_reported_quantities(model, values)
@@ -111,7 +111,7 @@ def _add_random_variable(model: Model, name: str, earlier: dict[str, Tensor], st
 
 
 def _add_reported_quantities(model: Model, values: Values) -> None:
-    built, years = pm.modelcontext(None), np.arange(len(model.catch))
+    built, years = pm.modelcontext(None), model.years
 
     def add(name: str, value: Tensor, dimension: str | None = None, labels: Any = None) -> None:
         if name not in built.named_vars:
@@ -119,9 +119,11 @@ def _add_reported_quantities(model: Model, values: Values) -> None:
                 built.add_coord(dimension, labels)
             pm.Deterministic(name, value, dims=dimension)
 
-    curve, measure = filled(model.curve, values), filled(model.measure("B_K", years), values)
-    for name, value in (("Fmsy", curve.fmsy), ("Bmsy", curve.bmsy), ("MSY", curve.msy)):
-        add(name, value[0])
+    curve = filled(model.productivity(years), values).of(filled(model.curve, values))
+    add("Bmsy", curve.bmsy[0])
+    for name, value in (("Fmsy", curve.fmsy), ("MSY", curve.msy)):
+        add(name, value, "year") if model.spec.productivity else add(name, value[0])
+    measure = filled(model.measure("B_K", years), values)
     for name in ("B_K", "B_Bmsy", "F_Fmsy"):
         add(name, QUANTITIES[name](measure.start, measure.catch.true, curve), "year")
     for name in (each for each in BY_INDEX if each in values):

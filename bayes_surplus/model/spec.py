@@ -69,6 +69,29 @@ class Limits:
     index_sd_cap: float | None = None
 
 
+@dataclass(frozen=True)
+class Gaps:
+    """The priors of `terms.Gaps`, and the names of the priors that are on the history's curve, `before` the gaps."""
+
+    bmsy: Prior
+    msy: Prior
+    before: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChangingProductivity:
+    """The priors of `terms.Productivity`, and its data. Each part may be absent."""
+
+    # The first year of each period after the first.
+    changes: tuple[int, ...] = ()
+    ratio: Prior | None = None
+    # Of the random walk's yearly sd.
+    drift: Prior | None = None
+    effect: Prior | None = None
+    # By catch year, in standard deviations from its mean.
+    covariate: Array | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class ModelSpec:
     stock: Stock
@@ -84,10 +107,18 @@ class ModelSpec:
     # The catch in the dynamics. F is always that of the reported catch.
     removals: Array
     catch_log_sd: Array
+    # Of each year's catch error with the year before's. It is zero except within a gap in the catch.
+    catch_correlation: Array | None = None
+    # Each season's share of the removals, by year. There are none in a yearly model.
+    season_shares: Array | None = None
+    productivity: ChangingProductivity | None = None
     recruitment_limit: float
     fmsy_limit: float
     limits: Limits
     status_priors: tuple[StatusPrior, ...]
+    # Of F/Fmsy in each year, counted by that year's share of all the catch.
+    fishing_pressure: Prior | None = None
+    gaps: Gaps | None = None
     observations: Observations
     priors: tuple[ResolvedPrior, ...]
     warnings: tuple[str, ...]
@@ -97,9 +128,14 @@ class ModelSpec:
         """Among the priors, that of ψ has a name of its own only where it was derived from a range."""
         return "psi" if any(each.name == "psi" for each in self.priors) else "initial_depletion"
 
+    @property
+    def seasons(self) -> int:
+        return 1 if self.season_shares is None else self.season_shares.shape[1]
+
     @cached_property
     def state_years(self) -> np.ndarray:
-        """The catch years, and the next one where an index is observed part-way through the last."""
+        """When each step starts, up to the last catch year. An index from part-way through that adds a year."""
         years, table = self.stock.years, self.observations.table
-        beyond = ((table["position"] == len(years) - 1) & (table["timing"] > 0)).any()
-        return np.append(years, years[-1] + 1) if beyond else years
+        beyond = int(((table["position"] == len(years) - 1) & (table["timing"] > 0)).any())
+        steps = np.arange((len(years) - 1 + beyond) * self.seasons + 1)
+        return years[0] + (steps if self.seasons == 1 else steps / self.seasons)

@@ -10,7 +10,7 @@ import numpy as np
 from bayes_surplus.factors import Array, filled
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.equations import next_depletion
-from bayes_surplus.priors import Beta, Fixed, InverseGamma, LogNormal, Prior
+from bayes_surplus.priors import Beta, Fixed, Gap, InverseGamma, LogNormal, Prior
 
 _K_STEPS = 1.05 ** np.arange(400)
 _LEAST_DEPLETION, _MOST_HARVEST = 0.1, 0.8
@@ -23,6 +23,9 @@ def starting_values(model: Model, count: int, rng: np.random.Generator) -> dict[
         .T
         for name, priors in model.parameters.items()
     }
+    # The search for a stock that sustains the catch takes productivity to be constant.
+    for name in values.keys() & {"productivity_ratio", "covariate_effect"}:
+        values[name] **= np.where(model[name].free, 0.05, 1)
     if isinstance(model.spec.K, LogNormal):
         values["K"][1::2] *= np.exp(-2 * model.spec.K.log_sd)
     K, depletion = _sustaining(model, values)
@@ -32,6 +35,7 @@ def starting_values(model: Model, count: int, rng: np.random.Generator) -> dict[
     values["catch_score"] = (
         rng.normal(0, 0.005, (count, len(model["catch_score"]))) * model["catch_score"].free
     )
+    values["productivity_walk"] = rng.lognormal(0, 0.005, (count, len(model["productivity_walk"])))
     _scale_to_the_indices(model, values, rng)
     return values
 
@@ -43,6 +47,8 @@ def _near_the_middle(prior: Prior, count: int, rng: np.random.Generator) -> Arra
             return np.full(count, prior.value)
         case LogNormal():
             return prior.median * np.exp(min(prior.log_sd, 0.5) * shift)
+        case Gap():
+            return np.exp(0.05 * shift)
         case Beta():
             return 1 / (1 + np.clip(prior.b / prior.a, 0.14, 7) * np.exp(0.5 * shift))
         case InverseGamma():
@@ -54,14 +60,14 @@ def _sustaining(model: Model, values: dict[str, Array]) -> tuple[Array, Array]:
     """For each start, the smallest K from its own upwards whose trajectory stays well clear of collapse."""
     spec, ceiling = model.spec, min(model.spec.limits.depletion_bounds[1], 1.0)
     r, _, shape, _ = filled(model.curve, values)
-    K = np.maximum(values["K"], model.removals.max()) * _K_STEPS
+    removals = model.removed(model.states[: len(model.years) * spec.seasons]).reported
+    K = np.maximum(values["K"], removals.max()) * _K_STEPS
     path = np.empty((len(model.states), *K.shape))
     path[0] = np.minimum(values["psi"], ceiling)
-    for year, catch in enumerate(model.removals[: len(path) - 1]):
-        path[year + 1] = next_depletion(path[year], catch, r, K, shape, spec.recruitment_limit).clip(
-            1e-6, ceiling
-        )
-    harvest = model.removals[:, None, None] / (K * path[: len(model.removals)])
+    for step, catch in enumerate(removals[: len(path) - 1]):
+        left = next_depletion(path[step], catch, r / spec.seasons, K, shape, spec.recruitment_limit)
+        path[step + 1] = left.clip(1e-6, ceiling)
+    harvest = removals[:, None, None] / (K * path[: len(removals)])
     sustains = path.min(axis=0) >= np.minimum(_LEAST_DEPLETION, path[0] / 2)
     sustains &= harvest.max(axis=0) < _MOST_HARVEST
     sustains[:, -1] = True

@@ -14,6 +14,7 @@ from bayes_surplus.model.equations import (
     harvest_rate,
     next_depletion,
     next_deviation,
+    seasonal_error,
     shock_sd,
 )
 
@@ -33,8 +34,39 @@ class Catch(NamedTuple):
         return self.reported * exp(self.log_sd * self.score)
 
 
+class Gaps(NamedTuple):
+    """The stock's Bmsy and MSY, each over that of the curve which its history followed."""
+
+    bmsy: Value = 1
+    msy: Value = 1
+
+    def history(self, curve: Curve) -> Curve:
+        """That curve. B/K on it is `bmsy` times the stock's."""
+        return curve._replace(r=curve.r * self.bmsy / self.msy, K=curve.K / self.bmsy)
+
+
+class Productivity(NamedTuple):
+    """What multiplies r in one year: its period's `ratio`, a random `walk`, and a standardised covariate's `effect`."""
+
+    ratio: Value = 1
+    walk: Value = 1
+    effect: Value = 1
+    covariate: Value = 0
+
+    @property
+    def value(self) -> Value:
+        has_covariate = not isinstance(self.effect, int)
+        return self.ratio * self.walk * (exp(self.covariate * log(self.effect)) if has_covariate else 1)
+
+    def of(self, curve: Curve) -> Curve:
+        return curve._replace(r=curve.r * self.value)
+
+
 class Step(NamedTuple):
-    """The step into one year, from the B/K `before` to the B/K `after`. The `first` starts from `psi` instead."""
+    """The step through one year, or one of its `seasons`, from the B/K `before` to the B/K `after`.
+
+    The `first` starts from `psi` instead, over `psi_gap` where that is a share of the history's K.
+    """
 
     before: Value
     after: Value
@@ -46,16 +78,21 @@ class Step(NamedTuple):
     psi: Value
     process_sd: Value
     quiet: Value
+    gaps: Gaps = Gaps()
+    psi_gap: Value = 1
+    productivity: Productivity = Productivity()
+    seasons: int = 1
 
     @property
     def supplied(self) -> Value:
-        """What the year before leaves."""
-        r, K, shape, _ = self.curve
-        return next_depletion(self.before, self.catch.true, r, K, shape, self.recruitment_limit)
+        """What production and the catch leave."""
+        (r, K, shape, _), gap = self.gaps.history(self.productivity.of(self.curve)), self.gaps.bmsy
+        start, limit = self.before * gap, self.recruitment_limit
+        return next_depletion(start, self.catch.true, r / self.seasons, K, shape, limit) / gap
 
     @property
     def expected(self) -> Value:
-        return where(self.first, self.psi, floored(self.supplied, self.floor))
+        return where(self.first, self.psi / self.psi_gap, floored(self.supplied, self.floor))
 
     @property
     def deviation(self) -> Value:
@@ -75,21 +112,31 @@ class Process(NamedTuple):
 
     def deviation(self, shock: Value) -> Value:
         """The step's error, given a standard normal `shock`."""
-        earlier = self.before.deviation * self.step.sd / self.before.sd
-        return next_deviation(earlier, self.step.sd, self.kept, shock)
+        earlier = self.before.deviation * self.sd_of(self.step) / self.sd_of(self.before)
+        return next_deviation(earlier, self.sd_of(self.step), self.kept, shock)
+
+    def sd_of(self, step: Step) -> Value:
+        """The start has a whole year's error."""
+        seasonal = seasonal_error(step.sd, self.autocorrelation, step.seasons)[0]
+        return seasonal if step.seasons == 1 else where(step.first, step.sd, seasonal)
 
     @property
     def kept(self) -> Value:
-        return where(self.step.first, 0, self.autocorrelation)
+        return where(self.step.first, 0, seasonal_error(1, self.autocorrelation, self.step.seasons)[1])
 
 
-def process(year: Process) -> Term:
+def process(each: Process) -> Term:
     """log P[t+1] = log(P[t] + surplus − C/K) + e[t+1], and log P[1] = log ψ + e[1], where e is AR(1) with sd σ."""
-    return normal(year.step.deviation - year.deviation(0), shock_sd(year.step.sd, year.kept) ** 2)
+    return normal(each.step.deviation - each.deviation(0), shock_sd(each.sd_of(each.step), each.kept) ** 2)
+
+
+def drift(walk: Value, before: Value, first: Value, sd: Value) -> Term:
+    """The log of `Productivity.walk` is a random walk from 0."""
+    return normal(log(walk) - where(first, 0, log(before)), sd * sd)
 
 
 class Measure(NamedTuple):
-    """One of `QUANTITIES`, `timing` of the way from the B/K at the `start` of a year to that at its `end`."""
+    """One of `QUANTITIES`, `timing` of the way from the B/K at the `start` of a step to that at its `end`."""
 
     quantity: str
     start: Value
@@ -97,11 +144,14 @@ class Measure(NamedTuple):
     timing: Value
     catch: Catch
     curve: Curve
+    gaps: Gaps = Gaps()
+    productivity: Productivity = Productivity()
 
     @property
     def value(self) -> Value:
         depletion = self.start * exp(self.timing * (log(self.end) - log(self.start)))
-        return QUANTITIES[self.quantity](depletion, self.catch.true, self.curve)
+        curve = self.gaps.history(self.productivity.of(self.curve))
+        return QUANTITIES[self.quantity](depletion * self.gaps.bmsy, self.catch.true, curve)
 
 
 class Observation(NamedTuple):
@@ -135,14 +185,19 @@ def parameter_prior(value: Value, density: Density) -> Term:
     return density.at(value)
 
 
+def history_r_prior(curve: Curve, gaps: Gaps, density: Density) -> Term:
+    return density.at(gaps.history(curve).r)
+
+
 def correlated_prior(value: Value, own: Density, other: Value, others: Density, correlation: Value) -> Term:
     """One of two lognormals with a `correlation` between their logs, given the `other`."""
     score = (log(other) - log(others.a)) / others.b
     return lognormal(value, own.a * exp(correlation * own.b * score), own.b * (1 - correlation**2) ** 0.5)
 
 
-def catch_error(score: Value) -> Term:
-    return normal(score, 1.0)
+def catch_error(score: Value, before: Value = 0, correlation: Value = 0) -> Term:
+    """Within a gap in the catch, a year's error has a `correlation` with the one `before`."""
+    return normal(score - next_deviation(before, 1, correlation, 0), 1.0 - correlation * correlation)
 
 
 def status_prior(measure: Measure, density: Density) -> Term:

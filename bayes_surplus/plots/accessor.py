@@ -56,6 +56,10 @@ class FitPlots(Menu):
         """The production curve, with each year's catch at its median B/K."""
         return productivity.production_curve(self._fit, ax)
 
+    def productivity(self, ax: Axes | None = None) -> Axes:
+        """Productivity by year, where the model lets it change."""
+        return trajectories.productivity(self._fit, ax)
+
     def r_k(self, screen: Fit | None = None, ax: Axes | None = None) -> Axes:
         """The draws of r and K, over the viable pairs of the CMSY fit `screen`."""
         return productivity.r_k(self._fit, screen, ax)

@@ -15,6 +15,7 @@ from bayes_surplus.diagnostics.refits import require_index, unconverged_refits, 
 from bayes_surplus.diagnostics.residuals import check_runs, index_years, residuals, residuals_by_index
 from bayes_surplus.errors import InputError
 from bayes_surplus.plots import style
+from bayes_surplus.plots.forecast_residuals import forecast_panels
 from bayes_surplus.plots.menu import Menu
 from bayes_surplus.plots.style import BLACK, BLUE, GREY, NORMAL, SMALL, VERMILION
 from bayes_surplus.results import arviz_compat
@@ -50,6 +51,11 @@ class ChecklistPlots(Menu):
         """Each index's residuals with its runs test, and all together with their RMSE."""
         require_index(self._fit, "residuals")
         return index_residuals(self._fit)
+
+    def osa_residuals(self) -> Figure:
+        """Each index's one-step-ahead residuals by year, their autocorrelation, and their normal quantiles."""
+        require_index(self._fit, "osa_residuals")
+        return forecast_panels(self._fit)
 
     def process_deviations(self, ax: Axes | None = None) -> Axes:
         """The process deviations by year."""

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLUE, GREY, VERMILION
-from bayes_surplus.priors import Beta, InverseGamma, LogNormal, Prior, Range, Typical
+from bayes_surplus.priors import Beta, InverseGamma, LogNormal, Prior, Range, ResolvedPrior, Typical
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import LABELS, Fit
-from bayes_surplus.statespace.inspection import effective_k_prior
+from bayes_surplus.statespace.inspection import effective_k_prior, prior_subjects
 
 _POINTS = 200
 _AMOUNTS = ("K", "MSY")
@@ -54,35 +54,33 @@ def priors_posteriors(fit: Fit) -> Figure:
 
 
 def _pairs(fit: Fit) -> dict[str, _Pair]:
-    found = {each.name: _pair(fit, each.name, each.prior) for each in fit.priors}
+    subjects = prior_subjects(fit) if fit.sampling else {}
+    found = {each.name: _pair(fit, each, subjects.get(each.name)) for each in fit.priors}
     return {name: pair for name, pair in found.items() if pair and np.ptp(pair.draws) > 1e-9 * pair.draws[0]}
 
 
-def _pair(fit: Fit, name: str, prior: Prior) -> _Pair | None:
+def _pair(fit: Fit, resolved: ResolvedPrior, draws: Array | None) -> _Pair | None:
+    """`draws` are those of what the prior is on, where the model gives them."""
+    name, prior = resolved.name, resolved.prior
     quantity, _, member = name.removesuffix("]").partition("[")
-    posterior, years = fit.posterior, fit.stock.years
     vague = isinstance(prior, InverseGamma) and prior.shape < 1
     drawable = isinstance(prior, Range | LogNormal | Beta | InverseGamma | Typical) and not vague
     if not (drawable or name == "final_depletion"):
         return None
-    if name == "psi" or (name == "initial_depletion" and not isinstance(prior, Range) and "psi" in posterior):
-        return _Pair("Initial depletion ψ", prior, fit.draws("psi"), log=False)
+    if draws is not None and (
+        name == "psi" or (name == "initial_depletion" and not isinstance(prior, Range))
+    ):
+        return _Pair("Initial depletion ψ", prior, draws, log=False)
     if name.endswith("_depletion") or quantity in LABELS:
-        year = prior.year or int(years[0 if name == "initial_depletion" else -1])
+        year = prior.year or int(fit.stock.years[0 if name == "initial_depletion" else -1])
         quantity = quantity if quantity in LABELS else "B_K"
         label = f"{LABELS[quantity]} in {year}" + ("" if drawable else " (no prior)")
-        return _Pair(label, prior, fit.draws(quantity, year), log=False)
-    if quantity not in posterior:
-        return None
-    if not member:
-        return _Pair(name.replace("_", " "), prior, fit.draws(name))
-    # Indices that share a parameter have the same draws of it.
-    own = [index for index in posterior["index"].values if f"{member} + ".startswith(f"{index} + ")]
+        return _Pair(label, prior, fit.draws(quantity, year) if draws is None else draws, log=False)
+    if draws is None:
+        return _Pair(name.replace("_", " "), prior, fit.draws(name)) if name in fit.posterior else None
     short = member if len(member) <= 14 else f"{member[:6]}…{member[-7:]}"
-    label = f"{'q' if quantity == 'catchability' else 'extra sd'}, {short}"
-    return (
-        _Pair(label, prior, posterior[quantity].sel(index=max(own, key=len)).values.ravel()) if own else None
-    )
+    stem = {"catchability": "q", "extra_index_sd": "extra sd"}.get(quantity, quantity.replace("_", " "))
+    return _Pair(f"{stem}, {short}" if member else stem, prior, draws)
 
 
 def _draw(ax: Axes, fit: Fit, name: str, pair: _Pair) -> None:

@@ -6,11 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bayes_surplus.diagnostics.productivity import changes
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.plots import style
 from bayes_surplus.plots.data import index_style
 from bayes_surplus.plots.kobe import kobe_draws, median_track
-from bayes_surplus.plots.style import BLACK, BLUE
+from bayes_surplus.plots.style import BLACK
 from bayes_surplus.priors import Range
 from bayes_surplus.results.fit import LABELS, Fit
 from bayes_surplus.statespace.inspection import predict_index
@@ -58,14 +59,45 @@ def overlays(fits: Sequence[Fit]) -> Figure:
 def catch(fit: Fit, ax: Axes | None = None) -> Axes:
     """The catch against MSY and its 95% interval."""
     ax = style.axes(ax)
-    msy, lower, upper = fit.summary().loc["MSY"]
-    ax.axhspan(lower, upper, color=BLUE, alpha=0.2, linewidth=0)
-    ax.axhline(msy, color=BLUE, linestyle="--", linewidth=1.2, label="MSY")
-    ax.plot(fit.stock.years, fit.stock.catch, color=BLACK, linewidth=1.4, label="Catch")
-    ax.set_ylim(0, 1.1 * max(min(upper, 3 * msy), fit.stock.catch.max()))
+    yearly, years = fit.trajectories(), fit.stock.years
+    msy = (
+        yearly.loc["MSY"].to_numpy()
+        if "MSY" in yearly.index
+        else np.tile(fit.summary().loc["MSY"], (len(years), 1))
+    )
+    style.band(ax, years, *msy.T, linestyle="--", linewidth=1.2, label="MSY")
+    missing = list(fit.stock.missing_catch_years)
+    ax.plot(years, fit.stock.catch.mask(np.isin(years, missing)), color=BLACK, linewidth=1.4, label="Catch")
+    if "catch" in yearly.index:
+        middle, *ends = yearly.loc["catch"].loc[missing].to_numpy().T
+        ax.errorbar(
+            missing,
+            middle,
+            abs(ends - middle),
+            fmt="o",
+            color=BLACK,
+            mfc="white",
+            ms=3,
+            lw=0.7,
+            label="Estimated",
+        )
+    ax.set_ylim(0, 1.1 * max(min(msy[:, 2].max(), 3 * msy[:, 0].max()), fit.stock.catch.max()))
     style.year_axis(ax)
     style.amount_axis(ax, "Catch", fit.stock.unit)
     style.legend(ax)
+    style.title(ax, fit.label)
+    return style.finish(ax, fit)
+
+
+def productivity(fit: Fit, ax: Axes | None = None) -> Axes:
+    """What multiplies r in each year."""
+    changes(fit)
+    ax = style.axes(ax, height=2.6)
+    table = fit.trajectories().loc["productivity"]
+    style.band(ax, table.index, table["estimate"], table["lower"], table["upper"])
+    style.reference_line(ax)
+    ax.set(ylim=(0, None), ylabel="Relative productivity")
+    style.year_axis(ax)
     style.title(ax, fit.label)
     return style.finish(ax, fit)
 

@@ -1,6 +1,6 @@
 """The result of every biomass method: draws of r, K, shape and yearly B/K, and what follows from them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
@@ -9,12 +9,14 @@ import pandas as pd
 import xarray as xr
 
 from bayes_surplus import _attached, production
-from bayes_surplus._text import number, percent, ratio
+from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.learnt import track_record
 from bayes_surplus.model import equations
 from bayes_surplus.production import QUADRANTS, Array
 from bayes_surplus.results import arviz_compat
+from bayes_surplus.results.display import View
 from bayes_surplus.results.parts import Dynamics, Feasibility, PairSearch, ResolvedModel, Sampling
 from bayes_surplus.results.result import QUANTILES, SAMPLE, STATISTICS, Result
 
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
 PARAMETERS = ("r", "K", "MSY", "Bmsy", "Fmsy")
 STATUS = ("B_K", "B_Bmsy", "F_Fmsy")
 LABELS = {"B_K": "B/K", "B_Bmsy": "B/Bmsy", "F_Fmsy": "F/Fmsy"}
+# A chance between this and one minus this is no verdict.
+UNSURE = 0.2
 
 
 def biomass_draws(
@@ -35,17 +39,23 @@ def biomass_draws(
     shape: Array | float = equations.SCHAEFER,
     catch: Array | None = None,
     fmsy_limit: float = 0.0,
+    productivity: Array | None = None,
 ) -> xr.Dataset:
     """The posterior that every biomass method returns.
 
     `r`, `K` and `shape` are by chain and draw; `depletion` and an estimated `catch` also by year.
-    Fmsy in F/Fmsy is reduced in proportion where B/K is below `fmsy_limit`.
+    Fmsy in F/Fmsy is reduced in proportion where B/K is below `fmsy_limit`. With a `productivity`, which
+    multiplies r in each year, MSY and Fmsy are by year too.
     """
     shapes = np.broadcast_to(shape, r.shape).astype(float)
     points = equations.reference_points(r, K, shapes)
     curve = equations.Curve(r[..., None], K[..., None], shapes[..., None], fmsy_limit)
+    if productivity is not None:
+        curve = curve._replace(r=curve.r * productivity)
     taken = stock.catch.to_numpy(float) if catch is None else catch
     yearly = {name: equations.QUANTITIES[name](depletion, taken, curve) for name in STATUS}
+    if productivity is not None:
+        yearly |= {"MSY": curve.msy, "Fmsy": curve.fmsy, "productivity": productivity}
     variables: dict[str, Any] = {name: (SAMPLE, draws) for name, draws in {"r": r, "K": K, **points}.items()}
     # A constant among the draws would give ArviZ's plots and R-hat nothing to work on.
     fixed_shape = np.ptp(shapes) == 0
@@ -58,7 +68,7 @@ def biomass_draws(
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(Result):
-    """The result of a biomass method: `cmsy`, `ocom`, `sra`, `bsm`, `jabba` or `state_space`.
+    """The result of a biomass method: `cmsy`, `ocom`, `sra`, `bsm`, `jabba`, `state_space` or `empirical`.
 
     Attributes
     ----------
@@ -87,7 +97,12 @@ class Fit(Result):
         return self.sampling is None or self.sampling.log_likelihood is None
 
     def draws(self, quantity: str, year: int | None = None) -> Array:
-        """All draws of a quantity as one vector: of a yearly one, those in `year` (by default the last)."""
+        """All draws of a quantity as one vector: of a yearly one, those in `year` (by default the last).
+
+        Where productivity changes, r, MSY and Fmsy are yearly too.
+        """
+        if quantity == "r" and "productivity" in self.posterior:
+            return self.posterior["r"].values.ravel() * self.draws("productivity", year)
         if quantity == "shape" and quantity not in self.posterior:
             return np.full(self.posterior["r"].size, self.posterior.attrs["fixed_shape"])
         if quantity in self.posterior and "year" in self.posterior[quantity].dims:
@@ -99,7 +114,10 @@ class Fit(Result):
         return self._marked(self._summary.copy())
 
     def trajectories(self) -> pd.DataFrame:
-        """Median and 95% interval by quantity and year: biomass, harvest rate F, and the three ratios."""
+        """Median and 95% interval by quantity and year: biomass, harvest rate F, and the three ratios.
+
+        MSY, Fmsy and `productivity` are added where that changes, and `catch` where some years' is estimated.
+        """
         return self._marked(self._trajectories.copy())
 
     def kobe(self, year: int | None = None) -> pd.Series:
@@ -116,7 +134,7 @@ class Fit(Result):
     def status(self) -> str:
         estimate = self.summary()["estimate"]
         biomass, fishing, kobe = estimate["B_Bmsy"], estimate["F_Fmsy"], self.kobe()
-        return (
+        return self._doubt() + (
             f"In {self.stock.years[-1]} the stock is {'not ' * int(biomass >= 1)}overfished "
             f"(B/Bmsy {_off_one(biomass)}) and is {'not ' * int(fishing <= 1)}subject to overfishing "
             f"(F/Fmsy {_off_one(fishing)}). The most probable Kobe quadrant is {kobe.idxmax()} "
@@ -125,10 +143,15 @@ class Fit(Result):
             + ("" if self.converged else " The fit has NOT CONVERGED, so none of this is reliable.")
         )
 
+    def track_record(self) -> str:
+        """How this method has done on fully assessed stocks, and where that does not apply to this fit."""
+        return track_record.sentences(self.method, self.settings, self.stock, len(self._index_years))
+
     def management_table(self) -> pd.DataFrame:
         summary, catch = self.summary(), self.stock.catch
         last, recent = catch.index[-1], catch.iloc[-5:]
         unit = f" ({self.stock.unit})" if self.stock.unit else ""
+        now = f" in {last}" if "productivity" in self.posterior else ""
         digits = 6 if catch.max() >= 1000 else 4
 
         def interval(quantity: str) -> str:
@@ -138,11 +161,11 @@ class Fit(Result):
         rows = {
             f"Catch in {last}{unit}": number(catch.iloc[-1], digits),
             f"Mean catch {recent.index[0]}–{last}{unit}": number(recent.mean(), digits),
-            f"MSY{unit}": interval("MSY"),
-            "Fmsy": interval("Fmsy"),
+            f"MSY{now}{unit}": interval("MSY"),
+            f"Fmsy{now}": interval("Fmsy"),
             f"Bmsy{unit}": interval("Bmsy"),
             **{f"{LABELS[name]} in {last}": interval(name) for name in ("F_Fmsy", "B_Bmsy", "B_K")},
-            "r": interval("r"),
+            f"r{now}": interval("r"),
             f"K{unit}": interval("K"),
             **{f"P({quadrant})": percent(share) for quadrant, share in self.kobe().items()},
         }
@@ -174,13 +197,43 @@ class Fit(Result):
             raise InputError(f"{self.label}: no index informs this fit. Give one that has an index.")
         return self._sampled.log_likelihood["log_index"]
 
+    @property
+    def _index_years(self) -> np.ndarray:
+        """The years of the index values that were fitted."""
+        return np.unique([] if self.catch_only else self._log_likelihood["observation_year"])
+
+    def _doubt(self) -> str:
+        """Where the data cannot tell the status, a sentence that says so and what would help."""
+        if self.catch_only:
+            return "The catch alone cannot tell this stock's status: a long abundance index would help most. "
+        chances = {
+            "overfished": np.mean(self.draws("B_Bmsy") < 1),
+            "subject to overfishing": np.mean(self.draws("F_Fmsy") > 1),
+        }
+        unknown = [f"{what} ({percent(p)} likely)" for what, p in chances.items() if UNSURE < p < 1 - UNSURE]
+        first, years = self._index_years[0], self.stock.years
+        longer = f"an index from before {first}, " if first - years[0] > len(years) / 4 else ""
+        return (
+            f"The data cannot tell whether the stock is {listing(unknown, 'or')}: {longer}a survey of absolute "
+            "biomass or samples of lengths or ages would help. "
+        ) * bool(unknown)
+
+    def _view(self) -> View:
+        view = super()._view()
+        return replace(view, sentences=[*view.sentences, *filter(None, [self.track_record()])])
+
     def _record(self) -> dict[str, Any]:
         model = self._resolved_model
         return {**super()._record(), "model": None if model is None else model.to_record()}
 
+    @property
+    def _last_year(self) -> xr.Dataset:
+        last = self.posterior.isel(year=-1)
+        return last.assign(r=last["r"] * last["productivity"]) if "productivity" in last else last
+
     @cached_property
     def _summary(self) -> pd.DataFrame:
-        last = self.posterior.isel(year=-1)
+        last = self._last_year
         own = [str(name) for name, draws in self.posterior.data_vars.items() if draws.dims == SAMPLE]
         names = dict.fromkeys([*PARAMETERS, *STATUS, *own])
         rows = {name: self._interval(name, last[name]) for name in names}
@@ -193,6 +246,10 @@ class Fit(Result):
         biomass = draws["B_K"] * draws["K"]
         catch = draws["catch"] if "catch" in draws else self.stock.catch.to_numpy(float)
         yearly = {"B": biomass, "F": catch / biomass, **{name: draws[name] for name in STATUS}}
+        if "productivity" in draws:
+            yearly |= {name: draws[name] for name in ("MSY", "Fmsy", "productivity")}
+        if self.stock.missing_catch_years and "catch" in draws:
+            yearly["catch"] = catch
         years = pd.Index(self.stock.years, name="year")
         tables = {
             name: pd.DataFrame(np.quantile(values.values, QUANTILES, axis=(0, 1)).T, years, STATISTICS)
@@ -211,7 +268,7 @@ class Fit(Result):
     def _draws_for_prior(self, quantity: str) -> Array:
         if quantity in ("initial_depletion", "final_depletion"):
             return self.draws("B_K", self.stock.years[0 if quantity == "initial_depletion" else -1])
-        return super()._draws_for_prior(quantity)
+        return self.draws(quantity) if quantity in PARAMETERS else super()._draws_for_prior(quantity)
 
 
 def _off_one(value: float) -> str:

@@ -44,6 +44,8 @@ class Dynamics(Part):
         That error's correlation with the year before's, where it was fixed. An estimated one is among the draws.
     production_sd
         The log sd of the yearly error on production, which is CMSY's form.
+    season_shares
+        Where the model has seasons: each one's recent share of the catch.
     """
 
     recruitment_limit: float = 0.0
@@ -51,6 +53,7 @@ class Dynamics(Part):
     process_sd: float | None = None
     process_autocorrelation: float | None = None
     production_sd: float | None = None
+    season_shares: Sequence[float] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -91,6 +91,9 @@ class FutureKeys(TypedDict, total=False):
     current_catch: Positive
     interim_catch: Catches
     process_sd: Annotated[NonNegative, Field(le=1)]
+    productivity_years: Annotated[
+        Sequence[Whole], BeforeValidator(_as_list), Field(min_length=1, max_length=2)
+    ]
 
 
 @closed
@@ -173,6 +176,7 @@ def interim_catches(keys: FutureKeys, stock: Stock) -> list[float]:
 
 def check_projection(keys: MatrixKeys, stocks: Sequence[Stock], years: int) -> None:
     """Refuse validated keys that do not suit `years` of advice for one stock, or for an ensemble's."""
+    check_productivity_years(keys, stocks)
     start = int(stocks[0].years[-1]) + 1 + len(interim_catches(keys, stocks[0]))
     for name, path in keys.get("catch_paths", {}).items():
         with located(f"catch_paths.{name}"):
@@ -186,6 +190,16 @@ def check_projection(keys: MatrixKeys, stocks: Sequence[Stock], years: int) -> N
     _check_limit(keys.get("target", {}), keys.get("limit", {}))
 
 
+def check_productivity_years(keys: FutureKeys, stocks: Sequence[Stock]) -> None:
+    years, last = keys.get("productivity_years"), stocks[0].years[-1]
+    first = max(stock.years[0] for stock in stocks)
+    if years and not first <= years[0] <= years[-1] <= last:
+        raise InputError(
+            f"productivity_years: {list(years)} is not a period of the catch years. Give one year, or the first "
+            f"and the last, from {first} to {last}."
+        )
+
+
 def check_current_catch(keys: FutureKeys, stocks: Sequence[Stock], zero_allowed: bool = False) -> None:
     """Refuse to take the last catch for the current one where it cannot serve."""
     last = {float(stock.catch.iloc[-1]) for stock in stocks}
@@ -196,6 +210,7 @@ def check_current_catch(keys: FutureKeys, stocks: Sequence[Stock], zero_allowed:
 
 def check_catch_advice(keys: CatchAdviceKeys, stocks: Sequence[Stock]) -> None:
     check_hockey_stick(keys)
+    check_productivity_years(keys, stocks)
     interim_catches(keys, stocks[0])
     check_current_catch(keys, stocks, zero_allowed=True)
 

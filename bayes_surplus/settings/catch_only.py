@@ -4,7 +4,18 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bayes_surplus.priors import AUTO, NONE, Beta, Deferred, Fixed, FromScenario, LogNormal, Range, Resilience
+from bayes_surplus.priors import (
+    AUTO,
+    LEARNT,
+    NONE,
+    Beta,
+    Deferred,
+    Fixed,
+    FromScenario,
+    LogNormal,
+    Range,
+    Resilience,
+)
 from bayes_surplus.settings.keys import MethodKeys, NonNegative, Number, PriorLike, Whole, closed, prior_of
 from bayes_surplus.settings.life_history import Mortality
 
@@ -12,6 +23,7 @@ _R = (Range, LogNormal, Resilience, Deferred)
 _DEPLETION = (Range, LogNormal, Beta)
 _Capacity = Annotated[PriorLike, prior_of(Range, LogNormal, FromScenario)]
 _Start = Annotated[PriorLike, prior_of(*_DEPLETION, Fixed, FromScenario, depletion=True)]
+_End = Annotated[PriorLike, prior_of(*_DEPLETION, Fixed, FromScenario, LEARNT, depletion=True)]
 _Error = Annotated[NonNegative, Field(le=2)]
 
 
@@ -25,7 +37,7 @@ class CmsyKeys(MethodKeys, total=False):
     intermediate_depletion: Annotated[
         PriorLike, prior_of(*_DEPLETION, AUTO, NONE, dated=True, depletion=True)
     ]
-    final_depletion: Annotated[PriorLike, prior_of(*_DEPLETION, NONE, FromScenario, depletion=True)]
+    final_depletion: Annotated[PriorLike, prior_of(*_DEPLETION, NONE, FromScenario, LEARNT, depletion=True)]
     recruitment_limit: Annotated[Number, Field(ge=0, lt=1)]
     production_sd: _Error
     catch_cv: _Error
@@ -38,7 +50,7 @@ class OcomKeys(MethodKeys, total=False):
 
     r: Annotated[PriorLike, prior_of(*_R, Fixed)]
     m: Mortality
-    final_depletion: _Start
+    final_depletion: _End
 
 
 @closed
@@ -46,4 +58,4 @@ class SraKeys(MethodKeys, total=False):
     """The keys of `sra`."""
 
     r: Annotated[PriorLike, prior_of(*_R)]
-    final_depletion: _Start
+    final_depletion: _End

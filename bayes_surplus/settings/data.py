@@ -40,6 +40,7 @@ class ReadingKeys(TypedDict, total=False):
     decimal: Literal[".", ","]
     encoding: str
     blank_catch: Literal["zero"]
+    missing_catch: Literal["estimate"]
     date_order: Literal["day_first", "month_first"]
     class_width: Positive
     classes: Literal["midpoints", "lower", "upper"]
@@ -62,6 +63,7 @@ class DataKeys(ReadingKeys, total=False):
     catch: File
     index: Files
     index_se: Files
+    covariate: Files
     lengths: File
     note: str
 
@@ -84,18 +86,25 @@ def read_data(
     if kind == "lengths":
         unit = unit if unit in ("cm", "mm") else ""
         return read_lengths(_in_folder(keys["lengths"], folder), name=name, unit=unit, note=note, **shared)
-    index, errors = (
+    index, errors, covariate = (
         [_in_folder(file, folder) for file in files]
-        for files in (keys.get("index", []), keys.get("index_se", []))
+        for files in (keys.get("index", []), keys.get("index_se", []), keys.get("covariate", []))
     )
     return read_stock(
-        _in_folder(keys["catch"], folder), index, errors, name=name, unit=unit, note=note, **shared
+        _in_folder(keys["catch"], folder),
+        index,
+        errors,
+        covariate=covariate,
+        name=name,
+        unit=unit,
+        note=note,
+        **shared,
     )
 
 
 def _shared_keys(kind: str, keys: DataKeys) -> dict[str, Any]:
     """The keys under ``[data]`` that are for this kind of data. One that is for no file at all is refused."""
-    owners = {"blank_catch": "catch", **dict.fromkeys(LENGTH_KEYS, "lengths")}
+    owners = {"blank_catch": "catch", "missing_catch": "catch", **dict.fromkeys(LENGTH_KEYS, "lengths")}
     for key, owner in owners.items():
         if key in keys and owner not in keys:
             raise InputError(f"{key}: this applies to a {owner} file, and there is none. Remove it.")

@@ -43,6 +43,7 @@ _WRITTEN: dict[type, str] = {
     priors.Beta: "{ beta = { mean = m, cv = c } }",
     priors.Typical: "{ typical = s }",
     priors.InverseGamma: "{ inverse_gamma = [a, b] }",
+    priors.Gap: "{ gap = [usual, wide] }",
     priors.FromScenario: '{ from = "SCENARIO" }',
     priors.Deferred: '{ from = "SCENARIO" }',
 }

@@ -9,7 +9,14 @@ from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.settings.advice import FutureKeys, Horizon, Points, check_current_catch, interim_catches
+from bayes_surplus.settings.advice import (
+    FutureKeys,
+    Horizon,
+    Points,
+    check_current_catch,
+    check_productivity_years,
+    interim_catches,
+)
 from bayes_surplus.settings.keys import (
     NonNegative,
     Number,
@@ -240,6 +247,7 @@ def check_management(keys: ManagementKeys, stocks: Sequence[Stock]) -> None:
     scaled = any(
         each["rule"] in RULES and "catch" not in each for each in rules if each["rule"] != "hockey_stick"
     )
+    check_productivity_years(keys, stocks)
     check_current_catch(keys, stocks, zero_allowed=not scaled)
     years, end = (
         keys.get("years", DEFAULTS["years"]),

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 from bayes_surplus.settings.catch_only import CmsyKeys, OcomKeys, SraKeys
 from bayes_surplus.settings.keys import key_names
 from bayes_surplus.settings.length import ElefanKeys, LbsprKeys
-from bayes_surplus.settings.state_space import StateSpaceKeys
+from bayes_surplus.settings.state_space import EmpiricalKeys, StateSpaceKeys
 
 
 class Inputs(NamedTuple):
@@ -14,6 +14,7 @@ class Inputs(NamedTuple):
 
 
 METHODS = {
+    "empirical": Inputs("stock", EmpiricalKeys),
     "state_space": Inputs("stock", StateSpaceKeys),
     "bsm": Inputs("stock", StateSpaceKeys),
     "jabba": Inputs("stock", StateSpaceKeys),

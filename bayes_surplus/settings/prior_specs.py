@@ -10,7 +10,10 @@ from bayes_surplus import priors
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.priors import Deferred, Lookup, Prior
 
-_KEYWORDS = {prior.word: prior for prior in (priors.NONE, priors.AUTO, priors.UNIFORM, priors.LOG_UNIFORM)}
+_KEYWORDS = {
+    prior.word: prior
+    for prior in (priors.NONE, priors.AUTO, priors.LEARNT, priors.UNIFORM, priors.LOG_UNIFORM)
+}
 
 
 @dataclass(frozen=True)
@@ -140,6 +143,7 @@ FORMS: dict[str, tuple[tuple[str, ...], Callable[[Mapping[str, Any]], Prior]]] =
     "beta": ((), _beta),
     "typical": ((), lambda spec: priors.Typical(spec["typical"])),
     "inverse_gamma": ((), lambda spec: priors.InverseGamma(*_pair("inverse_gamma", spec["inverse_gamma"]))),
+    "gap": ((), lambda spec: priors.Gap(*_pair("gap", spec["gap"]))),
     "natural_mortality": (("taxon", "cv", "log_sd"), FromMortality.parse),
     "euler_lotka": ((), FromEulerLotka.parse),
     "life_history": ((), FromEstimators.parse),

@@ -123,5 +123,8 @@ def _check_pair(pair: Sequence[str], scenarios: Scenarios) -> None:
 
 
 def same_data(first: Any, second: Any) -> bool:
-    """Whether two stocks hold the same catch, indices and standard errors."""
-    return all(getattr(first, part).equals(getattr(second, part)) for part in ("catch", "index", "index_se"))
+    """Whether two stocks hold the same catch, indices and standard errors, and covariates."""
+    return all(
+        getattr(first, part).equals(getattr(second, part))
+        for part in ("catch", "index", "index_se", "covariates")
+    )

@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 from bayes_surplus import priors
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.source import IndexKind
+from bayes_surplus.learnt.features import Group
 from bayes_surplus.priors import Beta, Fixed, FromScenario, InverseGamma, LogNormal, Range, Typical
 from bayes_surplus.settings.keys import (
     Flag,
@@ -90,6 +91,18 @@ def _autocorrelation(value: Any) -> Any:
     return prior
 
 
+def _seasons(count: int) -> int:
+    if count not in (1, 2, 4, 12):
+        raise InputError(f"a year cannot have {count} steps. Give 1, 2, 4 or 12.")
+    return count
+
+
+def _drift(value: Any) -> Any:
+    if isinstance(value, bool):
+        return value
+    return prior_of(LogNormal, Range, Fixed).func(value)  # type: ignore[call-arg]
+
+
 def _bounds(value: Any) -> Any:
     if isinstance(value, str) and value == "none":
         return value
@@ -143,17 +156,14 @@ class IndexKeys(TypedDict, total=False):
 
 
 @closed
-class StateSpaceKeys(MethodKeys, total=False):
-    """The keys of `state_space`, `bsm` and `jabba`. docs/model.md explains each."""
-
+class _ModelKeys(MethodKeys, total=False):
     r: Annotated[PriorLike, prior_of(Range, LogNormal, Fixed, priors.Resilience, priors.Deferred)]
     K: Annotated[PriorLike, prior_of(Range, LogNormal, Fixed, FromScenario)]
     MSY: Annotated[PriorLike, prior_of(Range, LogNormal, FromScenario, priors.NONE)]
-    initial_depletion: Annotated[PriorLike, prior_of(*_DEPLETION, Fixed, FromScenario, depletion=True)]
     intermediate_depletion: Annotated[
         PriorLike, prior_of(*_DEPLETION, priors.AUTO, dated=True, depletion=True)
     ]
-    final_depletion: Annotated[PriorLike, prior_of(*_DEPLETION, FromScenario, depletion=True)]
+    final_depletion: Annotated[PriorLike, prior_of(*_DEPLETION, FromScenario, priors.LEARNT, depletion=True)]
     B_K: Annotated[PriorLike | Sequence[PriorLike], _dated(Range, LogNormal, Beta, depletion=True)]
     B_Bmsy: Annotated[PriorLike | Sequence[PriorLike], _dated(Range, LogNormal)]
     F_Fmsy: Annotated[PriorLike | Sequence[PriorLike], _dated(Range, LogNormal)]
@@ -167,6 +177,13 @@ class StateSpaceKeys(MethodKeys, total=False):
     process_autocorrelation: Annotated[PriorLike, PlainValidator(_autocorrelation)]
     process_error_from: Literal["start", "first_index"]
     catch_cv: Annotated[float | Mapping[int, float], PlainValidator(_catch_cv)]
+
+    seasons: Annotated[Whole, AfterValidator(_seasons)]
+    productivity_changes: Years
+    productivity_ratio: Annotated[PriorLike, prior_of(LogNormal, Range)]
+    productivity_drift: Annotated[bool | PriorLike, PlainValidator(_drift)]
+    productivity_covariate: str
+    covariate_effect: Annotated[PriorLike, prior_of(LogNormal, Range, Fixed)]
 
     catchability: Catchability
     catchability_years: Annotated[
@@ -188,3 +205,23 @@ class StateSpaceKeys(MethodKeys, total=False):
     tune: Annotated[Whole, Field(ge=10, le=200_000)]
     target_accept: Share
     retries: Annotated[Whole, Field(ge=0, le=8)]
+
+
+@closed
+class StateSpaceKeys(_ModelKeys, total=False):
+    """The keys of `state_space`, `bsm` and `jabba`. docs/model.md explains each."""
+
+    initial_depletion: Annotated[PriorLike, prior_of(*_DEPLETION, Fixed, FromScenario, depletion=True)]
+
+
+@closed
+class EmpiricalKeys(_ModelKeys, total=False):
+    """The keys of `empirical`. docs/empirical.md explains those that are its own."""
+
+    initial_depletion: Annotated[
+        PriorLike, prior_of(*_DEPLETION, Fixed, FromScenario, priors.LEARNT, depletion=True)
+    ]
+    group: Group
+    fishing_pressure: Annotated[PriorLike, prior_of(LogNormal, priors.LEARNT, priors.NONE)]
+    bmsy_gap: Annotated[PriorLike, prior_of(priors.Gap, LogNormal, priors.LEARNT, priors.NONE)]
+    msy_gap: Annotated[PriorLike, prior_of(priors.Gap, LogNormal, priors.LEARNT, priors.NONE)]

@@ -10,6 +10,7 @@ from bayes_surplus.factors import Values, filled
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.densities import density_of
 from bayes_surplus.priors import LogNormal, Range
+from bayes_surplus.statespace.posterior import subjects
 
 # In standard deviations of the prior.
 _CONFLICT = 3.0
@@ -31,7 +32,8 @@ def warnings(model: Model, values: Values) -> list[str]:
     if (share := floored.any(axis=-1).mean()) > _ON_THE_FLOOR:
         found.append(
             f"In {percent(share)} of the draws the catch exceeds what the stock could supply, most often in "
-            f"{_commonest_year(model, floored)}. Raise the prior on K or r, or check that year's catch."
+            f"{_commonest_year(model, floored)}. Raise the prior on K or r, check that year's catch, "
+            "or give a short-lived stock seasons."
         )
     return found
 
@@ -63,16 +65,7 @@ def _commonest_year(model: Model, happened: np.ndarray) -> int:
 
 
 def _displaced(model: Model, values: Values) -> Iterator[tuple[str, float, str]]:
-    entries = [
-        (name, prior, values[variable][..., place])
-        for variable, priors in model.parameters.items()
-        for place, (name, prior) in enumerate(priors.items())
-    ]
-    for each in model.spec.status_priors:
-        entries.append(
-            (each.name, each.prior, filled(model.measure(each.quantity, each.position), values).value)
-        )
-    for name, prior, draws in entries:
+    for name, prior, draws in subjects(model, values):
         value = float(np.median(draws))
         if isinstance(prior, LogNormal):
             distance, median = abs(math.log(value / prior.median)) / prior.log_sd, number(prior.median)

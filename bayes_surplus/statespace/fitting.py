@@ -31,7 +31,7 @@ def fit(stock: Stock, method: str, keys: Mapping[str, Any]) -> Fit:
         resolved = saved.Resolved(resolve(stock, method, keys), PRESETS[method])
     check_sampling(resolved.spec, keys)
     model = Model(resolved.spec)
-    values, added, outcome = sampled(model, keys)
+    values, added, outcome = sampled(model, {"target_accept": resolved.preset.target_accept, **keys})
     draws = posterior.describe(model, values)
     statistics = {name: (SAMPLE, each) for name, each in outcome.chains.statistics.items()}
     two_modes = modes.warnings(draws)

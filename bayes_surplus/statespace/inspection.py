@@ -4,9 +4,12 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from bayes_surplus.factors import Array, Values, filled
+from bayes_surplus.inference.columns import Layout
+from bayes_surplus.inference.forecasts import one_step_ahead
 from bayes_surplus.model import forward
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.densities import density_of
@@ -113,10 +116,32 @@ def predict_index(fit: Fit) -> xr.Dataset:
     )
 
 
-def process_deviations(fit: Fit) -> xr.DataArray:
-    """Each year's log B/K minus its prediction from the year before, or from ψ in the first."""
+def one_step_residuals(fit: Fit) -> pd.Series:
+    """By index and year: each fitted value's normal score in its forecast from the values before it in time."""
+    from scipy.special import ndtri, stdtr
+
     model, values = model_and_values(fit)
-    deviations = filled(model.steps(np.arange(len(model.catch))), values).deviation
+    observations, problem = model.spec.observations, model.problem
+    layout, rows = Layout(problem), observations.used
+    point = layout.points(values).mean(axis=(0, 1))
+    rows = rows.iloc[np.concatenate([at for at, _ in model.observations(rows)])]
+    flat = [isinstance(prior, Keyword) for prior in observations.catchabilities.values()]
+    order = np.argsort((rows["position"] + rows["timing"]).to_numpy(), kind="stable")
+    error, variance = one_step_ahead(problem, point, "log_index", order, layout.places["catchability"][flat])
+    own = posterior.by_observation(model, rows, layout.values(point), lambda each: each.variance)
+    scores = error / np.sqrt(variance + own)
+    if df := observations.student_t_df:
+        nodes, weights = np.polynomial.hermite_e.hermegauss(21)
+        beyond = stdtr(df, (nodes[:, None] * np.sqrt(variance) - abs(error)) / np.sqrt(own))
+        scores = -np.sign(error) * ndtri(weights @ beyond / weights.sum())
+    labels = pd.MultiIndex.from_arrays([rows["series"], rows["year"]], names=["index", "year"])
+    return pd.Series(scores, labels, name="residual").iloc[np.argsort(rows.index)]
+
+
+def process_deviations(fit: Fit) -> xr.DataArray:
+    """Each year's log B/K minus its prediction from the year before, or from ψ in the first. Seasons are summed."""
+    model, values = model_and_values(fit)
+    deviations = _by_year(model, filled(model.steps(model.states), values).deviation)
     return fit.posterior["B_K"].copy(data=deviations).rename("process_deviation")
 
 
@@ -124,7 +149,25 @@ def process_shocks(fit: Fit) -> xr.DataArray:
     """What is new in each year's deviation, in standard deviations. The model takes these to be independent."""
     model, values = model_and_values(fit)
     _, residual, precision = model.process.term(values)
-    return fit.posterior["B_K"].copy(data=(residual * np.sqrt(precision))[..., : len(model.catch)])
+    shocks = _by_year(model, residual * np.sqrt(precision))
+    shocks[..., 1:] /= np.sqrt(model.spec.seasons)
+    return fit.posterior["B_K"].copy(data=shocks)
+
+
+def _by_year(model: Model, by_step: Array) -> Array:
+    return np.diff(by_step.cumsum(axis=-1)[..., model.years * model.spec.seasons], prepend=0)
+
+
+def last_deviation(fit: Fit, beyond: bool) -> Array:
+    """In sds, the error of the step into the last catch year, or of the step into the year `beyond` it."""
+    model, values = model_and_values(fit)
+    last = filled(model.processes(np.array([(model.years[-1] + beyond) * model.spec.seasons])), values)
+    return (last.step.deviation / last.sd_of(last.step)).ravel()
+
+
+def prior_subjects(fit: Fit) -> dict[str, Array]:
+    """By each prior's name, the draws of what it is on. For `empirical` that may be before the gaps."""
+    return {name: draws.ravel() for name, _, draws in posterior.subjects(*model_and_values(fit))}
 
 
 def held_settings(fit: Fit) -> dict[str, Any]:

@@ -1,18 +1,44 @@
-"""The three public forms of the state-space model."""
+"""The public forms of the state-space model."""
 
 from typing import Unpack
 
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.method import method
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.settings.state_space import StateSpaceKeys
+from bayes_surplus.settings.state_space import EmpiricalKeys, StateSpaceKeys
 from bayes_surplus.statespace.fitting import fit
 from bayes_surplus.statespace.presets import shown_defaults
 
 
+@method(shown_defaults("empirical"))
+def empirical(stock: Stock, **keys: Unpack[EmpiricalKeys]) -> Fit:
+    """Fit the state-space model with priors learnt from fully assessed stocks. This is the recommended method.
+
+    Its intervals are wider than the other methods', and hold on real stocks. They allow for large and
+    lasting process error, and for a gap between the reference points that a history suggests and the real ones.
+
+    Parameters
+    ----------
+    stock
+        From `read_stock`, with or without an index.
+    r
+        The species' `Resilience`, which chooses the learnt prior on r; or a prior of your own.
+    group
+        ``"gadid"``, ``"flatfish"``, ``"rockfish"``, ``"forage"``, ``"tuna_billfish"``, ``"shark_ray"``,
+        ``"invertebrate"`` or ``"other"``.
+    **keys
+        Those of `state_space`. A prior that you give replaces the learnt one. docs/empirical.md has the rest.
+
+    Examples
+    --------
+    >>> fit = empirical(stock, r=Resilience("medium"), group="flatfish")  # doctest: +SKIP
+    """
+    return fit(stock, "empirical", keys)
+
+
 @method(shown_defaults("state_space"))
 def state_space(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
-    """Fit the Bayesian state-space surplus production model with the recommended defaults.
+    """Fit the Bayesian state-space surplus production model with plain defaults.
 
     The catch is known exactly, catchability is log-uniform, and no prior changes because another did.
     A stock with no index gives a catch-only fit.

@@ -19,9 +19,10 @@ from bayes_surplus.model.spec import ModelSpec, Observations, StatusPrior
 from bayes_surplus.priors import NONE, Beta, Deferred, Fixed, LogNormal, Prior, Range, ResolvedPrior, as_given
 from bayes_surplus.production import Array
 from bayes_surplus.settings.state_space import Extension
-from bayes_surplus.statespace import bsm_rules, presets
+from bayes_surplus.statespace import bsm_rules, catches, learnt, presets
 from bayes_surplus.statespace.observations import ObservationBuilder
 from bayes_surplus.statespace.presets import PRESETS, Preset
+from bayes_surplus.statespace.productivity import changing_productivity
 
 # A depletion range may start at zero, but a lognormal on ψ cannot.
 _LOWEST_PSI = 0.01
@@ -31,7 +32,16 @@ _BYTES_PER_YEAR, _BYTES_PER_VALUE = 120, 64
 
 def resolve(stock: Stock, preset: Preset | str, keys: Mapping[str, Any]) -> ModelSpec:
     """Fill in every default, and refuse by name what cannot be combined."""
-    return _Resolver(stock, PRESETS[preset] if isinstance(preset, str) else preset, keys).spec()
+    defaults = PRESETS[preset] if isinstance(preset, str) else preset
+
+    def spec(filled: Mapping[str, Any]) -> ModelSpec:
+        return _Resolver(stock, defaults, filled).spec()
+
+    if defaults.learnt:
+        return learnt.empirical(stock, keys, spec)
+    if keys.get("final_depletion") == priors.LEARNT:
+        return learnt.with_learnt_final(stock, keys, "bsm" if defaults.catch_rules else "state_space", spec)
+    return spec(keys)
 
 
 def check_sampling(spec: ModelSpec, keys: Mapping[str, Any]) -> None:
@@ -63,12 +73,12 @@ def _plan(method: str, stock: Stock, keys: Mapping[str, Any]) -> tuple[ResolvedP
     return tuple(
         each
         for each in spec.priors
-        if each.name not in waiting and not (waiting and each.origin == "derived")
+        if each.name not in waiting and not (waiting and each.origin in ("derived", "learnt"))
     )
 
 
-plan_state_space, plan_bsm, plan_jabba = (
-    partial(_plan, method) for method in ("state_space", "bsm", "jabba")
+plan_state_space, plan_bsm, plan_jabba, plan_empirical = (
+    partial(_plan, method) for method in ("state_space", "bsm", "jabba", "empirical")
 )
 
 
@@ -81,6 +91,8 @@ class _Resolver:
         self.stock, self.preset, self.keys = stock, preset, keys
         self.priors: list[ResolvedPrior] = []
         self.warnings: list[str] = []
+        seasons = keys.get("seasons", 1)
+        self.shares = catches.season_shares(stock, seasons) if seasons > 1 else None
         self.depletion = self._depletion_priors()
         # At exactly 0.5 the original program takes the low-biomass rule for K, and the high one for catchability.
         final = bsm_rules.central_value(self.depletion["final_depletion"].prior)
@@ -92,10 +104,12 @@ class _Resolver:
         self._check_k_against_catch(K)
         status, process_sd = self._status_priors(), self._process_sd()
         autocorrelation = self._process_autocorrelation()
+        productivity = changing_productivity(stock, keys, self._keep, self.warnings.append)
         builder = ObservationBuilder(stock, keys, preset, self._default_catchability)
         observations = builder.build()
         self._check_catchability_years()
         catch_log_sd, bounds = self._catch_log_sd(), self._bounds(status)
+        missing_sd, catch_correlation = catches.missing_catch_error(stock)
         limit = keys.get("recruitment_limit", preset.recruitment_limit)
         return ModelSpec(
             stock=stock,
@@ -108,7 +122,10 @@ class _Resolver:
             process_autocorrelation=autocorrelation,
             process_start=self._process_start(observations),
             removals=catch_rules.smoothed_catch(stock) if preset.catch_rules else stock.catch.to_numpy(float),
-            catch_log_sd=catch_log_sd,
+            catch_log_sd=np.hypot(catch_log_sd, missing_sd),
+            catch_correlation=catch_correlation if catch_correlation.any() else None,
+            season_shares=self.shares,
+            productivity=productivity,
             recruitment_limit=limit,
             fmsy_limit=limit if preset.catch_rules else 0.0,
             limits=replace(preset.limits, depletion_bounds=bounds),
@@ -170,10 +187,12 @@ class _Resolver:
 
     def _check_k_against_catch(self, K: LogNormal | Fixed) -> None:
         most = K.value if isinstance(K, Fixed) else K.median * math.exp(3 * K.log_sd)
-        if most < (largest := self.stock.catch.max()):
+        in_a_step = self.stock.catch * (1 if self.shares is None else self.shares.max(axis=1))
+        if most < (largest := in_a_step.max()):
             raise PriorConflictError(
                 f"K: the catch contradicts this prior ({K}): the whole stock would be smaller than the catch of "
-                f"{self.stock.catch.idxmax()} ({number(largest)}). Raise it, or give it in the catch's unit."
+                f"{'a season in ' * (self.shares is not None)}{in_a_step.idxmax()} ({number(largest)}). Raise it, or "
+                "give it in the catch's unit. A short-lived stock may need more seasons."
             )
 
     def _shape(self) -> LogNormal | Fixed:

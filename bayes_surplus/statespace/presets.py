@@ -1,5 +1,6 @@
-"""The three sets of defaults of the one state-space model."""
+"""The sets of defaults of the one state-space model."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,6 +8,7 @@ from bayes_surplus.catch_rules import CMSY_RULE, DEFAULT_RESILIENCE, RECRUITMENT
 from bayes_surplus.model.spec import Limits
 from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, InverseGamma, Keyword, LogNormal, Typical
 from bayes_surplus.settings.keys import Rule
+from bayes_surplus.statespace import productivity
 
 DEFAULT_R = LogNormal(0.2, log_sd=0.5)
 DEFAULT_K_PER_CATCH = 8
@@ -17,7 +19,7 @@ DEFAULT_BMSY_K = 0.4
 # A series of F, F/Fmsy, B/K or B/Bmsy is on the model's own scale, to about 10%.
 AUXILIARY_SCALE = LogNormal(1.0, cv=0.1)
 
-SAMPLER: dict[str, Any] = {"chains": 4, "draws": 1000, "tune": 100, "target_accept": 0.9, "retries": 4}
+SAMPLER: dict[str, Any] = {"chains": 4, "draws": 1000, "tune": 100, "retries": 4}
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Preset:
     """What a method assumes where a key is not given.
 
     With `catch_rules`, the priors that are not given follow from the catch and from each other, as
-    in CMSY, and the dynamics use the smoothed catch.
+    in CMSY, and the dynamics use the smoothed catch. With `learnt`, they are those learnt from assessed stocks.
     """
 
     catch_rules: bool
@@ -36,6 +38,8 @@ class Preset:
     index_variance: InverseGamma
     index_sd: float = 0.1
     index_sd_beside_se: float = 0.001
+    learnt: bool = False
+    target_accept: float = 0.9
 
 
 # Winker et al. 2018.
@@ -62,7 +66,16 @@ BSM = Preset(
     index_variance=InverseGamma(2, 0.01),
 )
 
-PRESETS = {"state_space": STATE_SPACE, "jabba": JABBA, "bsm": BSM}
+# Real stocks pass K and fall to almost nothing, so B/K has no bounds. An index's error is typically 0.2 in all.
+EMPIRICAL = replace(
+    STATE_SPACE,
+    limits=Limits(step_floor=1e-6, depletion_bounds=(0.0, math.inf), precision=1000.0),
+    index_variance=InverseGamma(2, 0.05),
+    learnt=True,
+    target_accept=0.95,
+)
+
+PRESETS = {"state_space": STATE_SPACE, "jabba": JABBA, "bsm": BSM, "empirical": EMPIRICAL}
 
 
 def shown_defaults(name: str) -> dict[str, object]:
@@ -87,10 +100,22 @@ def shown_defaults(name: str) -> dict[str, object]:
         "index_sd": Rule(f"{preset.index_sd}, or {preset.index_sd_beside_se} beside standard errors"),
         "extra_index_variance": True,
         "effort_creep": 0.0,
+        "seasons": 1,
+        "productivity_ratio": productivity.DEFAULT_RATIO,
+        "productivity_drift": False,
+        "covariate_effect": productivity.DEFAULT_EFFECT,
         **SAMPLER,
+        "target_accept": preset.target_accept,
     }
     if preset.catch_rules:
         shown |= dict.fromkeys(("K", "initial_depletion", "final_depletion"), CMSY_RULE)
         shown |= dict.fromkeys(("catchability", "catchability_years"), Rule("BSM's rule"))
         shown |= {"r": DEFAULT_RESILIENCE, "index_sd": Rule("0, or 0.1 with no extra variance")}
+    if preset.learnt:
+        names = ("MSY", "initial_depletion", "final_depletion", "bmsy_k", "shape_log_sd", "fishing_pressure")
+        shown |= dict.fromkeys(
+            (*names, "process_sd", "process_autocorrelation", "bmsy_gap", "msy_gap"), Rule("learnt")
+        )
+        shown |= {"r": DEFAULT_RESILIENCE, "K": Rule("vague"), "group": "other"}
+        shown |= {"production": Rule("pella"), "depletion_bounds": "none"}
     return shown

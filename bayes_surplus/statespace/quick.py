@@ -14,7 +14,7 @@ from bayes_surplus.model.starts import starting_values
 
 
 class Estimates(NamedTuple):
-    """By replicate: the `mean` and `covariance` of log r, log K, log shape and log B/K in the last year.
+    """By replicate: the `mean` and `covariance` of log r, log K, log shape and log B/K, all in the last year.
 
     `values` are each replicate's mode, from which a later fit can start.
     """
@@ -35,8 +35,10 @@ def estimate(spec: ModelSpec, catch: Array, index: Array, earlier: Estimates | N
     cells = (rows["year"].to_numpy() - stock.years[0], stock.index.columns.get_indexer(rows["series"]))
     log_values = rows["log_value"].to_numpy() + np.log(index[:, *cells] / stock.index.to_numpy()[cells])
     compiled = Compiled(template.problem)
-    layout, last = compiled.layout, len(stock.years) - 1
+    layout, last = compiled.layout, (len(stock.years) - 1) * spec.seasons
     places = [*(layout.places[name][0] for name in ("r", "K", "shape")), layout.places["B_K"][last]]
+    wanted = np.eye(layout.size)[places]
+    wanted[0, layout.places.get("productivity_ratio", [])[-1:]] = 1.0
     points, covariances = np.empty((len(catch), layout.size)), np.empty((len(catch), 4, 4))
     found = np.zeros(len(catch), bool)
     warm = layout.points(_lengthened(template, earlier.values)) if earlier else None
@@ -49,9 +51,9 @@ def estimate(spec: ModelSpec, catch: Array, index: Array, earlier: Estimates | N
             # Newton's method needs a start near the mode. The replicates share their history, so one serves all.
             usual = _centre(model, compiled) if usual is None else usual
             mode = find_mode(compiled, usual)
-        points[i], covariances[i], found[i] = mode.point, mode.covariance[np.ix_(places, places)], mode.found
+        points[i], covariances[i], found[i] = mode.point, wanted @ mode.covariance @ wanted.T, mode.found
     with np.errstate(all="ignore"):
-        return Estimates(points[:, places], covariances, found, layout.values(points))
+        return Estimates(points @ wanted.T, covariances, found, layout.values(points))
 
 
 def _centre(model: Model, compiled: Compiled) -> Array:

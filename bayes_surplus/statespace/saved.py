@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.errors import InputError
-from bayes_surplus.model.spec import Limits, ModelSpec, Observations, StatusPrior
+from bayes_surplus.model.spec import ChangingProductivity, Gaps, Limits, ModelSpec, Observations, StatusPrior
 from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, InverseGamma, Prior, ResolvedPrior, Typical
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
+from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.settings.prior_specs import parse_prior
-from bayes_surplus.settings.state_space import StateSpaceKeys
 from bayes_surplus.statespace.plan import resolve
 from bayes_surplus.statespace.presets import PRESETS, Preset
 
@@ -44,7 +44,10 @@ _FORMAT_1 = {
     ),
 }
 # What a record may hold. A field that is added to one of them needs a default, which older records then get.
-_CLASSES = {each.__name__: each for each in (ModelSpec, Limits, Observations, StatusPrior, Preset)}
+_CLASSES = {
+    each.__name__: each
+    for each in (ModelSpec, ChangingProductivity, Gaps, Limits, Observations, StatusPrior, Preset)
+}
 # The fit holds these itself.
 _WITH_THE_FIT = ("stock", "priors", "warnings")
 
@@ -63,13 +66,13 @@ class Resolved:
 def resolved_of(fit: Fit) -> Resolved:
     if fit.method not in PRESETS:
         raise InputError(
-            f"{fit.label}: {fit.method} has no state-space model. Use state_space, bsm or jabba."
+            f"{fit.label}: {fit.method} has no state-space model. Use empirical, state_space, bsm or jabba."
         )
     if isinstance(fit._resolved_model, Resolved):
         return fit._resolved_model
     if fit._resolved_model is None:
         preset = _FORMAT_1[fit.method]
-        return Resolved(_with_priors(_planned(fit, preset), {each.name: each for each in fit.priors}), preset)
+        return Resolved(with_priors(_planned(fit, preset), {each.name: each for each in fit.priors}), preset)
     record = fit._resolved_model.to_record()
     return Resolved(
         _read(record["spec"], stock=fit.stock, priors=fit.priors, warnings=()), _read(record["preset"])
@@ -82,15 +85,15 @@ def resolved_like(fit: Fit, keys: Mapping[str, Any]) -> Resolved:
     spec, had = resolve(fit.stock, preset, keys), {each.name: each for each in fit.priors}
     moved = [each for each in spec.priors if each.origin != "given" and had.get(each.name, each) != each]
     unchanged = set(moved) & set(_planned(fit, preset).priors) if moved else set()
-    return Resolved(_with_priors(spec, {each.name: had[each.name] for each in unchanged}), preset)
+    return Resolved(with_priors(spec, {each.name: had[each.name] for each in unchanged}), preset)
 
 
 def _planned(fit: Fit, preset: Preset) -> ModelSpec:
     """What today's rules make of a fit's own keys."""
-    return resolve(fit.stock, preset, validate_keys(StateSpaceKeys, fit.settings))
+    return resolve(fit.stock, preset, validate_keys(METHODS[fit.method].keys, fit.settings))
 
 
-def _with_priors(spec: ModelSpec, priors: Mapping[str, ResolvedPrior]) -> ModelSpec:
+def with_priors(spec: ModelSpec, priors: Mapping[str, ResolvedPrior]) -> ModelSpec:
     def kept(name: str, present: Any) -> Any:
         prior = priors[name].prior if name in priors else present
         return prior.variance if isinstance(prior, Typical) else prior
@@ -100,8 +103,10 @@ def _with_priors(spec: ModelSpec, priors: Mapping[str, ResolvedPrior]) -> ModelS
         spec,
         **{
             name: kept(name, getattr(spec, name))
-            for name in ("r", "K", "shape", "process_sd", "process_autocorrelation")
+            for name in ("r", "K", "shape", "process_sd", "process_autocorrelation", "fishing_pressure")
         },
+        gaps=spec.gaps
+        and replace(spec.gaps, bmsy=kept("bmsy_gap", spec.gaps.bmsy), msy=kept("msy_gap", spec.gaps.msy)),
         psi=kept(spec.psi_name, spec.psi),
         status_priors=tuple(replace(each, prior=kept(each.name, each.prior)) for each in spec.status_priors),
         observations=replace(

@@ -23,7 +23,7 @@ _LARGEST_CODE = 100
 def plausible_columns(grid: Grid) -> Series:
     """The columns of numbers, without those whose values rule them out as catch or as an index."""
     source, names = grid.table.source, list(grid.columns)
-    if not 1 < len(names) <= _MOST_COLUMNS or source.role == "index_se":
+    if not 1 < len(names) <= _MOST_COLUMNS or source.role in ("index_se", "covariate"):
         return grid.columns
     values = pd.DataFrame({name: _numbers(grid, name) for name in names})
     reasons = dict(_ratios(values, source.role))

@@ -20,6 +20,8 @@ _SYMBOLS = {"c": "catch", "i": "index", "u": "index", "e": "effort"}
 
 def chosen(source: Source, series: Series) -> Series:
     """Those of `series` whose headers allow them to be what is being read."""
+    if source.role == "covariate":
+        return series
     if {"c"} < set(map(words.fold, series)) <= set(_SYMBOLS):
         meant = {_SYMBOLS[words.fold(name)]: name for name in series}
         role = source.role if source.role in meant else "effort"

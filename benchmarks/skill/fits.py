@@ -1,0 +1,131 @@
+"""Fits of the assessed stocks. What each answered is kept on disk, so a run can be stopped and taken up again."""
+
+import hashlib
+import json
+import os
+import time
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import bayes_surplus as bs
+from bayes_surplus.learnt import numbers
+from bayes_surplus.method import quietly
+from benchmarks.measure import ROOT
+from benchmarks.skill.scores import LEVELS
+from benchmarks.skill.stocks import FORECAST_YEARS, SETTINGS, Assessed, assessed, folds
+
+STORE = Path(os.environ.get("BAYES_SURPLUS_SKILL", ROOT / "results" / "skill"))
+CATCH_ONLY = ("cmsy", "ocom", "sra")
+# Enough for the quantiles of a score that is averaged over hundreds of stocks.
+SHORT = {"chains": 2, "draws": 300, "tune": 100, "retries": 0}
+
+
+@dataclass(frozen=True)
+class Run:
+    """One method on every stock. A `scheme` says how what it has learnt is cross-validated.
+
+    It takes one stock in `every`.
+    """
+
+    method: str
+    setting: str
+    scheme: str = ""
+    short: bool = False
+    every: int = 1
+    drift: bool = False
+
+    @property
+    def name(self) -> str:
+        return "-".join(filter(None, [self.method, self.scheme, "drift" * self.drift, self.setting, "short" * self.short]))
+
+    @property
+    def stocks(self) -> list[Assessed]:
+        return [each for each in assessed()[:: self.every] if self.setting == "catch" or len(each.index(self.setting))]
+
+    def keys(self, stock: Assessed) -> dict[str, Any]:
+        keys: dict[str, Any] = {"r": bs.Resilience(stock.resilience), **(SHORT if self.short else {})}
+        keys |= {"productivity_drift": True} if self.drift else {}
+        if self.method == "empirical":
+            return keys | {"group": stock.group}
+        return keys | ({"final_depletion": "learnt"} if self.scheme else {})
+
+    def numbers_file(self, stock: Assessed) -> Path:
+        return fold_file(self.scheme, folds(self.scheme)[stock.name])
+
+    def key(self, stock: Assessed) -> str:
+        """It changes with the learnt numbers, so that no answer outlives them."""
+        learnt = self.numbers_file(stock).read_bytes() if self.scheme else b""
+        return f"{stock.name} {hashlib.sha256(learnt).hexdigest()[:8]}"
+
+    def kept(self) -> dict[str, dict[str, Any]]:
+        """The answers so far, by the stock's name."""
+        path = STORE / f"{self.name}.jsonl"
+        lines = path.read_text().splitlines() if path.exists() else []
+        by_key = {each["key"]: each for each in map(json.loads, lines)}
+        return {
+            each.name: by_key[key] for each in self.stocks if by_key and (key := self.key(each)) in by_key
+        }
+
+    def complete(self, afresh: bool = False) -> None:
+        STORE.mkdir(parents=True, exist_ok=True)
+        if afresh:
+            (STORE / f"{self.name}.jsonl").unlink(missing_ok=True)
+        done = self.kept()
+        for stock in self.stocks:
+            if stock.name not in done:
+                line = json.dumps({"key": self.key(stock), **self._answer(stock)})
+                with (STORE / f"{self.name}.jsonl").open("a") as file:
+                    file.write(line + "\n")
+
+    def _answer(self, stock: Assessed) -> dict[str, Any]:
+        shown = stock.shown(self.setting)
+        with (
+            numbers.using(numbers.read(self.numbers_file(stock))) if self.scheme else nullcontext(),
+            quietly(),
+        ):
+            start = time.process_time()
+            try:
+                fit = getattr(bs, self.method)(shown, **self.keys(stock))
+            except (bs.InputError, bs.FitError) as error:
+                return {"failure": str(error)}
+        return {"seconds": time.process_time() - start, "converged": fit.converged, **answer(fit)}
+
+
+def fold_file(scheme: str, fold: int) -> Path:
+    return STORE / f"{scheme}-{fold}.toml"
+
+
+def answer(fit: bs.Fit) -> dict[str, Any]:
+    """The quantiles of each logarithm, and the chance that the stock is overfished."""
+    draws = {name: fit.draws(name) for name in ("B_Bmsy", "F_Fmsy", "MSY")}
+    draws["change"] = fit.draws("B_K") / fit.draws("B_K", fit.stock.years[-1 - FORECAST_YEARS])
+    quantiles = {name: np.quantile(values, LEVELS) for name, values in draws.items()}
+    if fit.method == "cmsy":
+        # The limits that CMSY prints for MSY are not its draws'.
+        quantiles["MSY"][[0, -1]] = fit.summary().loc["MSY", ["lower", "upper"]]
+    logs = {name: np.log(np.maximum(values, 1e-300)).round(4).tolist() for name, values in quantiles.items()}
+    return {**logs, "p_overfished": float(np.mean(draws["B_Bmsy"] < 1))}
+
+
+# These have the default chains, so they also show how often a method converges, and how long it takes.
+DEFAULT = Run("state_space", "recent")
+EMPIRICAL = Run("empirical", "recent", "species")
+CONVERGING = [EMPIRICAL, *(Run("empirical", setting, "species", every=3) for setting in ("catch", "whole"))]
+
+SCORED = [
+    EMPIRICAL,
+    *(Run("empirical", setting, "species", short=True) for setting in ("catch", "whole", "forecast", "real")),
+    *(Run("empirical", setting, "region", short=True) for setting in (*SETTINGS, "real")),
+    DEFAULT,
+    *(Run("state_space", setting, short=True) for setting in ("catch", "whole", "forecast", "real")),
+    *(Run("state_space", setting, short=True, drift=True) for setting in ("recent", "forecast")),
+    *(Run(method, setting, short=True) for method in ("bsm", "jabba") for setting in (*SETTINGS, "real")),
+    *(Run(method, "catch") for method in CATCH_ONLY),
+    Run("cmsy", "catch", "species"),
+    Run("bsm", "recent", "species", short=True),
+]
+RUNS = list(dict.fromkeys([*SCORED, *CONVERGING]))
