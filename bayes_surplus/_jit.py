@@ -71,7 +71,7 @@ def _sealed_cache() -> Iterator[None]:
 
 @cache
 def _digest(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in (*sorted(folder.glob("*.py")), _EQUATIONS))
+    sources = b"".join(path.read_bytes() for path in (*sorted(folder.glob("*.py")), _EQUATIONS, Path(__file__)))
     return hashlib.sha256(sources).hexdigest()[:10]
 
 
@@ -89,8 +89,12 @@ def fast_kernel(function: Function) -> Function:
 
 
 def kernel_part(function: Function) -> Function:
-    """A function for `fast_kernel`s to call. It has no way in from Python, which makes it quick to compile."""
-    return register_jitable(fastmath=FAST_MATH, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(
+    """A function for `fast_kernel`s to call. It has no way in from Python, which makes it quick to compile.
+
+    It is always inlined. Otherwise a run that compiles and one that loads from the cache would call copies that
+    were optimised differently, and one seed would give two sets of draws.
+    """
+    return register_jitable(fastmath=FAST_MATH, error_model="numpy", _nrt=False, no_cfunc_wrapper=True, forceinline=True)(
         function
     )
 

@@ -14,8 +14,9 @@ from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.production import Array
 from bayes_surplus.results.comparison import Comparison, compare
 from bayes_surplus.results.display import View
-from bayes_surplus.results.fit import LABELS, PARAMETERS, STATUS, Fit
+from bayes_surplus.results.fit import PARAMETERS, STATUS, Fit
 from bayes_surplus.results.result import QUANTILES, STATISTICS
+from bayes_surplus.results.wording import LABELS
 from bayes_surplus.settings.advice import check_poolable, check_weights
 
 

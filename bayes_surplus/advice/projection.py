@@ -27,8 +27,9 @@ from bayes_surplus.diagnostics.findings import Shown, ordered_index
 from bayes_surplus.errors import located
 from bayes_surplus.production import Array
 from bayes_surplus.results.display import View
-from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import STATISTICS
+from bayes_surplus.results.wording import LABELS
 from bayes_surplus.settings.advice import (
     MatrixKeys,
     ProjectionKeys,
@@ -189,9 +190,13 @@ class Projection(Shown, Plottable):
                 for name, rule in self._keys.get("control_rules", {}).items()
             ),
             f"Process error has a log sd of {self._process_error()}.",
-            *productivity_note(self._source.fits.values(), self._keys),
+            *self._productivity,
             *([self._source._membership()] if len(self._source.fits) > 1 else []),
         ]
+
+    @property
+    def _productivity(self) -> list[str]:
+        return productivity_note(self._source.fits.values(), self._keys)
 
     def _process_error(self) -> str:
         if "process_sd" in self._keys:

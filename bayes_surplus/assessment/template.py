@@ -18,6 +18,7 @@ from bayes_surplus.inputs.series import read_stock
 from bayes_surplus.inputs.source import load
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.inputs.words import is_rate, names_effort
+from bayes_surplus.learnt.features import GROUPS
 from bayes_surplus.priors import Range
 
 _HEAD = """\
@@ -40,6 +41,12 @@ r = {{ resilience = "{resilience}" }}{r_basis}
 # Biomass as a share of the unfished biomass (B/K) in {first}. About 0.5-0.9 if it was lightly fished until then.
 initial_depletion = {initial}  # GUESS: the catch starts {era} 1960
 # K follows from the largest catch and r. To set it yourself, write K = {{ range = [low, high] }}.
+
+[scenarios.Empirical]  # The base case. Its priors are learnt from assessed stocks, and its intervals hold on them.
+method = "empirical"
+# One of {groups}.
+group = "other"  # GUESS: nothing in the data says what it is
+initial_depletion = "learnt"  # in place of the guess above
 
 [scenarios.CMSY]  # From the catch alone, so its stock status mostly repeats final_depletion.
 method = "cmsy"
@@ -69,7 +76,7 @@ process_sd = {{ typical = 0.1 }}  # GUESS
 """
 
 _WITHOUT_INDEX = """
-# With an abundance index under [data], a Bayesian model can be fitted as well:
+# With an abundance index under [data], Empirical uses it too, and BSM can be fitted as well:
 # [scenarios.M1]
 # method = "bsm"
 # final_depletion = {final}
@@ -187,6 +194,7 @@ def _text(stock: Stock, data: str, resilience: str | None) -> str:
         name=_toml(stock.name),
         unit=f"unit = {_toml(stock.unit)}" if stock.unit else '# unit = "t"  # of the catch, for labels',
         data=data,
+        groups=listing(GROUPS, "or"),
         resilience=resilience or "medium",
         r_basis="" if resilience else "  # GUESS: nothing in the data says what it is",
         first=stock.years[0],

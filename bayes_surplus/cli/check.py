@@ -12,6 +12,7 @@ from bayes_surplus.cli.reading import (
     Decimal,
     Encoding,
     Kind,
+    MissingCatch,
     Sheet,
     StockName,
     given,
@@ -33,6 +34,7 @@ def check(
     decimal: Decimal = None,
     encoding: Encoding = None,
     blank_catch: BlankCatch = None,
+    missing_catch: MissingCatch = None,
     kind: Kind = None,
     date_order: Annotated[
         Literal["day_first", "month_first"] | None, typer.Option(help="Lengths: how to read 01/02/2016.")
@@ -52,6 +54,7 @@ def check(
         sheet=sheet, stock=stock, columns=columns, decimal=decimal, encoding=encoding, blank_catch=blank_catch
     )
     keys |= given(kind=kind, date_order=date_order, class_width=class_width, classes=classes, year=year)
+    keys |= given(missing_catch=missing_catch)
     # Notepad adds .txt to a name unless it is told not to.
     if file.name.lower().endswith((".toml", ".toml.txt")):
         if keys or role or csv:

@@ -11,6 +11,7 @@ from bayes_surplus.cli.reading import (
     Decimal,
     Encoding,
     Kind,
+    MissingCatch,
     Sheet,
     StockName,
     given,
@@ -48,6 +49,7 @@ def init(
     decimal: Decimal = None,
     encoding: Encoding = None,
     blank_catch: BlankCatch = None,
+    missing_catch: MissingCatch = None,
 ) -> None:
     """Write a commented assessment file for your own data.
 
@@ -65,6 +67,7 @@ def init(
     if files["index"] and index is None:
         files["index"] = given(file=catch, sheet=sheet) | files["index"]
     shared = given(stock=stock, decimal=decimal, encoding=encoding, blank_catch=blank_catch)
+    shared |= given(missing_catch=missing_catch)
     with reading():  # First alone, so that an error offers the options of the file at fault.
         read_catch(load(files["catch"], "catch", **shared))
     with reading("index-"):

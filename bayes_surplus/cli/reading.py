@@ -22,13 +22,17 @@ Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The code pag
 BlankCatch = Annotated[
     Literal["zero"] | None, typer.Option(help="Count every blank among fleets as no catch.")
 ]
+MissingCatch = Annotated[
+    Literal["estimate"] | None, typer.Option(help="Accept gaps in the catch, for the model to estimate.")
+]
 Kind = Annotated[
     Literal["relative", "absolute", "effort"] | None,
     typer.Option(help="What the index file's series measure."),
 ]
 
 _KEY = re.compile(
-    r'\b(sheet|stock|decimal|encoding|blank_catch|date_order|class_width|classes|year|kind) = ("[^"]*"|[\d.]*\d)'
+    r"\b(sheet|stock|decimal|encoding|blank_catch|missing_catch|date_order|class_width|classes|year|kind)"
+    r' = ("[^"]*"|[\d.]*\d)'
     r'|\bcolumns = \[((?:"[^"]*"(?:, )?)+)\]'
 )
 

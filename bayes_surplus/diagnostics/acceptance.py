@@ -9,7 +9,8 @@ from bayes_surplus.diagnostics import forecast_residuals
 from bayes_surplus.diagnostics.checks import Check
 from bayes_surplus.diagnostics.retrospective import RETROSPECTIVE, Retrospective
 from bayes_surplus.results.convergence import MAX_RHAT
-from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.wording import LABELS, words
 from bayes_surplus.statespace import modes
 
 POINTS = (
@@ -54,8 +55,7 @@ def _spans(fit: Fit) -> Mapping[str, float]:
 
 def _variances(fit: Fit) -> Check:
     name, span = max(_spans(fit).items(), key=lambda each: each[1])
-    words = LABELS.get(name, name.replace("_", " ").replace("psi", "initial depletion"))
-    finding = f"The widest 95% interval, that of {words}, spans a factor of {ratio(span)}."
+    finding = f"The widest 95% interval, that of {words(name)}, spans a factor of {ratio(span)}."
     return _judged(1, span < _UNBOUNDED, finding, span)
 
 

@@ -12,9 +12,9 @@ from bayes_surplus._progress import progress
 from bayes_surplus._text import listing, number, ratio
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit
 from bayes_surplus.diagnostics.refits import (
+    SHORT_DRAWS,
     fit_like,
     is_state_space,
-    prior_words,
     unconverged_refits,
     usable,
     with_final_depletion,
@@ -23,7 +23,8 @@ from bayes_surplus.diagnostics.statistics import shapley_values
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.results.comparison import Comparison, compare
 from bayes_surplus.results.display import View
-from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.wording import LABELS, prior_words
 from bayes_surplus.settings.keys import to_plain
 from bayes_surplus.settings.prior_specs import parse_prior
 from bayes_surplus.settings.review import same_data
@@ -87,23 +88,15 @@ class Attribution(Shown, Plottable):
         lead = (
             f"{second.label}'s {'better' if end > start else 'worse'} status than {first.label}'s ({numbers})"
         )
-        shares = (self.table["B_Bmsy"] / (end - start)).sort_values(ascending=False)
-        derived = [name for name in self.table.index if name in _derived(first) & _derived(second)]
-        stated = [name for name in shares.index if name not in derived]
-        if derived and stated:
-            parts = [
-                (
-                    shares[derived].sum(),
-                    f"its derived prior{'s' * (len(derived) > 1)} on {prior_words(derived)}",
-                ),
-                (shares[stated].sum(), f"its {prior_words(stated)} {self._noun(stated)}"),
-            ]
-        else:
-            parts = [
-                (share, f"its {prior_words([name])} {self._noun([name])}") for name, share in shares.items()
-            ]
-        main, *others = (f"{words} ({_share_text(share)})" for share, words in sorted(parts, reverse=True))
+        effects, derived = self.table["B_Bmsy"], _derived(first) & _derived(second)
+        parts = {
+            name: f"its {'derived ' * (name in derived)}{prior_words([name])} {self._noun([name])} ({effect:+z.2f})"
+            for name, effect in effects.sort_values(key=abs, ascending=False).items()
+        }
+        main, *others = (text for name, text in parts.items() if effects[name] * (end - start) > 0)
         said = f"comes more from {main} than from {listing(others, 'or')}" if others else f"comes from {main}"
+        if against := [text for name, text in parts.items() if effects[name] * (end - start) <= 0]:
+            said += f", while {listing(against)} work{'s' * (len(against) == 1)} the other way"
         unsure = "" if all(self._refits_converged.values()) else " Some of the refits have not converged."
         return f"{lead} {said}.{unsure}"
 
@@ -132,10 +125,6 @@ class Attribution(Shown, Plottable):
     def _view(self) -> View:
         title = f"From {self._first.label} to {self._second.label}"
         return View(title, self.caveats, [self.sentence()], {"": self._cells()})
-
-
-def _share_text(share: float) -> str:
-    return f"{share:z.0%} of the difference" if share >= 0 else f"{-share:.0%} of it the other way"
 
 
 def _estimates(fit: Fit) -> pd.Series:
@@ -235,7 +224,7 @@ def _attribute(first: Fit, second: Fit, factors: Mapping[str, list[Place]]) -> A
         if places == {_FINAL} and _FINAL in after:  # The sweep and the slider may need this refit too.
             fit = with_final_depletion(first, parse_prior(after[_FINAL]))
         else:
-            fit = fit_like(first, _nested(mixed), short=True)
+            fit = fit_like(first, _nested(mixed), draws=SHORT_DRAWS)
         converged[f"{first.name} with {second.name}'s {prior_words(sorted(changed))}"] = usable(fit)
         advance()
         return _estimates(fit)

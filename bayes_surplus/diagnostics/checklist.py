@@ -172,8 +172,8 @@ def attempt(names: Sequence[str], make: Callable[[], Check | list[Check]]) -> li
 class _Review:
     """Makes the checks of a fit to an index. `no_refits` is the reason to make no refits, if there is one."""
 
-    def __init__(self, fit: Fit, peels: int | None, no_refits: str) -> None:
-        self.fit, self.peels, self.no_refits = fit, peels, no_refits
+    def __init__(self, fit: Fit, peels: int | None, no_refits: str, leave_out: bool) -> None:
+        self.fit, self.peels, self.no_refits, self.leave_out = fit, peels, no_refits, leave_out
         self.retrospective: Retrospective | None = None
         self.jackknife: Jackknife | None = None
 
@@ -206,18 +206,20 @@ class _Review:
     def _leave_out(self) -> Check:
         if len(residuals.fitted_indices(self.fit)) < 2:
             raise NotAssessable("There is only one index. The prior sensitivity shows the status without it.")
-        if self.no_refits:
-            raise NotAssessable(self.no_refits)
+        if self.no_refits or not self.leave_out:
+            raise NotAssessable(self.no_refits or "Each index is left out in the base case only.")
         self.jackknife = jackknife(self.fit)
         return self.jackknife._check()
 
 
 @remembered
-def checklist(fit: Fit, peels: int | None, no_refits: str, prior_predictive: bool) -> Checklist:
+def checklist(
+    fit: Fit, peels: int | None, no_refits: str, prior_predictive: bool, leave_out: bool
+) -> Checklist:
     convergence = attempt([CONVERGENCE], lambda: check_convergence(fit))
     if fit.catch_only:
         return Checklist(fit, [*convergence, Check("Fit to an index", "not assessable", NO_INDEX)])
-    review = _Review(fit, peels, no_refits)
+    review = _Review(fit, peels, no_refits, leave_out)
     checks = review.checks(prior_predictive)
     if not fit.converged:
         checks = [_on_unconverged_draws(check) for check in checks]
@@ -254,4 +256,4 @@ def diagnose(fit: Fit, *, peels: int | None = None, refits: bool = True) -> Chec
         if not refits:
             raise InputError("diagnose, peels: they are refits. Remove peels, or set refits=True.")
         peels = peel_count(fit, peels, "diagnose")
-    return checklist(fit, peels, "" if refits else NO_REFITS, bool(refits))
+    return checklist(fit, peels, "" if refits else NO_REFITS, bool(refits), True)

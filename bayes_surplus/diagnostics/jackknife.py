@@ -11,6 +11,7 @@ from bayes_surplus._text import number, ratio
 from bayes_surplus.diagnostics.checks import Check, Verdict
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
 from bayes_surplus.diagnostics.refits import (
+    SHORT_DRAWS,
     Outcome,
     flagged,
     refit_with,
@@ -21,7 +22,8 @@ from bayes_surplus.diagnostics.refits import (
 )
 from bayes_surplus.diagnostics.residuals import fitted_indices
 from bayes_surplus.results.display import View
-from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.wording import LABELS
 
 JACKKNIFE = "Leaving out one index"
 NOTABLE_CHANGE = 0.2
@@ -109,5 +111,5 @@ def jackknife(fit: Fit) -> Jackknife:
 @remembered
 def _without(fit: Fit, name: str) -> Outcome:
     return Outcome.of(
-        refit_with(fit, short=True, exclude_indices=[*fit.settings.get("exclude_indices", ()), name])
+        refit_with(fit, draws=SHORT_DRAWS, exclude_indices=[*fit.settings.get("exclude_indices", ()), name])
     )

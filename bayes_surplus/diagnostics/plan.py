@@ -21,52 +21,63 @@ from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.review import DEFAULT_RANGES, ReviewKeys, default_scenarios
 
-NOT_NAMED = "Refits are needed: add this scenario to scenarios in the [review] table."
+NOT_NAMED = "This scenario is not among those that the review refits."
 # Unless the file names the pairs, these keep the refits for differences to 18 at most.
 _MOST_PAIRS, _MOST_FACTORS = 3, 3
 
 
 @dataclass(frozen=True, eq=False)
 class Review:
-    """Makes each part of the review when it is first asked for. `chosen` get the costly checks."""
+    """Makes each part of the review when it is first asked for.
+
+    `chosen` get every check. `others` get those that cost little: peels, and a sweep and slider from fewer refits.
+    """
 
     fits: Mapping[str, Fit]
     keys: ReviewKeys
     refits: bool
     chosen: Sequence[str]
+    others: Sequence[str]
 
     def checklist(self, name: str) -> Checklist:
-        no_refits = NO_REFITS if not self.refits else "" if name in self.chosen else NOT_NAMED
-        return checklist(self.fits[name], self.keys.get("peels"), no_refits, self._without_index)
+        no_refits = NO_REFITS if not self.refits else "" if name in self.refitted else NOT_NAMED
+        leave_out = name not in self.others
+        return checklist(self.fits[name], self.keys.get("peels"), no_refits, self._without_index, leave_out)
+
+    @property
+    def refitted(self) -> Sequence[str]:
+        return [name for name in self.fits if name in (*self.chosen, *self.others)] if self.refits else []
 
     def sensitivity(self, name: str) -> PriorSensitivity:
         return prior_sensitivity(self.fits[name], refits=self._without_index)
 
     @property
     def swept(self) -> Sequence[str]:
-        return self.chosen if self.refits and self.keys.get("final_depletion", DEFAULT_RANGES) else []
+        return self.refitted if self.keys.get("final_depletion", DEFAULT_RANGES) else []
 
     def sweep(self, name: str) -> DepletionSweep:
-        return sweep_beside(self.fits[name], self.keys.get("final_depletion"), self.fits.values())
+        ranges = self.keys.get("final_depletion")
+        return sweep_beside(self.fits[name], ranges, self.fits.values(), name in self.chosen)
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
-        """The scenarios whose difference is shared out: by default, the first reviewed one and its like."""
+        """The scenarios whose difference is shared out: by default, the first that has its like, and those."""
         if not self.refits:
             return []
         if "differences" in self.keys:
             return [(a, b) for a, b in self.keys["differences"] if a in self.fits and b in self.fits]
-        if not self.chosen:
-            return []
-        first = self.fits[self.chosen[0]]
-        alike = [
-            name
-            for name, fit in self.fits.items()
-            if comparable(first, fit)
-            and notably_different(first, fit)
-            and 0 < len(differing_factors(first, fit)) <= _MOST_FACTORS
-        ]
-        return [(self.chosen[0], name) for name in alike[:_MOST_PAIRS]]
+        for name in (*self.chosen, *self.others):
+            first = self.fits[name]
+            alike = [
+                other
+                for other, fit in self.fits.items()
+                if comparable(first, fit)
+                and notably_different(first, fit)
+                and 0 < len(differing_factors(first, fit)) <= _MOST_FACTORS
+            ]
+            if alike:
+                return [(name, other) for other in alike[:_MOST_PAIRS]]
+        return []
 
     @remembered
     def attribution(self, first: str, second: str) -> Attribution:
@@ -98,4 +109,9 @@ def review_of(assessment: Assessment, refits: bool) -> Review:
     named = keys.get(
         "scenarios", default_scenarios({n: (f.method, f.stock) for n, f in (indexed or fits).items()})
     )
-    return Review(fits, keys, refits, [name for name in dict.fromkeys(named) if name in fits])
+    others = [
+        name
+        for name, fit in fits.items()
+        if fit.convergence and name not in named and "scenarios" not in keys
+    ]
+    return Review(fits, keys, refits, [name for name in dict.fromkeys(named) if name in fits], others)

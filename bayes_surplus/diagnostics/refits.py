@@ -1,6 +1,6 @@
 """Refits that several checks share, and the little that is kept of the others."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.method import quietly
 from bayes_surplus.priors import NONE, Prior
 from bayes_surplus.production import QUADRANTS
-from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.methods import STATE_SPACE_METHODS
 from bayes_surplus.statespace.inspection import held_settings
 
@@ -23,14 +23,7 @@ REFIT_RHAT, REFIT_ESS, REFIT_DIVERGENT_SHARE = 1.05, 100, 0.02
 # With no index, the posterior runs up to the edge at which the catch collapses the stock. Trajectories
 # that reach it diverge however small the steps.
 CATCH_ONLY_DIVERGENT_SHARE = 0.05
-SHORT_DRAWS, SHORT_TUNE, REFIT_RETRIES = 400, 100, 2
-
-_WORDS = {
-    **LABELS,
-    "psi": "initial depletion",
-    "process_sd": "process error",
-    "extra_index_sd": "index error",
-}
+SHORT_CHAINS, SHORT_DRAWS, REFIT_RETRIES = 2, 500, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,23 +87,23 @@ def usable(refitted: Fit) -> bool:
 
 
 def fit_like(
-    fit: Fit, settings: Mapping[str, Any], *, short: bool = False, enough: Callable[[Fit], bool] = usable
+    fit: Fit, settings: Mapping[str, Any], *, draws: int = 0, enough: Callable[[Fit], bool] = usable
 ) -> Fit:
     """Fit the same data by the same method with these keys, trying harder only if that is not `enough`.
 
-    A `short` run will do where only medians are wanted.
+    Given `draws`, it first tries two chains of that length, which will do where no far tail is wanted.
     """
     if not is_state_space(fit):
         return _quiet_fit(fit, settings)
-    briefer = {"draws": min(settings.get("draws", SHORT_DRAWS), SHORT_DRAWS), "tune": SHORT_TUNE}
-    first = _quiet_fit(fit, {**settings, **(briefer if short else {}), "retries": 0})
+    briefer = {"chains": SHORT_CHAINS, "draws": min(settings.get("draws", draws), draws)}
+    first = _quiet_fit(fit, {**settings, **(briefer if draws else {}), "retries": 0})
     if enough(first) or settings.get("retries") == 0:
         return first
     return _quiet_fit(fit, {"retries": REFIT_RETRIES, **settings})
 
 
-def refit_with(fit: Fit, *, short: bool = False, **changes: Any) -> Fit:
-    return fit_like(fit, {**fit.settings, **changes}, short=short)
+def refit_with(fit: Fit, *, draws: int = 0, **changes: Any) -> Fit:
+    return fit_like(fit, {**fit.settings, **changes}, draws=draws)
 
 
 def _quiet_fit(fit: Fit, settings: Mapping[str, Any]) -> Fit:
@@ -133,7 +126,7 @@ def require_index(fit: Fit, function: str) -> None:
 @remembered
 def without_indices(fit: Fit) -> Fit:
     """What the priors and the catch give alone."""
-    return refit_with(fit, exclude_indices=fit.stock.index_names)
+    return refit_with(fit, draws=2 * SHORT_DRAWS, exclude_indices=fit.stock.index_names)
 
 
 @remembered
@@ -148,9 +141,3 @@ def with_final_depletion(fit: Fit, prior: Prior) -> Fit:
 
 def own_prior(fit: Fit, name: str) -> Prior:
     return next((each.prior for each in fit.priors if each.name == name), NONE)
-
-
-def prior_words(names: Iterable[str]) -> str:
-    """Priors as a sentence names them: "K, catchability and final depletion"."""
-    stems = (name.split("[")[0] for name in names)
-    return listing(dict.fromkeys(_WORDS.get(stem, stem.replace("_", " ")) for stem in stems))

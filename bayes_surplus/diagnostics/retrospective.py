@@ -15,12 +15,20 @@ from bayes_surplus._text import listing
 from bayes_surplus.diagnostics import statistics
 from bayes_surplus.diagnostics.checks import Check, Verdict, judged
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
-from bayes_surplus.diagnostics.refits import Outcome, own_prior, refit_with, require_index, unconverged_refits
+from bayes_surplus.diagnostics.refits import (
+    SHORT_DRAWS,
+    Outcome,
+    own_prior,
+    refit_with,
+    require_index,
+    unconverged_refits,
+)
 from bayes_surplus.diagnostics.residuals import index_table, index_years
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.priors import NONE
 from bayes_surplus.results.display import View
-from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.wording import LABELS
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.review import DEFAULT_PEELS, MIN_PEEL_YEARS, ReviewKeys
 
@@ -213,7 +221,7 @@ def _peel(fit: Fit, last_year: int) -> tuple[Outcome, pd.DataFrame]:
     # BSM derives its catchability prior afresh, so that nothing of the dropped years reaches the forecast.
     dropped = [year for year in index_years(fit) if year > last_year]
     peel = refit_with(
-        fit, short=True, exclude_years=sorted({*fit.settings.get("exclude_years", ()), *dropped})
+        fit, draws=SHORT_DRAWS, exclude_years=sorted({*fit.settings.get("exclude_years", ()), *dropped})
     )
     full = index_table(fit)
     observed = full.loc[full["used"], "observed"]

@@ -10,14 +10,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from bayes_surplus import production
 from bayes_surplus._progress import progress
+from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.diagnostics.refits import own_prior, with_final_depletion
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.priors import NONE, Prior, Range
 from bayes_surplus.production import Array, Quadrant
 from bayes_surplus.results.fit import PARAMETERS, STATUS, Fit
+from bayes_surplus.results.result import QUANTILES, STATISTICS
 from bayes_surplus.settings.review import DEFAULT_RANGES
 from bayes_surplus.statespace.inspection import depletion_log_density, spec_of
 
@@ -80,6 +83,15 @@ class Pool:
         """Values of B/K at which draws may be missing, and `log_base` there."""
         return _PROBES, self.log_base(_PROBES)
 
+    def summary(self, answer: Reweighted) -> pd.DataFrame:
+        """As ``Fit.summary``."""
+        rows = {
+            name: np.quantile(draws, QUANTILES, weights=answer.weights, method="inverted_cdf")
+            for name, draws in self.draws.items()
+        }
+        rows |= {f"p_{name}": np.array([share, np.nan, np.nan]) for name, share in answer.kobe.items()}
+        return pd.DataFrame.from_dict(rows, orient="index", columns=STATISTICS)
+
     def reweight(self, ends: Range) -> Reweighted:
         log_weights = depletion_log_density(ends, self.draws["B_K"]) + self.draw_log_base
         log_total = np.logaddexp.reduce(log_weights)
@@ -93,24 +105,37 @@ class Pool:
         return Reweighted(weights, {name: float(weights @ each) for name, each in inside.items()}, effective)
 
 
-def depletion_pool(fit: Fit) -> Pool:
-    """The draws of `fit`, with those of refits that reach the ranges which its own draws do not."""
-    companions = [prior for prior in _COMPANIONS if prior != own_prior(fit, "final_depletion")]
-    # The learnt prior of `empirical` is on B/K before the gaps, so no range can take its place by reweighting.
-    gaps = spec_of(fit).gaps
-    fits = [] if gaps and "final_depletion" in gaps.before else [fit]
+@remembered
+def depletion_pool(fit: Fit, thorough: bool = True) -> Pool:
+    """The draws of `fit`, with those of refits that reach the ranges which its own draws do not.
+
+    Unless it is `thorough`, the one refit is that with no final depletion prior.
+    """
+    wanted = _COMPANIONS if thorough else _COMPANIONS[:1]
+    companions = [prior for prior in wanted if prior != own_prior(fit, "final_depletion")]
+    fits = [fit] if is_poolable(fit) else []
     with progress("Refits for the slider", len(companions)) as advance:
         for prior in companions:
             # Without one of them the slider answers for fewer ranges, but no less exactly.
             with suppress(InputError, FitError):
                 fits.append(with_final_depletion(fit, prior))
             advance()
-    return pool([each for each in fits if each is fit or each.converged] or fits)
+    if not (sound := [each for each in fits if each is fit or each.converged]):
+        raise FitError(
+            f"{fit.label}: no refit under another final depletion converged. Raise draws or retries."
+        )
+    return pool(sound)
+
+
+def is_poolable(fit: Fit) -> bool:
+    """The learnt prior of `empirical` is on B/K before the gaps, so no reweighting can put a range in its place."""
+    gaps = spec_of(fit).gaps
+    return not (gaps and "final_depletion" in gaps.before)
 
 
 def pool(fits: Sequence[Fit]) -> Pool:
     """Pool state-space fits whose settings differ only in ``final_depletion``."""
-    kept = [_last_year(fit) for fit in fits]
+    kept = [last_year_draws(fit) for fit in fits]
     draws = {name: np.concatenate([each[name].ravel() for each in kept]) for name in kept[0]}
     priors = [own_prior(fit, "final_depletion") for fit in fits]
     sizes = np.array([each["B_K"].size for each in kept])
@@ -119,7 +144,7 @@ def pool(fits: Sequence[Fit]) -> Pool:
     return Pool(draws, priors, sizes, correlation, _log_evidence(terms, sizes, correlation))
 
 
-def _last_year(fit: Fit) -> dict[str, Array]:
+def last_year_draws(fit: Fit) -> dict[str, Array]:
     last = fit._last_year[[*PARAMETERS, *STATUS]]
     step = -(-last["r"].size // _MOST_DRAWS)
     return {str(name): draws.values[:, ::step] for name, draws in last.items()}

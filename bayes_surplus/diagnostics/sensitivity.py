@@ -15,7 +15,6 @@ from bayes_surplus.diagnostics.prior_shift import IMPLIED_K, JUDGED, LIKELIHOOD,
 from bayes_surplus.diagnostics.refits import (
     flagged,
     own_prior,
-    prior_words,
     status_cells,
     status_row,
     unconverged_refits,
@@ -25,8 +24,9 @@ from bayes_surplus.diagnostics.refits import (
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.priors import NONE, LogNormal
 from bayes_surplus.results.display import View
-from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import QUANTILES, STATISTICS
+from bayes_surplus.results.wording import LABELS, prior_words, words
 
 ALONE, WITH_Q, FITTED = "priors and catch", "and the derived catchability", "fitted"
 # Kallioinen et al. 2024.
@@ -63,7 +63,7 @@ class PriorSensitivity(Shown, Plottable):
 
     def sentence(self) -> str:
         """How much of the status is the prior, in words that a chair can read out."""
-        return " ".join(filter(None, [self._source(), self._sensitive()]))
+        return " ".join(filter(None, [self._source(), self._sensitive]))
 
     @property
     def _own_caveats(self) -> list[str]:
@@ -79,31 +79,38 @@ class PriorSensitivity(Shown, Plottable):
         if ALONE not in self.status.index:
             return ""
         prior, fitted = self.status.iloc[-2], self.status.iloc[-1]
-        shift, narrowing = movement(*(row[_BIOMASS].to_numpy(float) for row in (prior, fitted)))
-        # An index can move the status far and still be held back by a prior that contradicts it.
-        resisted = self.table["B_Bmsy"].drop([LIKELIHOOD, IMPLIED_K], errors="ignore").max() >= SENSITIVE
-        if narrowing < NARROWING[0] and abs(shift) < SHIFT[0]:
-            source = "mostly from the priors and the catch"
-        elif (narrowing >= NARROWING[1] or abs(shift) >= SHIFT[1]) and not resisted:
-            source = "mostly from the index"
-        else:
-            source = "from both the priors and the index"
         steps = [f"priors and catch alone give {_status_words(self.status.loc[ALONE])}"]
         if WITH_Q in self.status.index:
             steps += [f"with the derived catchability prior, {_status_words(prior, brief=True)}"]
         steps += [f"with the index, {_status_words(fitted, brief=True)}"]
         unsure = "" if prior["converged"] else " The fit without the index has not converged."
-        return f"The status in {label} comes {source}: {'; '.join(steps)}.{unsure}"
+        return f"The status in {label} comes {self._origin}: {'; '.join(steps)}.{unsure}"
 
+    @property
+    def _origin(self) -> str:
+        """Where the status comes from; empty if that needs a refit which was not made."""
+        if self._fit.catch_only or ALONE not in self.status.index:
+            return "wholly from the catch and the priors" * self._fit.catch_only
+        prior, fitted = self.status.iloc[-2], self.status.iloc[-1]
+        shift, narrowing = movement(*(row[_BIOMASS].to_numpy(float) for row in (prior, fitted)))
+        # An index can move the status far and still be held back by a prior that contradicts it.
+        resisted = self.table["B_Bmsy"].drop([LIKELIHOOD, IMPLIED_K], errors="ignore").max() >= SENSITIVE
+        if narrowing < NARROWING[0] and abs(shift) < SHIFT[0]:
+            return "mostly from the priors and the catch"
+        if (narrowing >= NARROWING[1] or abs(shift) >= SHIFT[1]) and not resisted:
+            return "mostly from the index"
+        return "from both the priors and the index"
+
+    @property
     def _sensitive(self) -> str:
         priors = self.table.drop(LIKELIHOOD, errors="ignore")[JUDGED].dropna()
         if priors.empty:
             return ""
         worst = priors.max(axis=1).sort_values(ascending=False)
         names = [name for name in worst.index[worst >= SENSITIVE] if name != IMPLIED_K][:3]
-        words = []
+        said = []
         if names:
-            words += [
+            said += [
                 f"The results are most sensitive to the prior{'s' * (len(names) > 1)} on {prior_words(names)}."
             ]
         if IMPLIED_K in priors.index:
@@ -112,8 +119,8 @@ class PriorSensitivity(Shown, Plottable):
             effect = (
                 f", and this bears on {listing(LABELS.get(q, q) for q in affected)}" if len(affected) else ""
             )
-            words += [f"Uniform catchability moves the K prior's median from {stated} to {implied}{effect}."]
-        return " ".join(words) or f"A small change in any one prior of {self._fit.label} has little effect."
+            said += [f"Uniform catchability moves the K prior's median from {stated} to {implied}{effect}."]
+        return " ".join(said) or "A small change in any one prior has little effect."
 
     def _cells(self) -> pd.DataFrame:
         def interval(row: Any, which: str) -> str:
@@ -125,7 +132,7 @@ class PriorSensitivity(Shown, Plottable):
 
         scaled = JUDGED if self.table[JUDGED].notna().any(axis=None) else []
         rows = {
-            str(name) + (" (derived)" if row["origin"] == "derived" else ""): {
+            words(str(name)) + (" (derived)" if row["origin"] == "derived" else ""): {
                 "Prior": interval(row, "prior"),
                 "Posterior": interval(row, "posterior"),
                 "Shift (sd)": shown(row["shift"], "+z.1f"),

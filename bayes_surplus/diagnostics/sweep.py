@@ -1,7 +1,7 @@
 """The status under each of several final depletion ranges, by refitting."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -12,31 +12,36 @@ from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.catalogue import method_named
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
 from bayes_surplus.diagnostics.refits import (
-    Outcome,
+    SHORT_DRAWS,
     flagged,
     is_state_space,
     own_prior,
-    prior_words,
     refit_with,
     status_cells,
+    status_row,
     unconverged_refits,
+    usable,
     with_final_depletion,
 )
+from bayes_surplus.diagnostics.reweighting import FEWEST_DRAWS, depletion_pool
 from bayes_surplus.errors import FitError, InputError, located
 from bayes_surplus.priors import Range
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.wording import prior_words
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.settings.review import DEFAULT_RANGES, ReviewKeys
+from bayes_surplus.statespace.inspection import held_settings
 
 
 @dataclass(frozen=True)
 class Step:
-    """One refit of the sweep. `moved` names the other priors that changed with the range."""
+    """The result under one range. `moved` names the other priors that changed with it."""
 
     ends: Range
-    outcome: Outcome
+    summary: pd.DataFrame
+    converged: bool
     moved: tuple[str, ...] = ()
 
     @property
@@ -58,7 +63,7 @@ class DepletionSweep(Shown, Plottable):
         """Status, MSY and Kobe probabilities by range, and by whether the other priors are "held" or "derived"."""
         rows = [
             {"low": s.ends.low, "high": s.ends.high, "other_priors": "derived" if s.moved else "held"}
-            | s.outcome.row()
+            | status_row(s.summary, s.converged)
             for s in self._steps
         ]
         return pd.DataFrame(rows).set_index(["low", "high", "other_priors"])
@@ -70,7 +75,7 @@ class DepletionSweep(Shown, Plottable):
     @property
     def _own_caveats(self) -> list[str]:
         failed = [f"There is no result for the {ends}. {reason}" for ends, reason in self._failures.items()]
-        return [*unconverged_refits({step.label: step.outcome.converged for step in self._steps}), *failed]
+        return [*unconverged_refits({step.label: step.converged for step in self._steps}), *failed]
 
     def _sentence(self) -> str:
         def spans(table: pd.DataFrame) -> str:
@@ -92,7 +97,7 @@ class DepletionSweep(Shown, Plottable):
 
     def _cells(self) -> pd.DataFrame:
         rows = {
-            flagged(step.label, step.outcome.converged): status_cells(step.outcome.row())
+            flagged(step.label, step.converged): status_cells(status_row(step.summary, step.converged))
             for step in self._steps
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Final depletion")
@@ -123,8 +128,13 @@ def depletion_sweep(fit: Fit, final_depletion: Sequence[Any] | None = None) -> D
     return sweep_beside(biomass_fit(fit, "depletion_sweep"), final_depletion, ())
 
 
-def sweep_beside(fit: Fit, final_depletion: Sequence[Any] | None, others: Iterable[Fit]) -> DepletionSweep:
-    """`depletion_sweep`, which takes any of `others` that is one of its refits in place of making it again."""
+def sweep_beside(
+    fit: Fit, final_depletion: Sequence[Any] | None, others: Iterable[Fit], thorough: bool = True
+) -> DepletionSweep:
+    """`depletion_sweep`, which takes any of `others` that is one of its refits in place of making it again.
+
+    Unless it is `thorough`, it holds the other priors, and reweights the slider's draws where they suffice.
+    """
     alike = tuple(each for each in others if each.data is fit.data and each.method == fit.method)
     steps, failures = [], {}
     with located("depletion_sweep"):
@@ -134,7 +144,7 @@ def sweep_beside(fit: Fit, final_depletion: Sequence[Any] | None, others: Iterab
         with progress(f"Depletion sweep of {fit.label}", len(ranges)) as advance:
             for ends in ranges:
                 try:
-                    steps += _steps(fit, ends, alike)
+                    steps += _steps(fit, ends, alike) if thorough else [_quick_step(fit, ends)]
                 except (InputError, FitError) as error:
                     failures[ends] = str(error)
                 advance()
@@ -146,16 +156,31 @@ def sweep_beside(fit: Fit, final_depletion: Sequence[Any] | None, others: Iterab
 @remembered
 def _steps(fit: Fit, ends: Range, alike: tuple[Fit, ...]) -> list[Step]:
     if ends == own_prior(fit, "final_depletion"):
-        return [Step(ends, replace(Outcome.of(fit), converged=fit.converged))]
+        return [Step(ends, fit.summary(), fit.converged)]
     plan, keys = method_named(fit.method).plan, METHODS[fit.method].keys
     before, after = (
         {each.name: each.prior for each in plan(fit.stock, validate_keys(keys, settings))}
         for settings in (fit.settings, {**fit.settings, "final_depletion": ends})
     )
     moved = tuple(name for name in after if name != "final_depletion" and after[name] != before.get(name))
-    held = [Step(ends, Outcome.of(with_final_depletion(fit, ends)))] if is_state_space(fit) else []
+    held = [_step(ends, with_final_depletion(fit, ends))] if is_state_space(fit) else []
     if held and not moved:
         return held
     settings = {**fit.settings, "final_depletion": ends.to_spec()}
     anew = next((each for each in alike if each.settings == settings), None)
-    return [*held, Step(ends, Outcome.of(anew or refit_with(fit, final_depletion=ends)), moved)]
+    return [*held, _step(ends, anew or refit_with(fit, draws=2 * SHORT_DRAWS, final_depletion=ends), moved)]
+
+
+def _step(ends: Range, refitted: Fit, moved: tuple[str, ...] = ()) -> Step:
+    return Step(ends, refitted.summary(), usable(refitted), moved)
+
+
+@remembered
+def _quick_step(fit: Fit, ends: Range) -> Step:
+    if ends == own_prior(fit, "final_depletion"):
+        return Step(ends, fit.summary(), fit.converged)
+    if fit.converged:
+        pool = depletion_pool(fit, False)
+        if (answer := pool.reweight(ends)).effective_draws >= FEWEST_DRAWS:
+            return Step(ends, pool.summary(answer), True)
+    return _step(ends, refit_with(fit, draws=SHORT_DRAWS, **held_settings(fit), final_depletion=ends))

@@ -47,9 +47,12 @@ def sample(
     effort: Effort,
     retries: int,
     watched: Callable[[Array], Mapping[str, Array]],
+    refresh: Callable[[Array], Array] | None = None,
 ) -> Outcome:
-    """Sample the posterior. `watched` turns points into the series that must converge, by chain and draw."""
+    """Sample the posterior. `watched` turns points into the series that must converge, by chain and draw.
 
+    `refresh` is any further move of each draw that leaves the posterior as it is.
+    """
     with progress("Compiling the sampler (first use only)"):
         fitted_target(compiled, np.tile(starts, (8, 1))).density()
     began = time.perf_counter()
@@ -58,6 +61,7 @@ def sample(
     allowance, description = retries * _ALLOWANCE * len(starts) * max(effort.draws, 1000), "Sampling"
     while True:
         chains = _go_on(compiled, chains, effort, rng, description)
+        chains = replace(chains, points=refresh(chains.points)) if refresh else chains
         seconds = time.perf_counter() - began
         verdict = assess(watched(chains.points), chains.divergences, chains.transitions)
         if verdict.converged or len(actions) == retries:

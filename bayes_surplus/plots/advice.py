@@ -15,7 +15,7 @@ from bayes_surplus.advice.projection import Projection
 from bayes_surplus.plots import style
 from bayes_surplus.plots.kobe import kobe_draws
 from bayes_surplus.plots.style import BLACK, GREY, QUADRANT_COLOURS, SMALL
-from bayes_surplus.results.fit import LABELS
+from bayes_surplus.results.wording import LABELS
 
 HISTORY_YEARS = 15
 # A collapsed stock's F/Fmsy would flatten every other line.

@@ -14,7 +14,8 @@ from bayes_surplus.diagnostics.retrospective import Retrospective
 from bayes_surplus.errors import InputError
 from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLACK, GREY, SMALL, VERMILION
-from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.wording import LABELS
 
 _YEARS_BEFORE = 15
 _VALUES_BEFORE = 5

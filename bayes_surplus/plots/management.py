@@ -9,7 +9,7 @@ from bayes_surplus.plots import style
 from bayes_surplus.plots.advice import HIGHEST_F_FMSY, draw_history
 from bayes_surplus.plots.kobe import stack_quadrants
 from bayes_surplus.plots.style import BLACK, BLUE, GREY, ORANGE, PURPLE, SMALL, VERMILION
-from bayes_surplus.results.fit import LABELS
+from bayes_surplus.results.wording import LABELS
 from bayes_surplus.settings.management import BASE
 
 _SINGLE_COLOURS = (ORANGE, PURPLE, GREY)

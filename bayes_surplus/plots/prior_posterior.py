@@ -11,7 +11,8 @@ from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLUE, GREY, VERMILION
 from bayes_surplus.priors import Beta, InverseGamma, LogNormal, Prior, Range, ResolvedPrior, Typical
 from bayes_surplus.production import Array
-from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.wording import LABELS
 from bayes_surplus.statespace.inspection import effective_k_prior, prior_subjects
 
 _POINTS = 200

@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 from bayes_surplus._text import percent, ratio
 from bayes_surplus.diagnostics.attribution import Attribution
 from bayes_surplus.diagnostics.prior_shift import JUDGED
-from bayes_surplus.diagnostics.refits import flagged, prior_words, unconverged_refits
+from bayes_surplus.diagnostics.refits import flagged, unconverged_refits
 from bayes_surplus.diagnostics.sensitivity import FITTED, SENSITIVE, PriorSensitivity
 from bayes_surplus.diagnostics.sweep import DepletionSweep
 from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLACK, BLUE, GREY, QUADRANT_COLOURS, SMALL, VERMILION
-from bayes_surplus.results.fit import LABELS
+from bayes_surplus.results.wording import LABELS, prior_words
 
 _MOST_PRIORS = 8
 _SMALLEST_LABELLED = 0.06
@@ -68,7 +68,7 @@ def sweep_shares(sweep: DepletionSweep, ax: Axes | None = None) -> Axes:
         words = [percent(share) if share >= _SMALLEST_LABELLED else "" for share in shares]
         ax.bar_label(bars, words, label_type="center", fontsize=SMALL)
         start += shares
-    _name_rows(ax, [flagged(step.label, step.outcome.converged) for step in sweep._steps], 60)
+    _name_rows(ax, [flagged(step.label, step.converged) for step in sweep._steps], 60)
     ax.set(xlim=(0, 1), xlabel=f"Probability in {sweep._fit.stock.years[-1]}", ylabel="Final B/K range")
     ax.xaxis.set_major_formatter("{x:.0%}")
     style.legend(ax, outside=True)

@@ -13,7 +13,8 @@ from bayes_surplus.plots.data import index_style
 from bayes_surplus.plots.kobe import kobe_draws, median_track
 from bayes_surplus.plots.style import BLACK
 from bayes_surplus.priors import Range
-from bayes_surplus.results.fit import LABELS, Fit
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.wording import LABELS
 from bayes_surplus.statespace.inspection import predict_index
 
 QUANTITIES = {"B": "Biomass", "F": "Harvest rate F", **LABELS}

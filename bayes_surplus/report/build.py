@@ -15,8 +15,19 @@ from bayes_surplus.report.document import Block, Heading, guarded
 from bayes_surplus.report.html import to_html
 from bayes_surplus.report.layout import lay_out
 from bayes_surplus.report.painter import Painter
-from bayes_surplus.report.sections import biomass, inputs, lengths, management, provenance, status, what_if
-from bayes_surplus.report.sections import review as checks
+from bayes_surplus.report.sections import (
+    advice,
+    biomass,
+    diagnostics,
+    inputs,
+    lengths,
+    management,
+    provenance,
+    sensitivity,
+    status,
+    summary,
+    what_if,
+)
 from bayes_surplus.report.word import to_docx
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.folder import load_assessment
@@ -68,31 +79,31 @@ def write_reports(assessment: Assessment, folder: Path, *, review: bool = True) 
 def report_blocks(assessment: Assessment, refits: bool) -> list[Block]:
     """The whole report. A section with nothing to say is left out, and a part that fails becomes a note."""
     outline: dict[str, list[Part]] = {
-        "Status and warnings": [
-            status.warnings,
-            status.statements,
-            management.headlines,
-            lambda each: checks.headlines(each, refits),
-            status.kobe_figure,
-        ],
+        "Summary": [partial(summary.summary_blocks, refits=refits)],
+        "Status": [status.statements, status.kobe_figure, status.management_tables],
+        "Catch advice": [management.catch_advice_blocks],
+        "Projections": [advice.advice_blocks],
+        "Management procedures": [management.management_blocks],
         "Data": [inputs.data_blocks],
-        "Resolved priors": [inputs.prior_blocks],
-        "Management quantities": [status.management_tables],
+        "Priors": [inputs.prior_blocks],
         "Scenario comparison" if len(assessment.comparison.fits) > 1 else "Model results": [
             biomass.comparison_blocks,
+            biomass.productivity_blocks,
             biomass.method_blocks,
         ],
         "Length-based results": [_length_blocks],
-        "Diagnostics": [lambda each: checks.diagnostics_blocks(each, refits)],
+        "Diagnostics": [partial(diagnostics.diagnostics_blocks, refits=refits)],
         "Prior sensitivity": [
-            lambda each: checks.sensitivity_blocks(each, refits),
-            lambda each: what_if.slider_blocks(each, refits),
+            partial(sensitivity.sensitivity_blocks, refits=refits),
+            partial(what_if.slider_blocks, refits=refits),
+        ],
+        "Appendix: the checks in detail": [partial(diagnostics.evidence_blocks, refits=refits)],
+        "Appendix: priors and posteriors": [
+            partial(sensitivity.prior_detail_blocks, refits=refits),
             biomass.prior_posterior_blocks,
         ],
-        "Catch advice": [management.catch_advice_blocks],
-        "Projections": [checks.advice_blocks],
-        "Management procedures": [management.management_blocks],
-        "Seed, versions and settings": [provenance.provenance_blocks],
+        "Appendix: other projections": [advice.other_matrices],
+        "Appendix: seed, versions and settings": [provenance.provenance_blocks],
     }
     blocks: list[Block] = []
     for heading, parts in outline.items():

@@ -73,7 +73,12 @@ class Widget:
     fallback: str
 
 
-Block = Heading | Paragraph | Bullets | Caveat | Table | Figure | Widget
+@dataclass(frozen=True)
+class PageBreak:
+    """What follows starts a new page, in Word and in print."""
+
+
+Block = Heading | Paragraph | Bullets | Caveat | Table | Figure | Widget | PageBreak
 
 
 def guarded(what: str, build: Callable[[], Iterable[Block]]) -> list[Block]:

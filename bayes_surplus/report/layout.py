@@ -16,6 +16,7 @@ from bayes_surplus.report.document import (
     Caveat,
     Figure,
     Heading,
+    PageBreak,
     Paragraph,
     Table,
     Widget,
@@ -58,7 +59,7 @@ class Grid:
     numeric: list[bool]
 
 
-Item = Section | Paragraph | Bullets | Caveat | Grid | Picture | Widget
+Item = Section | Paragraph | Bullets | Caveat | Grid | Picture | Widget | PageBreak
 
 
 @dataclass(frozen=True)

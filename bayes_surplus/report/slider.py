@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import to_rgb
 
-from bayes_surplus._text import listing
 from bayes_surplus.diagnostics import reweighting
 from bayes_surplus.diagnostics.findings import biomass_fit
 from bayes_surplus.diagnostics.refits import is_state_space, own_prior
@@ -23,11 +22,13 @@ from bayes_surplus.priors import NONE, Range
 from bayes_surplus.production import QUADRANTS, Array
 from bayes_surplus.report.html import template
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.wording import prior_words
 from bayes_surplus.settings.keys import to_plain
 from bayes_surplus.statespace.inspection import held_settings
 
 # The rows of `Fit.management_table` that follow its two of catch.
 _ROWS = ("MSY", "Fmsy", "Bmsy", "F_Fmsy", "B_Bmsy", "B_K", "r", "K", *QUADRANTS)
+_WEIGHTLESS = 50
 
 
 def depletion_slider(fit: Fit) -> "DepletionSlider":
@@ -41,13 +42,17 @@ def depletion_slider(fit: Fit) -> "DepletionSlider":
     Parameters
     ----------
     fit
-        A converged fit of `state_space`, `bsm` or `jabba`.
+        A converged fit of `empirical`, `state_space`, `bsm` or `jabba`.
 
     Examples
     --------
     >>> slider = depletion_slider(m1)  # doctest: +SKIP
     >>> slider.kobe(Range(0.4, 0.8))  # doctest: +SKIP
     """
+    return slider_for(fit, thorough=True)
+
+
+def slider_for(fit: Fit, thorough: bool) -> "DepletionSlider":
     if not is_state_space(biomass_fit(fit, "depletion_slider")):
         raise InputError(
             f"depletion_slider: {fit.method} keeps only draws inside its range, so they cannot be reweighted "
@@ -57,7 +62,7 @@ def depletion_slider(fit: Fit) -> "DepletionSlider":
         raise FitError(
             f"{fit.label}: draws that have not converged cannot be reweighted. Mend the fit first."
         )
-    return DepletionSlider(fit, reweighting.depletion_pool(fit))
+    return DepletionSlider(fit, reweighting.depletion_pool(fit, thorough))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,7 +95,7 @@ class DepletionSlider:
     def _repr_html_(self) -> str:
         return self._html("fit", 'with this fit as "fit"')
 
-    def _html(self, source: str, where: str) -> str:
+    def _html(self, source: str, where: str, brief: bool = False) -> str:
         """The widget. `source` is Python that gives the fit, and `where` says where that works."""
         fit = self._fit
         table = fit.management_table().iloc[-len(_ROWS) :, 0]
@@ -98,17 +103,19 @@ class DepletionSlider:
             {"quantity": name, "label": label, "fitted": text, "colour": QUADRANT_COLOURS.get(name)}
             for name, (label, text) in zip(_ROWS, table.items(), strict=True)
         ]
-        held = [each.name for each in fit.priors if "final_depletion" in each.basis]
+        held = prior_words(each.name for each in fit.priors if "final_depletion" in each.basis)
         return template("slider.html").render(
             label=fit.label,
             year=fit.stock.years[-1],
-            caveats=fit.caveats,
+            caveats=[fit.stock.note] * bool(fit.stock.note) if brief else fit.caveats,
             rows=rows[-4:] + rows[:-4],
             own_prior=own_prior(fit, "final_depletion"),
-            held=f", including {listing(held)}, which this method would derive anew" if held else "",
+            held=f", including {held}, which this method would derive anew" if held else "",
             top=self._top,
             where=where,
-            pool=json.dumps({**self._drawing(), **_packed(self._pool), "refit": self._refit_line(source)}),
+            pool=json.dumps(
+                {**self._drawing(), **_packed(self._pool, self._fit), "refit": self._refit_line(source)}
+            ),
         )
 
     @property
@@ -152,17 +159,24 @@ def _axis_end(draws: Array) -> float:
     return max(2.0, 1.1 * float(min(tail, 3 * max(median, 1))))
 
 
-def _packed(pool: Pool) -> dict[str, Any]:
-    """What slider.js needs to repeat `Pool.reweight`."""
+def _packed(pool: Pool, fit: Fit) -> dict[str, Any]:
+    """What slider.js needs to repeat `Pool.reweight`. It draws the first fit's draws as the fit itself."""
     depletion, log_base = pool.probes
+    draws, draw_log_base, fits = (
+        pool.draws,
+        pool.draw_log_base,
+        list(zip(pool.sizes, pool.correlation, strict=True)),
+    )
+    if not reweighting.is_poolable(fit):
+        own = reweighting.last_year_draws(fit)
+        draws = {name: np.append(own[name], pooled) for name, pooled in draws.items()}
+        draw_log_base = np.append(np.full(own["r"].size, draw_log_base.min() - _WEIGHTLESS), draw_log_base)
+        fits.insert(0, (own["r"].size, 1.0))
     return {
-        "logs": {name: _column(np.log(np.maximum(draws, 1e-300))) for name, draws in pool.draws.items()},
-        "logBase": _column(pool.draw_log_base),
+        "logs": {name: _column(np.log(np.maximum(each, 1e-300))) for name, each in draws.items()},
+        "logBase": _column(draw_log_base),
         "probes": np.column_stack([np.log(depletion), log_base]).round(4).tolist(),
-        "fits": [
-            {"draws": int(size), "correlation": float(correlation)}
-            for size, correlation in zip(pool.sizes, pool.correlation, strict=True)
-        ],
+        "fits": [{"draws": int(size), "correlation": float(correlation)} for size, correlation in fits],
         "precision": RANGE_PRECISION,
         "fewestDraws": reweighting.FEWEST_DRAWS,
         "largestError": reweighting.LARGEST_ERROR,

@@ -13,7 +13,7 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 
 from bayes_surplus.plots.style import PAGE_WIDTH
-from bayes_surplus.report.document import Bullets, Caveat, Paragraph, Widget
+from bayes_surplus.report.document import Bullets, Caveat, PageBreak, Paragraph, Widget
 from bayes_surplus.report.layout import Document, Grid, Picture, Section, printable
 
 _INK = "12405E"
@@ -28,10 +28,11 @@ def to_docx(document: Document) -> bytes:
     _set_page(word, document)
     word.add_paragraph(printable(document.title), "Title")
     word.add_paragraph(printable(document.subtitle), "Subtitle")
-    for item in document.items:
+    for before, item in zip([None, *document.items], document.items, strict=False):
         match item:
             case Section():
-                word.add_heading(printable(f"{item.number}  {item.text}".strip()), item.level)
+                heading = word.add_heading(printable(f"{item.number}  {item.text}".strip()), item.level)
+                heading.paragraph_format.page_break_before = isinstance(before, PageBreak) or None
             case Paragraph():
                 paragraph = word.add_paragraph()
                 if item.lead:
@@ -42,7 +43,7 @@ def to_docx(document: Document) -> bytes:
                     word.add_paragraph(printable(text), "List Bullet")
             case Caveat():
                 word.add_paragraph(printable(item.text), "Caveat")
-            case Widget():
+            case Widget() if item.fallback:
                 word.add_paragraph(printable(item.fallback))
             case Picture():
                 _add_picture(word, item)

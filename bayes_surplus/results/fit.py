@@ -12,20 +12,19 @@ from bayes_surplus import _attached, production
 from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.learnt import track_record
 from bayes_surplus.model import equations
 from bayes_surplus.production import QUADRANTS, Array
-from bayes_surplus.results import arviz_compat
+from bayes_surplus.results import arviz_compat, track_record
 from bayes_surplus.results.display import View
 from bayes_surplus.results.parts import Dynamics, Feasibility, PairSearch, ResolvedModel, Sampling
 from bayes_surplus.results.result import QUANTILES, SAMPLE, STATISTICS, Result
+from bayes_surplus.results.wording import LABELS
 
 if TYPE_CHECKING:
     import pymc as pm
 
 PARAMETERS = ("r", "K", "MSY", "Bmsy", "Fmsy")
 STATUS = ("B_K", "B_Bmsy", "F_Fmsy")
-LABELS = {"B_K": "B/K", "B_Bmsy": "B/Bmsy", "F_Fmsy": "F/Fmsy"}
 # A chance between this and one minus this is no verdict.
 UNSURE = 0.2
 
@@ -201,6 +200,10 @@ class Fit(Result):
     def _index_years(self) -> np.ndarray:
         """The years of the index values that were fitted."""
         return np.unique([] if self.catch_only else self._log_likelihood["observation_year"])
+
+    @property
+    def _share_held(self) -> float | None:
+        return track_record.share_held(self.method, len(self._index_years))
 
     def _doubt(self) -> str:
         """Where the data cannot tell the status, a sentence that says so and what would help."""

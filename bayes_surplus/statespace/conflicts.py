@@ -10,6 +10,7 @@ from bayes_surplus.factors import Values, filled
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.densities import density_of
 from bayes_surplus.priors import LogNormal, Range
+from bayes_surplus.results.wording import words
 from bayes_surplus.statespace.posterior import subjects
 
 # In standard deviations of the prior.
@@ -24,7 +25,7 @@ def warnings(model: Model, values: Values) -> list[str]:
     spec = model.spec
     witness = "catch and index contradict" if len(spec.observations.used) else "catch contradicts"
     found = [
-        f"The {witness} the prior on {name}: the estimate, {number(value)}, lies {place}. "
+        f"The {witness} the prior on {words(name)}: the estimate, {number(value)}, lies {place}. "
         "Check that prior against the others and against the units of the data."
         for name, value, place in _displaced(model, values)
     ]

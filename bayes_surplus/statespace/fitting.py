@@ -11,6 +11,7 @@ from bayes_surplus.errors import located
 from bayes_surplus.factors import Array
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.method import followed
+from bayes_surplus.model import gaps
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.starts import starting_values
 from bayes_surplus.results.fit import Fit
@@ -80,7 +81,11 @@ def sampled(model: Model, keys: Mapping[str, Any]) -> tuple[dict[str, Array], xr
         draws = posterior.describe(model, layout.values(points))
         return posterior.series(draws) | (posterior.series(extended.draws(points)) if extended else {})
 
+    def new_gaps(points: Array) -> Array:
+        return layout.points(gaps.redrawn(model, layout.values(points), rng))
+
+    refresh = new_gaps if model.spec.gaps and not extended else None
     effort = Effort(settings["draws"], settings["tune"], settings["target_accept"])
-    outcome = sample(compiled, layout.points(starts), rng, effort, settings["retries"], watched)
+    outcome = sample(compiled, layout.points(starts), rng, effort, settings["retries"], watched, refresh)
     points = outcome.chains.points
     return layout.values(points), extended.draws(points) if extended else xr.Dataset(), outcome

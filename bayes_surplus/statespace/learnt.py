@@ -46,7 +46,7 @@ def empirical(stock: Stock, keys: Keys, resolve: Resolve) -> ModelSpec:
     if "K" not in given:
         # Vague, since MSY sets the scale. It is the K of a Fox curve whose MSY is the mean catch.
         vague = LogNormal(
-            math.e * stock.catch.mean() / typical_r(used["r"].prior if "r" in used else r), log_sd=2
+            math.e * stock.catch.mean() / typical_r(used["r"].prior if "r" in used else r), log_sd=3
         )
         used["K"] = ResolvedPrior(
             "K", vague, "default", "vague, about the K that would sustain the mean catch"

@@ -40,11 +40,17 @@ class Run:
 
     @property
     def name(self) -> str:
-        return "-".join(filter(None, [self.method, self.scheme, "drift" * self.drift, self.setting, "short" * self.short]))
+        return "-".join(
+            filter(None, [self.method, self.scheme, "drift" * self.drift, self.setting, "short" * self.short])
+        )
 
     @property
     def stocks(self) -> list[Assessed]:
-        return [each for each in assessed()[:: self.every] if self.setting == "catch" or len(each.index(self.setting))]
+        return [
+            each
+            for each in assessed()[:: self.every]
+            if self.setting == "catch" or len(each.index(self.setting))
+        ]
 
     def keys(self, stock: Assessed) -> dict[str, Any]:
         keys: dict[str, Any] = {"r": bs.Resilience(stock.resilience), **(SHORT if self.short else {})}

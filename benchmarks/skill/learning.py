@@ -66,6 +66,7 @@ def history_of(fit: bs.Fit) -> dict[str, np.ndarray]:
         "fishing_pressure": logs @ shares,
         "fishing_pressure_squared": logs**2 @ shares,
         **{name: fit.draws(name) for name in _MEASURED},
+        "r": fit.draws("r") * bmsy_gap / msy_gap,
     }
 
 

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from bayes_surplus.learnt import track_record
+from bayes_surplus.results import track_record
 from benchmarks.measure import ROOT, Row
 from benchmarks.peers import Peers
 from benchmarks.skill import tables
@@ -27,7 +27,9 @@ def run(peers: Peers) -> list[Row]:
 
 def _empirical(setting: str) -> Run:
     return next(
-        each for each in SCORED if (each.method, each.scheme, each.setting) == ("empirical", "species", setting)
+        each
+        for each in SCORED
+        if (each.method, each.scheme, each.setting) == ("empirical", "species", setting)
     )
 
 
@@ -56,7 +58,9 @@ def verdict() -> list[Row]:
         )
     for each in CONVERGING:
         converged = scored(each)["converged"]
-        rows.append(_within(f"{SETTINGS[each.setting]}: converged, of {len(converged)}", converged.mean(), 99, 100))
+        rows.append(
+            _within(f"{SETTINGS[each.setting]}: converged, of {len(converged)}", converged.mean(), 99, 100)
+        )
     recent, default = scored(EMPIRICAL), scored(DEFAULT)
     return [
         *rows,
@@ -72,7 +76,9 @@ def publish() -> None:
     defaults = [
         each
         for each in SCORED
-        if each.setting in SETTINGS and not each.drift and each.scheme == ("species" if each.method == "empirical" else "")
+        if each.setting in SETTINGS
+        and not each.drift
+        and each.scheme == ("species" if each.method == "empirical" else "")
     ]
     record = [
         (each.method, each.setting, len(table := scored(each)), int(table["B_Bmsy 0.95"].sum()))

@@ -23,7 +23,7 @@ GAPS = ("bmsy_gap", "msy_gap")
 START = {
     "shape": {"centre": {CONSTANT: 0.0}, "spread": {CONSTANT: -1.8}},
     "initial_depletion": {"centre": {CONSTANT: 0.2}, "spread": {CONSTANT: -0.5, "first_catch": 0.2}},
-    "final_depletion": {"centre": {CONSTANT: -1.0, **dict.fromkeys(STATUS, 0.5)}, "spread": {CONSTANT: -0.5}},
+    "final_depletion": {"centre": {CONSTANT: -1.0, **dict.fromkeys(STATUS, 0.5)}, "spread": {CONSTANT: -0.5, "catch_of_5_years": 0.0}},
     "MSY": {
         "centre": {CONSTANT: -0.5, "catch_of_20_years": 1.0, "mean_catch": 0.0},
         "spread": {CONSTANT: -0.7},
@@ -37,15 +37,15 @@ START = {
 # The penalty on a coefficient is this times its squared distance from `START`.
 RIDGE = 3.0
 # What is scored: its weight, and the gaps that blur it.
-SCORED = {"B_Bmsy": (1.0, ("bmsy_gap",)), "MSY": (0.6, ("msy_gap",)), "F_Fmsy": (0.3, GAPS)}
+SCORED = {"B_Bmsy": (1.0, ("bmsy_gap",)), "MSY": (0.6, ("msy_gap",)), "F_Fmsy": (0.6, GAPS)}
 # Of the answers that no gap explains, such as an MSY in another unit than the catch: the density that they have.
 _STRAY = 0.003
 _BOUNDS = {
     # A wider shape meets a high r and a full stock in steps that overshoot, and the gap in Bmsy does its work.
     ("shape", "spread"): (None, -1.8),
     # The log score cares little for the far tails, which the 95% interval is made of.
-    ("wide_bmsy_gap", "spread"): (0.12, None),
-    ("wide_msy_gap", "spread"): (0.06, None),
+    ("wide_bmsy_gap", "spread"): (0.26, None),
+    ("wide_msy_gap", "spread"): (0.2, None),
 }
 _SLOTS = [(prior, part, name) for prior, parts in START.items() for part in parts for name in parts[part]]
 

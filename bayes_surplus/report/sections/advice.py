@@ -25,11 +25,23 @@ def advice_blocks(assessment: Assessment) -> list[Block]:
     if not advice.matrices:
         return blocks
     blocks += guarded("The largest catches", partial(_largest_catches, advice.matrices))
-    named = "scenarios" in assessment.advice
-    drawn = [*advice.ensembles, *(advice.matrices if named else review_of(assessment, False).chosen)]
-    for name, matrix in advice.matrices.items():
-        blocks += guarded(f"The projection of {name}", partial(_matrix, name, matrix, name in drawn))
-    return blocks
+    return blocks + _matrices(assessment, leading=True)
+
+
+def other_matrices(assessment: Assessment) -> list[Block]:
+    return _matrices(assessment, leading=False)
+
+
+def _matrices(assessment: Assessment, leading: bool) -> list[Block]:
+    """Those of the ensembles and of the base case or the named scenarios lead, with a figure."""
+    advice, named = advice_of(assessment), "scenarios" in assessment.advice
+    first = [*advice.ensembles, *(advice.matrices if named else review_of(assessment, False).chosen)]
+    return [
+        block
+        for name, matrix in advice.matrices.items()
+        if (name in first) == leading
+        for block in guarded(f"The projection of {name}", partial(_matrix, name, matrix, leading))
+    ]
 
 
 def _largest_catches(matrices: Mapping[str, StrategyMatrix]) -> Iterator[Block]:

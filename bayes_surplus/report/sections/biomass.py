@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
-from bayes_surplus._text import listing
+from bayes_surplus.diagnostics.productivity import sentences as productivity_sentences
 from bayes_surplus.plots import catch_only, cmsy, kobe, prior_posterior, productivity, scenarios, trajectories
 from bayes_surplus.plots.index_fits import index_fits
-from bayes_surplus.report.document import Block, Figure, Heading, Paragraph, Table
+from bayes_surplus.report.document import Block, Figure, Heading, Paragraph
 from bayes_surplus.results.assessment import Assessment
-from bayes_surplus.results.comparison import Comparison
 from bayes_surplus.results.fit import Fit
 
 # What fits on one page.
@@ -26,17 +25,27 @@ _INDEX_FIT = (
 
 
 def comparison_blocks(assessment: Assessment) -> Iterator[Block]:
-    comparison = Comparison(assessment.comparison.fits)
-    fits = list(comparison.fits.values())
+    fits = list(assessment.comparison.fits.values())
     if len(fits) == 1:
         yield from _single_fit(fits[0])
     elif fits:
-        yield from _differences(comparison)
         caption = "The scenarios overlaid: medians, with 95% intervals shaded."
         yield Figure("trajectories", caption, partial(trajectories.overlays, fits))
         for page, start in enumerate(range(0, len(fits), _MOST_SCENARIO_PANELS)):
             yield from _side_by_side(fits[start:][:_MOST_SCENARIO_PANELS], f"_{page + 1}" if page else "")
     yield from _index_fits([fit for fit in fits if not fit.catch_only])
+
+
+def productivity_blocks(assessment: Assessment) -> Iterator[Block]:
+    changing = [fit for fit in assessment.comparison.fits.values() if "productivity" in fit.posterior]
+    if changing:
+        yield Heading("Has productivity changed?")
+    for fit in changing:
+        yield Paragraph(" ".join(productivity_sentences(fit)), lead=f"{fit.label}.")
+        caption = (
+            f"{fit.label}: the factor on r, and so on MSY and Fmsy, in each year, with its 95% interval."
+        )
+        yield Figure(f"productivity_{fit.name}", caption, partial(trajectories.productivity, fit))
 
 
 def method_blocks(assessment: Assessment) -> Iterator[Block]:
@@ -57,25 +66,6 @@ def prior_posterior_blocks(assessment: Assessment) -> Iterator[Block]:
     for fit in sampled:
         caption = f"{fit.label}: each prior that is neither fixed nor flat, and its posterior."
         yield Figure(f"priors_{fit.name}", caption, partial(prior_posterior.priors_posteriors, fit))
-
-
-def _differences(comparison: Comparison) -> Iterator[Block]:
-    differences = comparison.prior_differences
-    if differences.empty:
-        yield Paragraph("The scenarios have the same priors.")
-        return
-    derived = [
-        name for name, cells in differences.iterrows() if cells.str.contains("[derived", regex=False).any()
-    ]
-    text = f"The priors that differ between scenarios are {listing(differences.index)}."
-    if derived:
-        text += (
-            f" Of these, {listing(derived)} {'are' if len(derived) > 1 else 'is'} derived in some scenarios: "
-            "such a prior moves when the setting that it follows from is changed."
-        )
-    yield Paragraph(text)
-    cells = comparison._grouped_differences().rename(columns=str.capitalize)
-    yield Table("Every resolved prior that differs between scenarios, with its origin.", cells)
 
 
 def _single_fit(fit: Fit) -> Iterator[Block]:

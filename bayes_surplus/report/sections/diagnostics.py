@@ -1,17 +1,18 @@
-"""The report's diagnostics: the verdicts side by side, then the evidence for each reviewed scenario."""
+"""The report's diagnostics: the verdicts side by side, and for an appendix the evidence of each scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
 import pandas as pd
 
 from bayes_surplus._text import listing
 from bayes_surplus.diagnostics import refits as standard
-from bayes_surplus.diagnostics.checklist import Checklist
+from bayes_surplus.diagnostics.checklist import CONVERGENCE, Checklist
+from bayes_surplus.diagnostics.checks import Check
 from bayes_surplus.diagnostics.plan import Review, review_of
 from bayes_surplus.diagnostics.predictive import PRIOR
 from bayes_surplus.plots.diagnostics import VERDICT_COLOURS
-from bayes_surplus.report.document import Block, Caveat, Figure, Heading, Paragraph, Table, guarded
+from bayes_surplus.report.document import Block, Bullets, Caveat, Figure, Heading, Paragraph, Table, guarded
 from bayes_surplus.results.assessment import Assessment
 
 _SAMPLER_CAPTIONS = {
@@ -28,12 +29,15 @@ _REFIT_STANDARD = (
 
 def diagnostics_blocks(assessment: Assessment, refits: bool = True) -> list[Block]:
     review = review_of(assessment, refits)
-    blocks = guarded("The checklist", partial(_overview, review))
+    return guarded("The checklist", partial(_overview, review))
+
+
+def evidence_blocks(assessment: Assessment, refits: bool = True) -> list[Block]:
+    review, blocks = review_of(assessment, refits), []
     for name, fit in review.fits.items():
-        if name in review.chosen and fit.convergence:
-            blocks += guarded(
-                f"The diagnostics of {fit.label}", partial(_evidence, name, review.checklist(name))
-            )
+        if fit.convergence:
+            evidence = partial(_evidence, name, review.checklist(name), name in review.chosen)
+            blocks += guarded(f"The diagnostics of {fit.label}", evidence)
     return blocks + guarded("The comparison by PSIS-LOO", partial(_cross_validation, review))
 
 
@@ -44,58 +48,91 @@ def _shades(verdicts: pd.DataFrame) -> pd.DataFrame:
 def _overview(review: Review) -> Iterator[Block]:
     if untested := [fit.label for fit in review.fits.values() if fit.catch_only]:
         yield Paragraph(
-            f"No index is fitted in {listing(untested)}, so there are no residuals, peels or forecasts: "
-            "those checks are not assessable, and nothing tests the result."
+            f"No index is fitted in {listing(untested)}, so there are no residuals, peels or forecasts, and "
+            "nothing tests the result."
         )
-    sampled = {name: fit for name, fit in review.fits.items() if fit.convergence}
-    others = [name for name in sampled if name not in review.chosen]
-    if not sampled:
+    lists = {fit.label: review.checklist(name) for name, fit in review.fits.items() if fit.convergence}
+    if not lists:
         return
     yield Paragraph(
         'The checks follow Carvalho et al. (2021). One that cannot be made is "not assessable", never a pass. '
         + _REFIT_STANDARD * review.refits
     )
-    tables = {name: review.checklist(name).table for name in sampled}
-    if len(sampled) > 1:
-        verdicts = pd.DataFrame(
-            {sampled[name].label: table["verdict"] for name, table in tables.items()},
-            pd.Index(
-                dict.fromkeys(check for table in tables.values() for check in table.index), name="Check"
-            ),
-        ).fillna("–")
-        yield Table("The verdict of each check.", verdicts, _shades(verdicts))
-    for name in others:
-        yield Paragraph(_findings(review.checklist(name)), lead=f"{sampled[name].label}.")
+    checks = {label: {each.name: each for each in own._checks} for label, own in lists.items()}
+    points = {label: {f"ICES: {each.name}": each for each in own._points} for label, own in lists.items()}
+    both = {label: checks[label] | points[label] for label in lists}
+    names = dict.fromkeys(name for group in (checks, points) for own in group.values() for name in own)
+    verdicts = pd.DataFrame(
+        {label: [own[name].verdict if name in own else "–" for name in names] for label, own in both.items()},
+        pd.Index(names, name="Check"),
+    )
+    yield Table(
+        "The verdict of each check, and of ICES's seven points for acceptance.", verdicts, _shades(verdicts)
+    )
+    if findings := list(_findings(both, names)):
+        yield Bullets(findings)
+    if reasons := _reasons(checks):
+        yield Paragraph(reasons, lead="What could not be assessed.")
 
 
-def _findings(checks: Checklist) -> str:
-    """Convergence, the warnings and failures, and the causes for which the other checks have no verdict."""
-    convergence, *others = checks._checks
-    words = [convergence.finding]
-    words += [
-        f"{each.name} ({each.verdict}): {each.finding}" for each in others if each.verdict in ("warn", "fail")
-    ]
-    unassessed: dict[str, list[str]] = {}
-    for each in others:
-        if each.verdict == "not assessable":
-            unassessed.setdefault(each.reason or each.finding, []).append(
-                each.name[0].lower() + each.name[1:]
-            )
-    words += [f"Not assessable: {listing(names)}. {reason}" for reason, names in unassessed.items()]
-    return " ".join(words)
+def _findings(checks: Mapping[str, Mapping[str, Check]], names: Iterable[str]) -> Iterator[str]:
+    """Each check that fails or warns, once, with the finding in the first scenario where it does."""
+    for verdict, verb in (("fail", "fails"), ("warn", "warns")):
+        for name in names:
+            if where := [
+                label for label, own in checks.items() if name in own and own[name].verdict == verdict
+            ]:
+                example = f"In {where[0]}: " * (len(where) > 1) + checks[where[0]][name].finding
+                yield f"{name} ({verb} in {listing(where)}). {example}"
 
 
-def _evidence(name: str, checks: Checklist) -> Iterator[Block]:
+def _reasons(checks: Mapping[str, Mapping[str, Check]]) -> str:
+    unassessed: dict[str, dict[str, None]] = {}
+    for each in (
+        each for own in checks.values() for each in own.values() if each.verdict == "not assessable"
+    ):
+        unassessed.setdefault(each.reason or each.finding, {})[each.name[0].lower() + each.name[1:]] = None
+    first_reasons = {listing(names): reason for reason, names in reversed(unassessed.items())}
+    return " ".join(
+        f"{names[0].upper()}{names[1:]}: {reason[0].lower()}{reason[1:]}"
+        for names, reason in reversed(first_reasons.items())
+    )
+
+
+def _evidence(name: str, checks: Checklist, thorough: bool) -> Iterator[Block]:
+    """Unless it is `thorough`, only the peels and the findings that failed or warned."""
     fit, plot = checks._fit, checks.plot
     label = fit.label
     yield Heading(label)
-    cells = checks.table[["verdict", "finding"]].rename(columns=str.capitalize).rename_axis("Check")
-    yield Table(f"{label}: the checklist. {checks._tally()}", cells, _shades(cells))
+    cells = pd.concat([checks.table, checks.acceptance.rename("ICES: {}".format)])[["verdict", "finding"]]
+    cells = cells.rename(columns=str.capitalize).rename_axis("Check")
+    if not thorough:
+        cells = cells[(cells.index == CONVERGENCE) | cells["Verdict"].isin(["warn", "fail"])]
+    yield Table(
+        f"{label}: {'the checklist' if thorough else 'convergence, and what failed or warned'}.",
+        cells,
+        _shades(cells),
+    )
+    if peels := checks.retrospective:
+        yield Table(
+            f"{label}: each peel's relative difference from the full fit in its last year.",
+            peels._rho_cells(),
+        )
+        yield Figure(
+            f"{name}_retrospective", f"{label}: peels, which drop index years and keep the catch.", peels.plot
+        )
+    if not thorough:
+        return
     for kind, caption in _SAMPLER_CAPTIONS.items():
         yield Figure(f"{name}_{kind}", f"{label}: {caption}.", getattr(plot, kind))
     if not fit.catch_only:
         caption = "log residuals. The band is three sigma wide on each side, and coloured by the runs test"
         yield Figure(f"{name}_residuals", f"{label}: {caption}.", plot.residuals)
+    if not fit.catch_only and len(checks.osa_residuals):
+        caption = (
+            "one-step-ahead residuals, their autocorrelation and their normal quantiles. Red fails its test"
+        )
+        yield Figure(f"{name}_osa_residuals", f"{label}: {caption}.", plot.osa_residuals)
     caption = (
         "process deviations with 95% intervals. Above zero, biomass is more than production and catch explain"
     )
@@ -106,17 +143,9 @@ def _evidence(name: str, checks: Checklist) -> Iterator[Block]:
             "mean squared standardised residual by draw, which lies about the line where the errors are right"
         )
         yield Figure(f"{name}_predictive", f"{label}: {caption}.", plot.predictive)
-    if peels := checks.retrospective:
-        yield Table(
-            f"{label}: each peel's relative difference from the full fit in its last year.",
-            peels._rho_cells(),
-        )
-        yield Figure(
-            f"{name}_retrospective", f"{label}: peels, which drop index years and keep the catch.", peels.plot
-        )
-        if len(peels.forecasts):
-            caption = "each peel's forecast of the next index value. A MASE under 1 beats the previous value"
-            yield Figure(f"{name}_hindcast", f"{label}: {caption}.", peels.plot_hindcast)
+    if peels and len(peels.forecasts):
+        caption = "each peel's forecast of the next index value. A MASE under 1 beats the previous value"
+        yield Figure(f"{name}_hindcast", f"{label}: {caption}.", peels.plot_hindcast)
     if left_out := checks.jackknife:
         yield Table(f"{label}: status without each index, with 95% intervals.", left_out._cells())
         yield Figure(f"{name}_jackknife", f"{label}: medians without each index.", left_out.plot)

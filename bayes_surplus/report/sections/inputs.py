@@ -12,6 +12,7 @@ from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.plots.data import data as data_figure
 from bayes_surplus.report.document import Block, Bullets, Figure, Paragraph, Table
 from bayes_surplus.results.assessment import Assessment
+from bayes_surplus.results.wording import without_keys, words
 
 _CATCH_BLOCKS = 5
 
@@ -43,9 +44,9 @@ def prior_blocks(assessment: Assessment) -> Iterator[Block]:
     users: dict[str, dict[tuple[str, str], list[str]]] = {}
     for scenario, result in assessment.items():
         for each in result.priors:
-            users.setdefault(each.name, {}).setdefault((str(each.prior), each.provenance), []).append(
-                scenario
-            )
+            users.setdefault(each.name, {}).setdefault(
+                (str(each.prior), without_keys(each.provenance)), []
+            ).append(scenario)
     # Indices with the same prior share a row.
     members: dict[tuple[str, str, str, str], list[str]] = {}
     for name, settings in users.items():
@@ -54,13 +55,16 @@ def prior_blocks(assessment: Assessment) -> Iterator[Block]:
             who = "all" if len(scenarios) == len(assessment) else ", ".join(scenarios)
             members.setdefault((quantity, who, prior, origin), []).append(member)
     rows = [
-        (f"{quantity}[{', '.join(names)}]" if any(names) else quantity, *rest)
+        (words(f"{quantity}[{listing(names)}]" if any(names) else quantity), *rest)
         for (quantity, *rest), names in members.items()
     ]
     if rows:
         table = pd.DataFrame(rows, columns=["prior", "scenarios", "As used", "Origin"])
         table = table.set_index(["prior", "scenarios"])
-        caption = "The priors as each fit used them: given by the analyst, a default, or derived from others."
+        caption = (
+            "The priors as each fit used them: given by the analyst, a default, learnt from assessed stocks, or "
+            "derived. A derived prior moves when the setting that it follows from is changed."
+        )
         yield Table(caption, table if len(assessment) > 1 else table.droplevel("scenarios"))
 
 
@@ -113,7 +117,10 @@ def _index_table(stock: Stock) -> pd.DataFrame:
 
 def _catch_table(stock: Stock) -> Table:
     """Years down and then across, as the papers print them."""
-    pairs = [[str(year), number(catch, _digits(stock))] for year, catch in stock.catch.items()]
+    pairs = [
+        [str(year), "–" if year in stock.missing_catch_years else number(catch, _digits(stock))]
+        for year, catch in stock.catch.items()
+    ]
     height = -(-len(pairs) // _CATCH_BLOCKS)
     pairs += [["", ""]] * (-len(pairs) % height)
     cells = np.hstack([pairs[start : start + height] for start in range(0, len(pairs), height)])

@@ -16,14 +16,6 @@ from bayes_surplus.settings.management import BASE
 _MOST_ROWS = 5
 
 
-def headlines(assessment: Assessment) -> Iterator[Block]:
-    """For the first page: the advice of each rule."""
-    for advice in advice_of(assessment).catches.values():
-        yield Paragraph(advice.sentence(), lead=f"Advice under {advice.label}.")
-    for rule in assessment.rule_advice.values():
-        yield Paragraph(rule.sentence(), lead="Advice without a model.")
-
-
 def catch_advice_blocks(assessment: Assessment) -> Iterator[Block]:
     for name, advice in advice_of(assessment).catches.items():
         yield from guarded(f"The advice under {name}", partial(_hockey_stick, name, advice))

@@ -23,7 +23,7 @@ def provenance_blocks(assessment: Assessment) -> Iterator[Block]:
     caption = "Each scenario's seed and keys. A key that is not listed has its method's default."
     if rows:
         yield Table(caption, pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario"))
-    for table, keys in (("[review]", assessment.review), ("[advice]", assessment.advice)):
+    for table, keys in (("Review:", assessment.review), ("Advice:", assessment.advice)):
         if keys:
             yield Paragraph(_keys(keys), lead=table)
     users: dict[str, list[str]] = {}

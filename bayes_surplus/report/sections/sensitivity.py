@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from bayes_surplus._text import listing
 from bayes_surplus.diagnostics.plan import Review, review_of
 from bayes_surplus.diagnostics.sensitivity import SENSITIVE, WITH_Q
 from bayes_surplus.plots.diagnostics import VERDICT_COLOURS
@@ -17,10 +18,8 @@ def sensitivity_blocks(assessment: Assessment, refits: bool = True) -> list[Bloc
     if not review.fits:
         return []
     blocks = guarded("The status without the index", partial(_overview, review))
-    for name in review.chosen:
-        blocks += guarded(f"The prior sensitivity of {name}", partial(_priors, review, name))
-        if name in review.swept:
-            blocks += guarded(f"The depletion sweep of {name}", partial(_sweep, review, name))
+    if review.swept:
+        blocks += guarded("The depletion sweep", partial(_sweeps, review))
     if pairs := review.pairs:
         blocks.append(Heading("Why the scenarios differ"))
     for first, second in pairs:
@@ -29,9 +28,23 @@ def sensitivity_blocks(assessment: Assessment, refits: bool = True) -> list[Bloc
     return blocks
 
 
+def prior_detail_blocks(assessment: Assessment, refits: bool = True) -> Iterator[Block]:
+    review = review_of(assessment, refits)
+    for name in review.chosen:
+        yield from guarded(f"The prior sensitivity of {name}", partial(_priors, review, name))
+
+
 def _overview(review: Review) -> Iterator[Block]:
     each = {fit.label: review.sensitivity(name) for name, fit in review.fits.items()}
-    yield Bullets([sensitivity.sentence() for sensitivity in each.values()])
+    said = []
+    for opening, finding in (("the status comes {}.", "_origin"), ("{}", "_sensitive")):
+        alike: dict[str, list[str]] = {}
+        for label, sensitivity in each.items():
+            alike.setdefault(getattr(sensitivity, finding), []).append(label)
+        texts = {opening.format(text): labels for text, labels in alike.items() if text}
+        said += [f"In {listing(labels)}, {text[0].lower()}{text[1:]}" for text, labels in texts.items()]
+    if said:
+        yield Bullets(said)
     for label, sensitivity in each.items():
         yield from (Caveat(f"{label}: {caveat}") for caveat in sensitivity._own_caveats)
     if refitted := {label: one._status_cells() for label, one in each.items() if len(one.status) > 1}:
@@ -62,13 +75,20 @@ def _priors(review: Review, name: str) -> Iterator[Block]:
         yield Figure(f"{name}_prior_sensitivity", caption, sensitivity.plot)
 
 
-def _sweep(review: Review, name: str) -> Iterator[Block]:
-    sweep, label = review.sweep(name), review.fits[name].label
-    yield Heading(f"{label} under other final depletion ranges")
-    yield Paragraph(sweep._sentence())
-    yield from map(Caveat, sweep._own_caveats)
-    yield Table(f"{label} refitted with each final depletion range, with 95% intervals.", sweep._cells())
-    yield Figure(f"{name}_depletion_sweep", f"{label}: the Kobe probabilities under each range.", sweep.plot)
+def _sweeps(review: Review) -> Iterator[Block]:
+    sweeps = {name: review.sweep(name) for name in review.swept}
+    yield Heading("Under other final depletion ranges")
+    for name, sweep in sweeps.items():
+        if name in review.chosen:
+            yield Paragraph(sweep._sentence(), lead=f"{sweep._fit.label}.")
+        yield from (Caveat(f"{sweep._fit.label}: {caveat}") for caveat in sweep._own_caveats)
+    cells = pd.concat({sweep._fit.label: sweep._cells() for sweep in sweeps.values()}, names=["Scenario"])
+    yield Table(
+        "The status under each range, with 95% intervals. The other priors are held unless stated.", cells
+    )
+    for name in review.chosen:
+        caption = f"{review.fits[name].label}: the Kobe probabilities under each range."
+        yield Figure(f"{name}_depletion_sweep", caption, sweeps[name].plot)
 
 
 def _difference(review: Review, first: str, second: str) -> Iterator[Block]:

@@ -1,4 +1,4 @@
-"""What a reader needs first: the warnings, the status, and the management table."""
+"""The warnings, each scenario's status, and the management table."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -12,6 +12,7 @@ from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.comparison import Comparison
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import Result
+from bayes_surplus.results.wording import LABELS
 
 KOBE_KEY = (
     "Green: neither overfished nor subject to overfishing. Yellow: overfished. "
@@ -23,24 +24,32 @@ _SCENARIOS_PER_TABLE = 5
 _TINTS = {"green": "#A7DDCB", "yellow": "#FAF5B9", "orange": "#F9D594", "red": "#ECAF9D"}
 
 
-def warnings(assessment: Assessment) -> Iterator[Block]:
-    """Failed scenarios, then those that have not converged, then every other caveat."""
+def alarms(assessment: Assessment) -> Iterator[Block]:
+    """For the first page: failed scenarios, those that have not converged, and the notes and doubts on the data."""
     for name, reason in assessment.failures.items():
         yield Caveat(f"{name} FAILED, and has no result: {reason}")
-    caveats = assessment.comparison.caveats
+    caveats = [caveat for caveat in assessment.comparison.caveats if caveat not in _warnings(assessment)]
     if assessment.note and not any(assessment.note in caveat for caveat in caveats):
         caveats.append(assessment.note)
     yield from map(Caveat, sorted(caveats, key=lambda caveat: "NOT CONVERGED" not in caveat))
+    if count := len(_warnings(assessment)):
+        yield Caveat(f"The next section has {count} more warning{'s' * (count > 1)} about the fits.")
+
+
+def _warnings(assessment: Assessment) -> list[str]:
+    own = tuple(text for result in assessment.values() for text in result.warnings)
+    return [caveat for caveat in assessment.comparison.caveats if caveat.endswith(own)]
 
 
 def statements(assessment: Assessment) -> Iterator[Block]:
-    fits = list(assessment.comparison.fits.values())
-    if len(fits) > 1:
-        yield Paragraph(_agreement(fits))
-    for result in assessment.values():
-        yield Paragraph(result.status(), lead=f"{result.label}.")
-    if len(fits) > 1:
-        yield _status_table(fits)
+    """The fits' warnings, and each scenario's status beside its method's track record. Nothing is said twice."""
+    yield from map(Caveat, _warnings(assessment))
+    fits, said = assessment.comparison.fits.values(), dict[str, str]()
+    for fit in fits if len(fits) > 1 else ():
+        record = fit.track_record()
+        same = f"Its track record is that of {said[record]}." if record and record in said else record
+        said.setdefault(record, fit.label)
+        yield Paragraph(f"{fit.status()} {same}".strip(), lead=f"{fit.label}.")
 
 
 def kobe_figure(assessment: Assessment) -> Iterator[Block]:
@@ -79,7 +88,7 @@ def _management_table(results: Mapping[str, Result]) -> Table:
     return Table(caption, Comparison(results).table.rename_axis("quantity"))
 
 
-def _agreement(fits: list[Fit]) -> str:
+def agreement(fits: list[Fit]) -> str:
     """Whether the scenarios that converged place the stock in the same quadrant."""
     sound = [fit for fit in fits if fit.converged]
     if len(sound) < 2:
@@ -94,18 +103,24 @@ def _agreement(fits: list[Fit]) -> str:
     return f"{who} disagree on the most probable Kobe quadrant: {split}."
 
 
-def _status_table(fits: list[Fit]) -> Table:
+def status_table(fits: list[Fit]) -> Table:
     rows, shades = {}, []
     for fit in fits:
-        estimate, shares = fit.summary()["estimate"], fit.kobe()
+        summary, shares = fit.summary(), fit.kobe()
         rows[fit.label] = {
             "Method": fit.method,
             "Year": fit.stock.years[-1],
-            "B/Bmsy": ratio(estimate["B_Bmsy"]),
-            "F/Fmsy": ratio(estimate["F_Fmsy"]),
+            **{
+                LABELS[name]: "{} ({}–{})".format(*map(ratio, summary.loc[name]))
+                for name in ("B_Bmsy", "F_Fmsy")
+            },
             **{str(name).capitalize(): percent(share) for name, share in shares.items()},
+            "Held": "–" if (held := fit._share_held) is None else percent(held),
         }
-        shades.append([""] * 4 + [_TINTS[q] if q == shares.idxmax() else "" for q in shares.index])
+        shades.append([""] * 4 + [_TINTS[q] if q == shares.idxmax() else "" for q in shares.index] + [""])
     cells = pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario")
-    caption = "Median status in the last catch year, and the probability of each Kobe quadrant."
+    caption = (
+        "Status in the last catch year with 95% intervals, and the probability of each Kobe quadrant. "
+        '"Held" is how often the method\'s interval of B/Bmsy held on assessed stocks, with its default priors.'
+    )
     return Table(caption, cells, pd.DataFrame(shades))

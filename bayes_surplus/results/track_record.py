@@ -8,6 +8,7 @@ from typing import Any
 
 from bayes_surplus._text import listing
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.results.wording import words
 
 FILE = Path(__file__).with_name("track_record.csv")
 _DATA = {"catch": "catch alone", "recent": "20 years of index", "whole": "an index for nearly every year"}
@@ -25,10 +26,18 @@ def _records() -> dict[tuple[str, str], tuple[int, int]]:
         }
 
 
+def _data(index_years: int) -> str:
+    return "catch" if not index_years else "recent" if index_years < _LONG_INDEX else "whole"
+
+
+def share_held(method: str, index_years: int) -> float | None:
+    stocks, held = _records().get((method, _data(index_years)), (0, 0))
+    return held / stocks if stocks else None
+
+
 def sentences(method: str, settings: Mapping[str, Any], stock: Stock, index_years: int) -> str:
     """The record under the data most like this fit's, and where it does not apply. Empty if there is none."""
-    data = "catch" if not index_years else "recent" if index_years < _LONG_INDEX else "whole"
-    if (method, data) not in _records():
+    if (method, data := _data(index_years)) not in _records():
         return ""
     stocks, held = _records()[method, data]
     record = (
@@ -44,7 +53,7 @@ def _differences(method: str, settings: Mapping[str, Any], stock: Stock, index_y
     r = settings.get("r")
     resilience = r.get("resilience") if isinstance(r, Mapping) else None
     own = [
-        key
+        words(key)
         for key, value in settings.items()
         if key not in _NEUTRAL
         and not (key == "r" and resilience)

@@ -1,0 +1,38 @@
+"""The model's names as a paper writes them."""
+
+import re
+from collections.abc import Iterable
+
+from bayes_surplus._text import listing
+
+LABELS = {"B_K": "B/K", "B_Bmsy": "B/Bmsy", "F_Fmsy": "F/Fmsy"}
+_WORDS = {
+    **LABELS,
+    "psi": "initial depletion",
+    "process_sd": "process error",
+    "extra_index_sd": "index error",
+    "bmsy_gap": "gap in Bmsy",
+    "msy_gap": "gap in MSY",
+    "indices": "index settings",
+    "productivity_ratio": "change in productivity",
+}
+
+
+def words(name: str) -> str:
+    """``catchability[survey]`` is "catchability of survey", and ``B_K[1990]`` is "B/K in 1990"."""
+    stem, _, member = name.removesuffix("]").partition("[")
+    said = _WORDS.get(stem, stem.replace("_", " "))
+    if stem == "psi":
+        return f"expected {said}"
+    joint = "of" if stem in ("catchability", "extra_index_sd") else "in"
+    return f"{said} {joint} {member}" if member else said
+
+
+def prior_words(names: Iterable[str]) -> str:
+    """Priors as a sentence names them: "K, catchability and final depletion"."""
+    return listing(dict.fromkeys(words(name.split("[")[0]).removeprefix("expected ") for name in names))
+
+
+def without_keys(text: str) -> str:
+    """A prior's basis, with the keys of the depletion priors as words."""
+    return re.sub(r"\b(initial|intermediate|final)_depletion\b", r"\1 depletion", text)
