@@ -71,7 +71,9 @@ def _sealed_cache() -> Iterator[None]:
 
 @cache
 def _digest(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in (*sorted(folder.glob("*.py")), _EQUATIONS, Path(__file__)))
+    sources = b"".join(
+        path.read_bytes() for path in (*sorted(folder.glob("*.py")), _EQUATIONS, Path(__file__))
+    )
     return hashlib.sha256(sources).hexdigest()[:10]
 
 
@@ -94,9 +96,9 @@ def kernel_part(function: Function) -> Function:
     It is always inlined. Otherwise a run that compiles and one that loads from the cache would call copies that
     were optimised differently, and one seed would give two sets of draws.
     """
-    return register_jitable(fastmath=FAST_MATH, error_model="numpy", _nrt=False, no_cfunc_wrapper=True, forceinline=True)(
-        function
-    )
+    return register_jitable(
+        fastmath=FAST_MATH, error_model="numpy", _nrt=False, no_cfunc_wrapper=True, forceinline=True
+    )(function)
 
 
 def thread_count() -> int:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 from rich.console import Console
@@ -15,7 +15,11 @@ from rich.progress import (
     TimeElapsedColumn,
 )
 
+Listener = Callable[[str, int | None], AbstractContextManager[Callable[..., None]]]
+
 _display: ContextVar[Progress | None] = ContextVar("display", default=None)
+listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+"""Set to a function like `progress`, it is told in place of the terminal."""
 
 
 @contextmanager
@@ -24,6 +28,10 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[..
 
     Bars may be nested. They vanish when done.
     """
+    if told := listener.get():
+        with told(description, total) as advance:
+            yield advance
+        return
     if sys.stderr is None or not sys.stderr.isatty():
         yield lambda steps=1: None
         return

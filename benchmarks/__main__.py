@@ -8,7 +8,11 @@ from benchmarks.peers import Peers
 
 # Each is a module with run(peers) -> list[Row].
 SPEED = ["state_space", "catch_only", "lengths", "reading", "review", "batch", "management"]
+SPEED += ["assessed", "against_spict", "page"]
 STATISTICAL = ["convergence", "calibration", "slider", "quick_estimator"]
+STATISTICAL += ["calibration_pieces", "residual_tests", "skill", "ices_rule"]
+_MODULES = {"skill": "skill.report"}
+_NEED_NO_DATA = {"calibration", "calibration_pieces", "residual_tests", "page"}
 
 
 def main() -> None:
@@ -18,13 +22,13 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.names) - {*SPEED, *STATISTICAL}:
         parser.error(f"there is no benchmark {unknown.pop()}; choose from {', '.join(SPEED + STATISTICAL)}")
-    if not SHARED.is_dir() and options.names != ["calibration"]:
+    if not SHARED.is_dir() and not set(options.names or SPEED) <= _NEED_NO_DATA:
         parser.error(f"the public data sets are not in {SHARED}; name their folder in BAYES_SURPLUS_SHARED")
     peers = Peers(live=not options.recorded)
     print(peers.method)
     for name in options.names or SPEED + STATISTICAL:
         print(f"\n## {name}\n\n| Measure | Result | Target | Met |\n| --- | --- | --- | --- |")
-        for row in import_module(f"benchmarks.{name}").run(peers):
+        for row in import_module(f"benchmarks.{_MODULES.get(name, name)}").run(peers):
             met = "" if row.met is None else "yes" if row.met else "NO"
             print(f"| {row.measure} | {row.result} | {row.target} | {met} |", flush=True)
 

@@ -4,21 +4,23 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pandas as pd
+
 import bayes_surplus as bs
 from benchmarks.measure import SHARED, Row, process, timed
 from benchmarks.peers import Peers
 
 MOST_MEGABYTES = 1000
+# A year's data before the first decision make all 10,000 fits different, and a thousand of them cold.
 _LOOP = """
 import sys, bayes_surplus as bs
-loop = bs.simulate_management(bs.load(sys.argv[1]), {"ICES": "hockey_stick"}, years=30, replicates=1000, interval=3)
-loop.table.to_json(sys.argv[2], orient="records")
+fit = bs.load(sys.argv[1])
+keys = dict(years=30, replicates=1000, interval=3, data_lag=1, interim_catch=fit.stock.catch.iloc[-1])
+bs.simulate_management(fit, {"ICES": "hockey_stick"}, **keys).table.to_json(sys.argv[2], orient="records")
 """
 
 
 def run(peers: Peers) -> list[Row]:
-    import pandas as pd
-
     [fit] = bs.run(SHARED / "cases" / "swordfish.toml", False).values()
     bs.simulate_management(fit, {"ICES": "hockey_stick"}, replicates=2)  # Compiles the estimator.
     with tempfile.TemporaryDirectory() as folder:

@@ -38,7 +38,7 @@ class Peers:
     """With `live`, JABBA is run here if R can load it. Otherwise the recorded figures stand in."""
 
     def __init__(self, live: bool = True) -> None:
-        self.live = live and _jabba_is_installed()
+        self.live = live and r_has("JABBA")
 
     @property
     def method(self) -> str:
@@ -54,8 +54,8 @@ class Peers:
         return RECORDED_SECONDS[job] * self.jabba("swordfish").seconds / RECORDED_JABBA["swordfish"].seconds
 
 
-def _jabba_is_installed() -> bool:
-    probe = ["Rscript", "-e", "library(JABBA)"]
+def r_has(package: str) -> bool:
+    probe = ["Rscript", "-e", f"library({package})"]
     return bool(shutil.which("Rscript")) and subprocess.run(probe, capture_output=True).returncode == 0
 
 

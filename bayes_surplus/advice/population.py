@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from bayes_surplus.model import equations
+from bayes_surplus.model.terms import Gaps
 from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.statespace.inspection import last_deviation
@@ -19,6 +20,9 @@ MAX_SHARE_TAKEN = 0.9
 MIN_DEPLETION = 0.001
 # For methods that fit no process error: the state-space model's typical value.
 DEFAULT_PROCESS_SD = 0.05
+# In `empirical` the stock starts on the curve that its history followed, and moves to its own: each year keeps this
+# share of the log gaps. A sudden change would make a stock that lies far above its own K overshoot and collapse.
+GAP_KEPT = 0.85
 # Few draws are used several times, to average over process error; very many are thinned.
 MIN_PATHS, MAX_PATHS = 4000, 20_000
 PROJECTION_STREAM = 401
@@ -55,6 +59,7 @@ class Population:
     season_shares: Sequence[float] = (1.0,)
     last_r: Array | None = None
     next_depletion: Array | None = None
+    gaps: Gaps = Gaps()  # noqa: RUF009  (a tuple)
 
     @classmethod
     def of(
@@ -97,6 +102,9 @@ class Population:
             shares,
             r,
             fit.draws(NEXT_STATE)[kept] if is_known else None,
+            Gaps(
+                *(fit.draws(name)[kept] if name in fit.posterior else 1 for name in ("bmsy_gap", "msy_gap"))
+            ),
         )
 
     def fish(self, plan: Sequence[Fishing]) -> dict[str, Array]:
@@ -138,12 +146,15 @@ class Population:
     def _through_the_seasons(self, year: int, depletion: Array, r: Array, wanted: Array) -> tuple[Array, ...]:
         """The catch that the stock supplies, whether that is less than was `wanted`, and the B/K that is left."""
         seasons, total, capped = len(self.season_shares), np.zeros_like(wanted), np.zeros(wanted.shape, bool)
+        gaps = Gaps(*(each ** (GAP_KEPT**year) for each in self.gaps))
         for step, share in enumerate(self.season_shares, year * seasons):
-            curve = r * self.production_error[step] / seasons, self.K, self.shape, self.recruitment_limit
-            available = np.maximum(equations.next_depletion(depletion, 0.0, *curve), MIN_DEPLETION)
+            curve = equations.Curve(r * self.production_error[step], self.K, self.shape)
+            available = np.maximum(
+                gaps.step(depletion, 0.0, curve, self.recruitment_limit, seasons), MIN_DEPLETION
+            )
             taken = np.minimum(share * wanted, MAX_SHARE_TAKEN * available * self.K)
             total, capped = total + taken, capped | (taken < share * wanted)
-            left = equations.next_depletion(depletion, taken, *curve)
+            left = gaps.step(depletion, taken, curve, self.recruitment_limit, seasons)
             depletion = np.maximum(left * self.biomass_error[step], MIN_DEPLETION)
         return total, capped, depletion
 

@@ -201,11 +201,8 @@ class _ScenarioReader:
     def _keys(self, name: str, method: str) -> dict[str, Any] | None:
         kind = METHODS[method].keys
         own = {k: v for k, v in self.top["scenarios"][name].items() if k not in ("method", "data")}
-        # A default that names this very scenario as its source is meant for the others.
         shared = {
-            key: value
-            for key, value in self.defaults.items()
-            if key in key_names(kind) and key not in own and value != {"from": name}
+            key: value for key, value in defaults_for(name, method, self.defaults).items() if key not in own
         }
         override = {} if self.seed is None else {"seed": self.seed}
         try:
@@ -254,6 +251,12 @@ class _ScenarioReader:
                     kind, keys, self.folder, unit=self.top.get("unit", ""), **labels
                 )
         return self.read_already[token]
+
+
+def defaults_for(name: str, method: str, defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """A scenario's share of ``[defaults]``. One that names this very scenario as its source is for the others."""
+    known = key_names(METHODS[method].keys)
+    return {key: value for key, value in defaults.items() if key in known and value != {"from": name}}
 
 
 def _with_takers(line: str, key: str, method: str) -> str:

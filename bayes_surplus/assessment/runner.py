@@ -87,7 +87,7 @@ def _with_earlier_fits(assessment: Assessment, plan: AssessmentFile, folder: Pat
                 manifest = read_manifest(folder)
                 if scenario.name in manifest["checksums"]:
                     earlier = load_listed(folder, manifest, scenario.name)
-                    if _is_current(earlier, scenario, _resolved_keys(scenario, results)):
+                    if is_current(earlier, scenario, resolved_keys(scenario, results)):
                         results[scenario.name] = earlier
     if len(results) == len(assessment):
         return assessment
@@ -98,7 +98,7 @@ def _with_earlier_fits(assessment: Assessment, plan: AssessmentFile, folder: Pat
     return replace(assessment, results={name: results[name] for name in plan.scenarios if name in results})
 
 
-def _is_current(result: Result, scenario: Scenario, keys: Mapping[str, Any]) -> bool:
+def is_current(result: Result, scenario: Scenario, keys: Mapping[str, Any]) -> bool:
     then, now = result.data, scenario.data
     return (
         (result.method, result.settings, result.versions)
@@ -115,13 +115,13 @@ def _fit_all(plan: AssessmentFile, order: list[Scenario], keep: Callable[[Result
         for scenario in order:
             try:
                 with progress(f"{scenario.name} ({scenario.method})"):
-                    results[scenario.name] = _fit(scenario, results)
+                    results[scenario.name] = fit_scenario(scenario, results)
             except Exception as error:  # Whatever goes wrong, the other scenarios are kept.
                 errors[scenario.name] = error
             else:
                 keep(results[scenario.name])
             advance()
-    failures = {name: _reason(error) for name, error in errors.items()}
+    failures = {name: failure_reason(error) for name, error in errors.items()}
     if errors and not results:
         kind = InputError if any(isinstance(error, InputError) for error in errors.values()) else FitError
         raise kind(
@@ -138,18 +138,18 @@ def _fit_all(plan: AssessmentFile, order: list[Scenario], keep: Callable[[Result
     )
 
 
-def _fit(scenario: Scenario, earlier: Mapping[str, Result]) -> Result:
-    keys = _resolved_keys(scenario, earlier)
+def fit_scenario(scenario: Scenario, earlier: Mapping[str, Result]) -> Result:
+    keys = resolved_keys(scenario, earlier)
     return replace(method_named(scenario.method).fit(scenario.data, **keys), name=scenario.name)
 
 
-def _resolved_keys(scenario: Scenario, earlier: Mapping[str, Result]) -> dict[str, Any]:
+def resolved_keys(scenario: Scenario, earlier: Mapping[str, Result]) -> dict[str, Any]:
     if missing := sorted({source for source, _ in scenario.needs} - set(earlier)):
         raise FitError(f"it takes a prior from {missing[0]}, which failed. Mend that scenario first.")
     return resolve_deferred(scenario.keys, lambda source, key: earlier[source].prior(key))
 
 
-def _reason(error: Exception) -> str:
+def failure_reason(error: Exception) -> str:
     if isinstance(error, InputError | FitError):
         return str(error)
     return f"an unexpected {type(error).__name__} stopped it ({error}). Please report this with the data."

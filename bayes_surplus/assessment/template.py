@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -94,10 +95,10 @@ def write_template(
     """Read `files` (by role, each with its own keys) and write an assessment file for them at `target`."""
     _check_target(target, [file["file"] for file in files.values()], overwrite)
     catch = files["catch"]
-    name = name or shared.get("stock") or _name_from(catch["file"])
+    name = name or shared.get("stock") or name_from(catch["file"])
     index = files.get("index")
     own = {key: value for key, value in catch.items() if key != "columns"}
-    usable, unsure = _as_index(catch, index or own, shared)
+    usable, unsure = as_index(catch, index or own, shared)
     if usable and not unsure:
         index = usable
     stock = read_stock(catch, index, files.get("index_se"), name=name, **shared)
@@ -114,11 +115,11 @@ def write_template(
         ]
     elif not stock.index_names:
         lines.append('# index = "cpue.csv"')
-    write_text(target, _text(stock, "\n".join(lines), resilience))
+    write_text(target, _text(stock, "\n".join(lines), resilience, bool(stock.index_names)))
     return stock
 
 
-def _as_index(
+def as_index(
     catch: Mapping[str, Any], file: dict[str, Any], shared: Mapping[str, Any]
 ) -> tuple[dict[str, Any] | None, list[str]]:
     """The keys with which `file` gives an index, or else effort; and its series, if nothing says what they are."""
@@ -154,7 +155,7 @@ def _check_target(target: Path, data: list[Path], overwrite: bool) -> None:
         raise InputError(f"{target}: this is one of the data files. Choose another name.")
 
 
-def _name_from(catch: Path) -> str:
+def name_from(catch: Path) -> str:
     """``kawakawa_catch.csv`` is about Kawakawa."""
     said = [
         word
@@ -187,10 +188,15 @@ def _range(prior: Range) -> str:
     return f"{{ range = [{prior.low:g}, {prior.high:g}] }}"
 
 
-def _text(stock: Stock, data: str, resilience: str | None) -> str:
+def suggested(stock: Stock) -> dict[str, Any]:
+    """The defaults and the scenarios that `write_template` writes for a stock with an index."""
+    return tomllib.loads(_text(stock, "", None, with_index=True))
+
+
+def _text(stock: Stock, data: str, resilience: str | None, with_index: bool) -> str:
     final = final_range(stock)
     other = Range(0.4, 0.8) if final.high == 0.6 else Range(0.2, 0.6)
-    return (_HEAD + (_WITH_INDEX if stock.index_names else _WITHOUT_INDEX)).format(
+    return (_HEAD + (_WITH_INDEX if with_index else _WITHOUT_INDEX)).format(
         name=_toml(stock.name),
         unit=f"unit = {_toml(stock.unit)}" if stock.unit else '# unit = "t"  # of the catch, for labels',
         data=data,

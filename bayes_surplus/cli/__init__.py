@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from bayes_surplus.cli import batch, check, example, init, report, run
+from bayes_surplus.cli import batch, check, example, init, report, run, serve
 from bayes_surplus.cli.interruption import interruptible
 from bayes_surplus.cli.status import BAD_INPUT, INCOMPLETE
 from bayes_surplus.errors import FitError, InputError
@@ -42,7 +42,7 @@ def _options(
     pass
 
 
-for _command in (run.run, check.check, init.init, example.example, report.report, batch.batch):
+for _command in (run.run, check.check, init.init, example.example, report.report, batch.batch, serve.serve):
     app.command()(_command)
 
 

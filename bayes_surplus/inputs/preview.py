@@ -60,7 +60,7 @@ def preview(path: PathLike, role: str | None, keys: dict[str, Any]) -> Preview:
             return _cmsy_ids(source, reading)
         if keys == reading and {"stock", "yr", "ct"} <= headers and (several := _cmsy_catch(source, reading)):
             return several
-        role = role or role_of_program(source) or _likely_role(source)
+        role = role or role_of_program(source) or likely_role(source)
 
     if role is None:
         try:
@@ -72,7 +72,7 @@ def preview(path: PathLike, role: str | None, keys: dict[str, Any]) -> Preview:
     return {"catch": _catch, "index": _index, "index_se": _errors, "lengths": _lengths}[role](file)
 
 
-def _likely_role(source: Source) -> str | None:
+def likely_role(source: Source) -> str | None:
     top = source.rows[:_HEADER_ROWS]
     cells = (cell for row in [row for row in top if len(row.cells) > 1] or top for cell in row.cells)
     texts = [shown(cell) for cell in cells if not is_number(cell) and not is_missing(cell)]

@@ -17,7 +17,7 @@ from bayes_surplus.priors import Beta, Fixed, Prior
 # Of the penalties on a standard deviation above its cap.
 CAP_PRECISION = 1000.0
 # The gaps may not take r to where a projection would oscillate.
-R_CAP, SOFT_PRECISION = 1.3, 20.0
+R_CAP, SOFT_PRECISION = 1.9, 20.0
 # Nor may a learnt start lie so far above K that the first step overshoots.
 PSI_CAP = 1.3
 _FEW = 8

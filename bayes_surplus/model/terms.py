@@ -44,6 +44,15 @@ class Gaps(NamedTuple):
         """That curve. B/K on it is `bmsy` times the stock's."""
         return curve._replace(r=curve.r * self.bmsy / self.msy, K=curve.K / self.bmsy)
 
+    def step(
+        self, depletion: Value, catch: Value, curve: Curve, recruitment_limit: Value, seasons: int
+    ) -> Value:
+        """`next_depletion` on that curve, from and to the stock's own B/K."""
+        r, K, shape, _ = self.history(curve)
+        return (
+            next_depletion(depletion * self.bmsy, catch, r / seasons, K, shape, recruitment_limit) / self.bmsy
+        )
+
 
 class Productivity(NamedTuple):
     """What multiplies r in one year: its period's `ratio`, a random `walk`, and a standardised covariate's `effect`."""
@@ -86,9 +95,8 @@ class Step(NamedTuple):
     @property
     def supplied(self) -> Value:
         """What production and the catch leave."""
-        (r, K, shape, _), gap = self.gaps.history(self.productivity.of(self.curve)), self.gaps.bmsy
-        start, limit = self.before * gap, self.recruitment_limit
-        return next_depletion(start, self.catch.true, r / self.seasons, K, shape, limit) / gap
+        curve = self.productivity.of(self.curve)
+        return self.gaps.step(self.before, self.catch.true, curve, self.recruitment_limit, self.seasons)
 
     @property
     def expected(self) -> Value:

@@ -54,6 +54,31 @@ def priors_posteriors(fit: Fit) -> Figure:
     return style.finish(figure, fit)
 
 
+def prior_alone(resolved: ResolvedPrior, unit: str = "") -> Axes | None:
+    """A small picture of a prior that has not been fitted yet. None for one that is fixed or flat."""
+    prior = resolved.prior.variance if isinstance(resolved.prior, Typical) else resolved.prior
+    if not isinstance(prior, Range | LogNormal | Beta | InverseGamma):
+        return None
+    ax, is_share = style.axes(None, 1.9, 0.85), resolved.name.endswith("_depletion")
+    ends = _span(prior) or [1.0]
+    x = (
+        _from_zero(min(max(ends), 2))
+        if is_share
+        else np.geomspace(max(ends[0], ends[1] / 1e4) / 1.5, ends[1] * 1.5, _POINTS)
+    )
+    height = (
+        (prior.low <= x) & (x <= prior.high) if isinstance(prior, Range) else _density(prior, x, not is_share)
+    )
+    ax.fill_between(x, height, fc=(BLUE, 0.4), ec=BLUE)
+    ax.set(xlim=(x[0], x[-1]), ylim=(0, None), yticks=[])
+    ax.spines["left"].set_visible(False)
+    if not is_share:
+        style.log_axis(ax, "x")
+    if resolved.name in _AMOUNTS:
+        style.amount_axis(ax, resolved.name, unit, "x")
+    return ax
+
+
 def _pairs(fit: Fit) -> dict[str, _Pair]:
     subjects = prior_subjects(fit) if fit.sampling else {}
     found = {each.name: _pair(fit, each, subjects.get(each.name)) for each in fit.priors}

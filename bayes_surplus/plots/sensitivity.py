@@ -12,7 +12,7 @@ from bayes_surplus.diagnostics.sensitivity import FITTED, SENSITIVE, PriorSensit
 from bayes_surplus.diagnostics.sweep import DepletionSweep
 from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLACK, BLUE, GREY, QUADRANT_COLOURS, SMALL, VERMILION
-from bayes_surplus.results.wording import LABELS, prior_words
+from bayes_surplus.results.wording import LABELS, prior_words, words
 
 _MOST_PRIORS = 8
 _SMALLEST_LABELLED = 0.06
@@ -27,8 +27,8 @@ def prior_influence(sensitivity: PriorSensitivity) -> Figure:
         colour = BLUE if name == FITTED else GREY
         left.plot([each["B_Bmsy_lower"], each["B_Bmsy_upper"]], [row, row], color=colour, linewidth=2)
         left.plot(each["B_Bmsy"], row, "o", color=colour)
-        words = f"{flagged(str(name).capitalize(), each['converged'])}: {percent(each['p_green'])} green"
-        left.text(0.02, row - 0.2, words, size=SMALL, transform=left.get_yaxis_transform(), in_layout=False)
+        said = f"{flagged(str(name).capitalize(), each['converged'])}: {percent(each['p_green'])} green"
+        left.text(0.02, row - 0.2, said, size=SMALL, transform=left.get_yaxis_transform(), in_layout=False)
     left.axvline(1, color=GREY, linewidth=0.6, linestyle=":")
     left.set(
         xlim=(0, max(left.get_xlim()[1], 1.5)), ylim=(len(status) - 0.5, -0.7), xlabel="B/Bmsy", yticks=[]
@@ -48,7 +48,7 @@ def prior_influence(sensitivity: PriorSensitivity) -> Figure:
                 **look,
             )
         right.axvline(SENSITIVE, color=GREY, linewidth=0.8, linestyle="--")
-        _name_rows(right, list(scaled.index), 30)
+        _name_rows(right, list(map(words, scaled.index)), 30)
         right.set(xlim=(0, max(right.get_xlim()[1], 2.5 * SENSITIVE)), xlabel="Sensitivity")
         style.legend(right, loc="lower right", handletextpad=0)
         style.title(right, "Power-scaling")
@@ -65,8 +65,8 @@ def sweep_shares(sweep: DepletionSweep, ax: Axes | None = None) -> Axes:
         bars = ax.barh(
             range(len(table)), shares, left=start, color=colour, ec="white", label=quadrant.capitalize()
         )
-        words = [percent(share) if share >= _SMALLEST_LABELLED else "" for share in shares]
-        ax.bar_label(bars, words, label_type="center", fontsize=SMALL)
+        said = [percent(share) if share >= _SMALLEST_LABELLED else "" for share in shares]
+        ax.bar_label(bars, said, label_type="center", fontsize=SMALL)
         start += shares
     _name_rows(ax, [flagged(step.label, step.converged) for step in sweep._steps], 60)
     ax.set(xlim=(0, 1), xlabel=f"Probability in {sweep._fit.stock.years[-1]}", ylabel="Final B/K range")

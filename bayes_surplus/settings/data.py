@@ -85,13 +85,13 @@ def read_data(
     shared = _shared_keys(kind, keys)
     if kind == "lengths":
         unit = unit if unit in ("cm", "mm") else ""
-        return read_lengths(_in_folder(keys["lengths"], folder), name=name, unit=unit, note=note, **shared)
+        return read_lengths(in_folder(keys["lengths"], folder), name=name, unit=unit, note=note, **shared)
     index, errors, covariate = (
-        [_in_folder(file, folder) for file in files]
+        [in_folder(file, folder) for file in files]
         for files in (keys.get("index", []), keys.get("index_se", []), keys.get("covariate", []))
     )
     return read_stock(
-        _in_folder(keys["catch"], folder),
+        in_folder(keys["catch"], folder),
         index,
         errors,
         covariate=covariate,
@@ -126,7 +126,7 @@ def _shared_keys(kind: str, keys: DataKeys) -> dict[str, Any]:
     return shared
 
 
-def _in_folder(file: FileKeys, folder: Path) -> dict[str, Any]:
+def in_folder(file: FileKeys, folder: Path) -> dict[str, Any]:
     path = folder / os.path.expanduser(file["file"])  # noqa: PTH111  (Path.expanduser raises on "~name.csv")
     if not os.path.exists(path):  # noqa: PTH110  (Path.exists raises on a name that is too long)
         path = folder / file["file"].replace("\\", "/")

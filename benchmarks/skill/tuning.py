@@ -23,7 +23,10 @@ GAPS = ("bmsy_gap", "msy_gap")
 START = {
     "shape": {"centre": {CONSTANT: 0.0}, "spread": {CONSTANT: -1.8}},
     "initial_depletion": {"centre": {CONSTANT: 0.2}, "spread": {CONSTANT: -0.5, "first_catch": 0.2}},
-    "final_depletion": {"centre": {CONSTANT: -1.0, **dict.fromkeys(STATUS, 0.5)}, "spread": {CONSTANT: -0.5, "catch_of_5_years": 0.0}},
+    "final_depletion": {
+        "centre": {CONSTANT: -1.0, **dict.fromkeys(STATUS, 0.5)},
+        "spread": {CONSTANT: -0.5, "catch_of_5_years": 0.0},
+    },
     "MSY": {
         "centre": {CONSTANT: -0.5, "catch_of_20_years": 1.0, "mean_catch": 0.0},
         "spread": {CONSTANT: -0.7},

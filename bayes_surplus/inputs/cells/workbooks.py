@@ -4,6 +4,8 @@ import datetime
 import io
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 from xml.etree.ElementTree import ParseError
 from xml.parsers import expat
@@ -42,9 +44,7 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheet(data: bytes, place: str, sheet: str | None, role: str) -> tuple[list[list[Any]], str]:
     """The rows of `sheet`, or of the only sheet that can be meant; and its name where there are several."""
-    try:
-        _check_size(data, place)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    with _opened(data, place) as book:
         name = _named(book, place, sheet) if sheet else _only_sheet(book, place, role)
         cells = book.get_sheet_by_name(name)
         limits.check_limit(place, cells.total_height * cells.total_width, limits.CELLS, "cells")
@@ -52,6 +52,19 @@ def read_sheet(data: bytes, place: str, sheet: str | None, role: str) -> tuple[l
             cells.to_python(skip_empty_area=False), find_faults(data, book.sheet_names.index(name))
         )
         return rows, name if len(book.sheet_names) > 1 else ""
+
+
+def sheets_with_tables(data: bytes, place: str) -> dict[str, str]:
+    """Each sheet that holds a table, with the role that its name suggests, if any."""
+    with _opened(data, place) as book:
+        return _tables(book)
+
+
+@contextmanager
+def _opened(data: bytes, place: str) -> Iterator[CalamineWorkbook]:
+    try:
+        _check_size(data, place)
+        yield CalamineWorkbook.from_filelike(io.BytesIO(data))
     except InputError:
         raise
     except PasswordError:
@@ -100,7 +113,7 @@ def _named(book: CalamineWorkbook, place: str, sheet: str) -> str:
     raise InputError(f'{place}: there is no sheet "{sheet}". {nearest(sheet, book.sheet_names)}')
 
 
-def _only_sheet(book: CalamineWorkbook, place: str, role: str) -> str:
+def _tables(book: CalamineWorkbook) -> dict[str, str]:
     names = [
         sheet.name
         for sheet in book.sheets_metadata
@@ -108,9 +121,16 @@ def _only_sheet(book: CalamineWorkbook, place: str, role: str) -> str:
     ]
     if len(names) > 1:
         names = [name for name in names if _has_table(book, name)] or names[:1]
+    return {
+        name: next((key for key, said in _SHEET_WORDS.items() if said.found_in(name)), "") for name in names
+    }
+
+
+def _only_sheet(book: CalamineWorkbook, place: str, role: str) -> str:
+    tables = _tables(book)
+    names, roles = list(tables), list(tables.values())
     if len(names) < 2:
         return (names or book.sheet_names)[0]
-    roles = [next((key for key, said in _SHEET_WORDS.items() if said.found_in(name)), "") for name in names]
     if all(roles) and roles.count(role) == 1:
         return names[roles.index(role)]
     listed = listing(f'"{name}"' for name in names)
