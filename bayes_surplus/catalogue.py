@@ -57,7 +57,7 @@ def refit(result: Outcome, **changes: Any) -> Outcome:
 
     Examples
     --------
-    >>> refit(m1, final_depletion=Range(0.4, 0.8))  # doctest: +SKIP
+    >>> lower = bs.refit(fit, final_depletion=bs.Range(0.2, 0.4))
     """
     return fit_again(result, {**result.settings, **changes})
 

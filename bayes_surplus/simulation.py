@@ -91,8 +91,9 @@ def simulate_stock(
 
     Examples
     --------
-    >>> simulated = simulate_stock(r=0.3, seed=4)
-    >>> fit = state_space(simulated.stock)  # doctest: +SKIP
+    >>> simulated = bs.simulate_stock(r=0.3, K=1000, seed=4)
+    >>> float(simulated.truth["MSY"])
+    75.0
     """
     given = {name: value for name, value in locals().items() if name in _Numbers.__annotations__}
     with located("simulate_stock"):

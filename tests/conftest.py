@@ -1,5 +1,7 @@
 """Fixtures that several test modules share. Each fit is made once per test process."""
 
+import shutil
+
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
@@ -18,7 +20,7 @@ KAWAKAWA_PRIORS = {"r": bs.Range(0.6, 1.5), "initial_depletion": bs.Range(0.5, 0
 
 
 # Each of these samples a posterior, writes a report, or starts a browser or a cluster.
-SLOW_FIXTURES = {"m1", "m2", "simulated", "page", "word", "slider", "browser", "remote"}
+SLOW_FIXTURES = {"m1", "m2", "simulated", "page", "word", "slider", "browser", "remote", "served"}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -58,3 +60,14 @@ def m1(kawakawa):
 @pytest.fixture(scope="session")
 def m2(kawakawa):
     return bs.bsm(kawakawa, **KAWAKAWA_PRIORS, final_depletion=bs.Range(0.4, 0.8))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("needs chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)

@@ -178,7 +178,8 @@ def catch_advice(
 
     Examples
     --------
-    >>> catch_advice(fit, interim_catch=[21.5], max_change=0.2).catch  # doctest: +SKIP
+    >>> bs.catch_advice(fit, interim_catch=[7600], max_change=0.2).year
+    2026
     """
     given = {key: value for key, value in locals().items() if key != "fit" and value is not None}
     source = as_ensemble(fit, "catch_advice")

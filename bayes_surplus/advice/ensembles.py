@@ -146,7 +146,7 @@ def ensemble(
 
     Examples
     --------
-    >>> ensemble({"M1": m1, "M2": m2}, weights={"M1": 2, "M2": 1}).kobe()  # doctest: +SKIP
+    >>> shares = bs.ensemble({"Schaefer": fit, "Fox": fox}, weights={"Schaefer": 2, "Fox": 1}).kobe()
     """
     if not isinstance(fits, Mapping) or not fits:
         raise InputError('ensemble takes fits by name. Write ensemble({"M1": m1, "M2": m2}).')

@@ -71,7 +71,7 @@ def rfb_rule(
 
     Examples
     --------
-    >>> rfb_rule(stock, lengths, previous_advice=1742, k=0.1, linf=585).catch  # doctest: +SKIP
+    >>> catch = bs.rfb_rule(stock, lengths, previous_advice=7600, k=0.25, linf=80, index="Survey").catch
     """
     return _advise("rfb", **locals())
 
@@ -91,7 +91,7 @@ def rb_rule(
 
     Examples
     --------
-    >>> rb_rule(stock, previous_advice=1742).catch  # doctest: +SKIP
+    >>> catch = bs.rb_rule(stock, previous_advice=7600, index="Survey").catch
     """
     return _advise("rb", lengths=None, **locals())
 
@@ -118,7 +118,7 @@ def chr_rule(
 
     Examples
     --------
-    >>> chr_rule(stock, lengths, previous_advice=1742, k=0.35, reference_length=330).catch  # doctest: +SKIP
+    >>> catch = bs.chr_rule(stock, lengths, previous_advice=7600, k=0.35, linf=80, index="Survey").catch
     """
     return _advise("chr", **locals())
 

@@ -176,7 +176,7 @@ def strategy_matrix(
 
     Examples
     --------
-    >>> strategy_matrix(m1, limit={"B_Bmsy": 0.4}, probability=0.5).largest_catch  # doctest: +SKIP
+    >>> largest = bs.strategy_matrix(fit, limit={"B_Bmsy": 0.4}, probability=0.5).largest_catch
     """
     source = as_ensemble(fit, "strategy_matrix")
     with located("strategy_matrix"):

@@ -77,9 +77,9 @@ class Population:
         size, process_sd = fit.draws("r").size, keys.get("process_sd")
         kept = _paths_from(size) if draws is None else draws
         shares, (own_sd, production_sd) = fit.dynamics.season_shares or (1.0,), process_error(fit)
-        yearly = (own_sd if process_sd is None else process_sd, autocorrelation(fit))
+        yearly_sd = np.broadcast_to(own_sd if process_sd is None else process_sd, size)[kept]
         sd, rho = equations.seasonal_error(
-            *(np.broadcast_to(each, size)[kept] for each in yearly), len(shares)
+            yearly_sd, np.broadcast_to(autocorrelation(fit), size)[kept], len(shares)
         )
         shocks = rng.standard_normal(((years + 1) * len(shares), kept.size))
         catch = fit.draws("catch") if "catch" in fit.posterior else np.full(size, fit.stock.catch.iloc[-1])

@@ -277,7 +277,7 @@ def project(
 
     Examples
     --------
-    >>> project(m1, catch=[120_000, 150_000], F_Fmsy=1, interim_catch=[170_000]).plot()  # doctest: +SKIP
+    >>> figure = bs.project(fit, catch=[8000, 10_000], F_Fmsy=1, interim_catch=[7600]).plot()
     """
     source = as_ensemble(fit, "project")
     with located("project"):

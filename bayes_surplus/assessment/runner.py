@@ -53,8 +53,8 @@ def run(
 
     Examples
     --------
-    >>> assessment = run("models/kawakawa_2018.toml")  # doctest: +SKIP
-    >>> assessment["M1"].kobe()  # doctest: +SKIP
+    >>> assessment = bs.run("stock.toml", report=False)
+    >>> shares = assessment["CMSY"].kobe()
     """
     if seed is not None:
         seed = validate_keys(MethodKeys, {"seed": seed})["seed"]

@@ -115,7 +115,7 @@ def run_batch(
 
     Examples
     --------
-    >>> run_batch("catch.csv", "id.csv", report=False).status  # doctest: +SKIP
+    >>> status = bs.run_batch("region.csv", "id.csv", report=False).status
     """
     keys = validate_keys(_BatchKeys, {"seed": seed, "workers": workers})
     if scheduler and workers:

@@ -92,12 +92,7 @@ def cmsy(stock: Stock, **keys: Unpack[CmsyKeys]) -> Fit:
 
     Examples
     --------
-    >>> screen = cmsy(stock, r=Range(0.6, 1.5), final_depletion=Range(0.2, 0.6))  # doctest: +SKIP
-
-    References
-    ----------
-    Froese, Demirel, Coro, Kleisner and Winker (2017). Estimating fisheries reference points from catch
-    and resilience. Fish and Fisheries 18: 506-526.
+    >>> screen = bs.cmsy(stock, r=bs.Range(0.2, 0.8), final_depletion=bs.Range(0.2, 0.6))
     """
     rng = np.random.default_rng(keys["seed"])
     with located("cmsy"):

@@ -49,11 +49,7 @@ def ocom(stock: Stock, **keys: Unpack[OcomKeys]) -> Fit:
 
     Examples
     --------
-    >>> ocom(stock, r=Range(0.6, 1.5), final_depletion=Range(0.2, 0.6))  # doctest: +SKIP
-
-    References
-    ----------
-    Zhou et al. (2018), as applied to kawakawa by Fu (2023), IOTC-2023-WPNT13-15.
+    >>> optimised = bs.ocom(stock, r=bs.Range(0.2, 0.8), final_depletion=bs.Range(0.2, 0.6))
     """
     rng = np.random.default_rng(keys["seed"])
     with located("ocom"):

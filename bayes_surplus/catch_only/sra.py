@@ -47,12 +47,7 @@ def sra(stock: Stock, **keys: Unpack[SraKeys]) -> Fit:
 
     Examples
     --------
-    >>> sra(stock, r=Range(1.056, 2.04), final_depletion=Range(0.02, 0.6))  # doctest: +SKIP
-
-    References
-    ----------
-    Zhou and Sharma (2013). Stock assessment of two neritic tuna species in Indian Ocean, kawakawa and
-    longtail tuna using catch-based stock reduction methods. IOTC-2013-WPNT03-25.
+    >>> reduction = bs.sra(stock, r=bs.Range(0.2, 0.8), final_depletion=bs.Range(0.02, 0.6))
     """
     with located("sra"):
         priors = r, _, _, final = plan(stock, keys)

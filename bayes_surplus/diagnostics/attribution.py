@@ -187,7 +187,8 @@ def attribute_difference(fits: Mapping[str, Fit]) -> Attribution:
 
     Examples
     --------
-    >>> attribute_difference({"M1": m1, "M2": m2}).sentence()  # doctest: +SKIP
+    >>> bs.attribute_difference({"Schaefer": fit, "Fox": fox}).sentence()
+    "Fox's better status than Schaefer's (...) comes from its production setting (...)."
     """
     with located("attribute_difference"):
         if not isinstance(fits, Mapping) or len(fits) != 2:

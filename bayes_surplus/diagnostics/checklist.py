@@ -249,7 +249,8 @@ def diagnose(fit: Fit, *, peels: int | None = None, refits: bool = True) -> Chec
 
     Examples
     --------
-    >>> diagnose(fit).table["verdict"]  # doctest: +SKIP
+    >>> bs.diagnose(fit).table.loc["Convergence", "verdict"]
+    'pass'
     """
     biomass_fit(fit, "diagnose")
     if peels not in (None, 0):

@@ -24,7 +24,7 @@ CHECKS = {test: f"One-step-ahead {test}" for test in _TESTS}
 
 @remembered
 def forecast_residuals(fit: Fit) -> pd.Series:
-    """By index and year. The first value of an index with a flat catchability has no forecast, and is left out."""
+    """By index and year. The first few values go to learn the parameters, so they have no forecast."""
     return one_step_residuals(fit).dropna()
 
 

@@ -97,7 +97,7 @@ def jackknife(fit: Fit) -> Jackknife:
 
     Examples
     --------
-    >>> jackknife(fit).table  # doctest: +SKIP
+    >>> table = bs.jackknife(fit).table
     """
     require_index(biomass_fit(fit, "jackknife"), "jackknife")
     names, outcomes = fitted_indices(fit), {}

@@ -129,7 +129,7 @@ def compare_loo(fits: Mapping[str, Fit]) -> LooComparison:
 
     Examples
     --------
-    >>> compare_loo({"M1": m1, "M2": m2}).table  # doctest: +SKIP
+    >>> table = bs.compare_loo({"Schaefer": fit, "Fox": fox}).table
     """
     if not isinstance(fits, Mapping) or len(fits) < 2:
         raise InputError(

@@ -17,7 +17,7 @@ def changes(fit: Fit) -> pd.DataFrame:
             f"{fit.label} has constant productivity. Fit it with productivity_changes, productivity_drift or "
             "productivity_covariate."
         )
-    factors, before, start = {}, 1.0, years[0]
+    factors, before, start = {}, np.ones(1), years[0]
     for year in draws["change_year"].values if "change_year" in draws.coords else ():
         level = draws["productivity_ratio"].sel(change_year=year).values
         factors[f"From {year}, against {start}–{year - 1}"], before, start = level / before, level, year

@@ -203,7 +203,7 @@ def retrospective(fit: Fit, peels: int | None = None) -> Retrospective:
 
     Examples
     --------
-    >>> retrospective(fit).rho  # doctest: +SKIP
+    >>> rho = bs.retrospective(fit, peels=3).rho
     """
     count, years = peel_count(biomass_fit(fit, "retrospective"), peels, "retrospective"), index_years(fit)
     made = {}

@@ -228,6 +228,7 @@ def prior_sensitivity(fit: Fit, *, refits: bool = True) -> PriorSensitivity:
 
     Examples
     --------
-    >>> prior_sensitivity(m1).sentence()  # doctest: +SKIP
+    >>> bs.prior_sensitivity(fit).sentence()
+    'The status in state_space comes mostly from the index: ...'
     """
     return _sensitivity(biomass_fit(fit, "prior_sensitivity"), bool(refits))

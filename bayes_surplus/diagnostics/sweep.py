@@ -123,7 +123,7 @@ def depletion_sweep(fit: Fit, final_depletion: Sequence[Any] | None = None) -> D
 
     Examples
     --------
-    >>> depletion_sweep(m1, [(0.2, 0.6), (0.3, 0.7), (0.4, 0.8)]).plot()  # doctest: +SKIP
+    >>> figure = bs.depletion_sweep(fit, [(0.01, 0.4), (0.5, 0.9)]).plot()
     """
     return sweep_beside(biomass_fit(fit, "depletion_sweep"), final_depletion, ())
 

@@ -13,8 +13,8 @@ from bayes_surplus.factors import Array, Factor, Problem
 from bayes_surplus.inference.columns import Layout
 
 _NUDGE = 1e-6
-# The variance of what has no prior, and that beyond which a forecast says nothing.
-_VAGUE, _EMPTY = 1e6, 1e3
+# The root of the precision of what is vague, and the variance beyond which a forecast says nothing.
+_NEXT_TO_NOTHING, _EMPTY = 1e-6, 1e6
 
 
 class Linear(NamedTuple):
@@ -26,38 +26,55 @@ class Linear(NamedTuple):
 
 
 class Forecasts(NamedTuple):
-    """By observation: the forecast's `error`, and the `variance` of the forecast itself. NaN where there is none."""
+    """By observation: the forecast's `error`, or NaN where there is none, and the forecast's own `variance`."""
 
     error: Array
     variance: Array
 
 
 def one_step_ahead(
-    problem: Problem, point: Array, observed: str, order: Array, vague: Sequence[int]
+    problem: Problem, point: Array, observed: str, order: np.ndarray, vague: np.ndarray
 ) -> Forecasts:
     """Forecast the rows of the factors named `observed`, taking them in `order`.
 
-    `vague` are the places in the point whose prior is flat.
+    `vague` are the places in the point whose priors are to be set aside. The first observations then go to learn
+    those, and have no forecast.
     """
     layout = Layout(problem)
     nudged = layout.values(point + _NUDGE * np.eye(layout.size + 1, layout.size, -1))
     prior = _linear([each for each in problem.factors if each.name != observed], nudged)
     data = _linear([each for each in problem.factors if each.name == observed], nudged)
-    precision = prior.slopes.T * prior.precision @ prior.slopes
-    precision[vague, vague] += 1 / _VAGUE
-    free = np.intersect1d(layout.free, [*vague, *layout.states, *_with_a_normal_prior(prior, layout)])
-    covariance = np.linalg.inv(precision[np.ix_(free, free)])
-    mean = -covariance @ (prior.slopes[:, free].T @ (prior.precision * prior.residual))
-    error, variance = np.full((2, len(order)), np.nan)
-    for row in order:
-        slopes = data.slopes[row, free]
-        shared = covariance @ slopes
-        miss, spread = data.residual[row] + slopes @ mean, slopes @ shared
-        gain = shared / (spread + 1 / data.precision[row])
-        mean, covariance = mean - gain * miss, covariance - np.outer(gain, shared)
-        if spread < _EMPTY:
-            error[row], variance[row] = miss, spread
-    return Forecasts(error, variance)
+    set_aside = prior.slopes[:, vague].any(axis=1) & ~prior.slopes[:, layout.states].any(axis=1)
+    prior = Linear(*(each[~set_aside] for each in prior))
+    vague = np.intersect1d(vague, layout.free)
+    rest = np.setdiff1d(
+        np.intersect1d(layout.free, [*layout.states, *_with_a_normal_prior(prior, layout)]), vague
+    )
+    weighted = prior.slopes[:, rest].T * prior.precision
+    spread = np.linalg.solve(weighted @ prior.slopes[:, rest], data.slopes[np.ix_(order, rest)].T).T
+    # Given the vague ones, the observations are one normal, whose mean is linear in those.
+    given = np.column_stack([data.residual, data.slopes[:, vague]])[order]
+    given -= spread @ weighted @ np.column_stack([prior.residual, prior.slopes[:, vague]])
+    root = np.linalg.cholesky(
+        spread @ data.slopes[np.ix_(order, rest)].T + np.diag(1 / data.precision[order])
+    )
+    whitened = np.linalg.solve(root, given)
+    misses, inflation = _recursive(whitened[:, 0], whitened[:, 1:])
+    error, variance = np.empty((2, len(order)))
+    error[order] = np.where(inflation < _EMPTY, np.diag(root) * misses, np.nan)
+    variance[order] = np.diag(root) ** 2 * inflation - 1 / data.precision[order]
+    return Forecasts(error, np.maximum(variance, 0.0))
+
+
+def _recursive(values: Array, design: Array) -> tuple[Array, Array]:
+    """Each value less its regression on the rows before it, and that difference's variance."""
+    root = np.eye(design.shape[1], design.shape[1] + 1) * _NEXT_TO_NOTHING
+    misses, variances = np.empty((2, len(values)))
+    for i, (value, row) in enumerate(zip(values, design, strict=True)):
+        reach = np.linalg.solve(root[:, :-1].T, row)
+        misses[i], variances[i] = value - reach @ root[:, -1], 1 + reach @ reach
+        root = np.linalg.qr(np.vstack([root, [*row, value]]), "r")[:-1]
+    return misses, variances
 
 
 def _linear(factors: Sequence[Factor], nudged: dict[str, Array]) -> Linear:

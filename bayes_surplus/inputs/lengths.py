@@ -62,7 +62,8 @@ def read_lengths(
 
     Examples
     --------
-    >>> lengths = bs.read_lengths("fish.xlsx", class_width=2, date_order="day_first")  # doctest: +SKIP
+    >>> bs.read_lengths("fish.csv", unit="cm").class_width
+    3.0
     """
     keys = {"class_width": class_width, "classes": classes, "date_order": date_order, "year": year}
     loaded = load(source, "lengths", sheet=sheet, stock=stock, decimal=decimal, encoding=encoding, **keys)

@@ -71,7 +71,8 @@ def read_stock(
 
     Examples
     --------
-    >>> stock = bs.read_stock("catch.csv", index="cpue.csv", name="Kawakawa", unit="t")  # doctest: +SKIP
+    >>> bs.read_stock("catch.csv", index="cpue.csv", name="Blue hake", unit="t").index_names
+    ['Survey', 'Trawl CPUE']
     """
     shared = {"sheet": sheet, "stock": stock, "decimal": decimal, "encoding": encoding}
     source = load(catch, "catch", blank_catch=blank_catch, missing_catch=missing_catch, **shared)
@@ -104,10 +105,9 @@ def stock_from(
             f'its header says {catch.unit}, but the unit is given as "{unit}". Nothing was converted.'
         )
     labels = name or source.hints.stock or "", unit or catch.unit, note
-    others = read.timing, read.kinds, catch.seasons, _covariates(covariates, catch.total.index), catch.missing
-    return Stock(
-        catch.total, read.values, index_se, *labels, finish([source, *indices, *errors, *covariates]), *others
-    )
+    others = catch.seasons, _covariates(covariates, catch.total.index), catch.missing
+    remarks = finish([source, *indices, *errors, *covariates])
+    return Stock(catch.total, read.values, index_se, *labels, remarks, read.timing, read.kinds, *others)
 
 
 def _covariates(sources: Sequence[Source], years: pd.Index) -> pd.DataFrame:

@@ -74,8 +74,8 @@ def elefan(lengths: LengthFrequencies, **keys: Unpack[ElefanKeys]) -> LengthFit:
 
     Examples
     --------
-    >>> growth = elefan(lengths, linf=Range(55, 80), k=Range(0.2, 1.5))  # doctest: +SKIP
-    >>> growth.plot.growth()  # doctest: +SKIP
+    >>> growth = bs.elefan(bs.read_lengths("fish.csv"), linf=bs.Range(55, 80), k=bs.Range(0.2, 1.5))
+    >>> figure = growth.plot.growth()
     """
     resolved, settings = plan(lengths, keys), {**DEFAULTS, **keys}
     problem = _Problem.of(lengths, settings, [ends(each.prior) for each in resolved[:3]])

@@ -58,7 +58,7 @@ def lbspr(lengths: LengthFrequencies, **keys: Unpack[LbsprKeys]) -> LengthFit:
 
     Examples
     --------
-    >>> lbspr(lengths, linf=LogNormal(80, cv=0.05), m_k=1.5, l50=44, l95=50)  # doctest: +SKIP
+    >>> spawning = bs.lbspr(lengths, linf=bs.LogNormal(80, cv=0.05), m_k=1.6, l50=44, l95=50)
     """
     resolved, settings = plan(lengths, keys), {**DEFAULTS, **keys}
     rng, draws = np.random.default_rng(settings["seed"]), settings["bootstrap"]

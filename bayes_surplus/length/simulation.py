@@ -94,7 +94,7 @@ def simulate_lengths(
 
     Examples
     --------
-    >>> lengths = simulate_lengths(range(2019, 2022), linf=80, k=0.4, m=0.6, f=0.6, sl50=40, sl95=50)
+    >>> lengths = bs.simulate_lengths(range(2019, 2022), linf=80, k=0.4, m=0.6, f=0.6, sl50=40, sl95=50)
     >>> lengths.counts.sum().tolist()
     [1000.0, 1000.0, 1000.0]
     """

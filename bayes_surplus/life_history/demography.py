@@ -60,7 +60,7 @@ def euler_lotka(
 
     Examples
     --------
-    >>> euler_lotka(m=0.81, k=0.7, t_mat=2, steepness=0.8, t_max=8, weight_exponent=3.1, cv=0)
+    >>> bs.euler_lotka(m=0.81, k=0.7, t_mat=2, steepness=0.8, t_max=8, weight_exponent=3.1, cv=0)
     fixed at 1.07
     """
     traits = uncertain.given(m=m, k=k, steepness=steepness, t_mat=t_mat, l50=l50, linf=linf, t_max=t_max)

@@ -105,7 +105,7 @@ def natural_mortality(
 
     Examples
     --------
-    >>> round(natural_mortality(linf=62.98, k=0.70).median, 2)
+    >>> round(bs.natural_mortality(linf=62.98, k=0.70).median, 2)
     0.81
     """
     traits = uncertain.given(t_max=t_max, t_mat=t_mat, linf=linf, k=k, length=length, temperature=temperature)

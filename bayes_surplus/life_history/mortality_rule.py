@@ -31,7 +31,7 @@ def r_from_m(
 
     Examples
     --------
-    >>> round(r_from_m(0.81).median, 2)
+    >>> round(bs.r_from_m(0.81).median, 2)
     1.41
     """
     with located("r_from_m"):

@@ -96,7 +96,9 @@ def simulate_management(
     Examples
     --------
     >>> rules = {"ICES": "hockey_stick", "index": {"rule": "index_target", "tune": True}}
-    >>> simulate_management(fit, rules, max_change=0.15, trials="standard").table  # doctest: +SKIP
+    >>> loop = bs.simulate_management(fit, rules, years=15, replicates=100, max_change=0.15)
+    >>> list(loop.table.index)
+    ['ICES', 'index']
     """
     given = {key: value for key, value in locals().items() if key != "fit" and value is not None}
     source = as_ensemble(fit, "simulate_management")

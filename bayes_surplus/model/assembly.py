@@ -75,7 +75,9 @@ class Model:
         scores = np.where(uncertain, np.nan, 0.0) if uncertain.any() else np.empty(0)
         self.years = np.arange(len(self.catch))
         # A year's walk stands just before its first step.
-        walk = self.years - 0.5 / spec.seasons if "productivity_drift" in self.parameters else np.empty(0)
+        walk: Any = (
+            self.years - 0.5 / spec.seasons if "productivity_drift" in self.parameters else np.empty(0)
+        )
         variables = [
             *(_parameter(name, priors.values(), walls.get(name)) for name, priors in self.parameters.items()),
             Variable("catch_score", scores, "plain", minor=uncertain.sum() > _FEW),

@@ -18,7 +18,7 @@ def forecast_panels(fit: Fit) -> Figure:
     tests = p_values(fit)
     if tests.empty:
         raise InputError(
-            f"osa_residuals: no index of {fit.label} has a value to forecast. It needs two or more."
+            f"osa_residuals: no index of {fit.label} has a value to forecast. It needs five or more."
         )
     figure, panels = style.panels(3 * len(tests), 3, height=1.25 if len(tests) > 3 else 1.7)
     for row, (name, p) in enumerate(tests.iterrows()):

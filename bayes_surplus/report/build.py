@@ -53,8 +53,9 @@ def rebuild_report(folder: PathLike) -> Path:
 
     Examples
     --------
-    >>> m1.save("review/M1.nc")  # doctest: +SKIP
-    >>> rebuild_report("review")  # doctest: +SKIP
+    >>> saved = bs.ocom(stock, r=bs.Range(0.2, 0.8)).save("review/OCOM.nc")
+    >>> bs.rebuild_report("review").name
+    'report.html'
     """
     write_reports(load_assessment(folder), Path(folder))
     return Path(folder, "report.html")

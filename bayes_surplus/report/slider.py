@@ -46,8 +46,8 @@ def depletion_slider(fit: Fit) -> "DepletionSlider":
 
     Examples
     --------
-    >>> slider = depletion_slider(m1)  # doctest: +SKIP
-    >>> slider.kobe(Range(0.4, 0.8))  # doctest: +SKIP
+    >>> slider = bs.depletion_slider(fit)
+    >>> shares = slider.kobe(bs.Range(0.4, 0.8))
     """
     return slider_for(fit, thorough=True)
 

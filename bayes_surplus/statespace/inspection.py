@@ -26,6 +26,7 @@ from bayes_surplus.statespace.saved import resolved_of
 if TYPE_CHECKING:
     import pymc as pm
 
+_LEARNT_AFRESH = ("r", "K", "psi", "catchability")
 _PRIOR_DRAWS, _PREDICTION_STREAM = 1000, 402
 
 
@@ -125,9 +126,10 @@ def one_step_residuals(fit: Fit) -> pd.Series:
     layout, rows = Layout(problem), observations.used
     point = layout.points(values).mean(axis=(0, 1))
     rows = rows.iloc[np.concatenate([at for at, _ in model.observations(rows)])]
-    flat = [isinstance(prior, Keyword) for prior in observations.catchabilities.values()]
+    # A prior that is nearer the truth than it claims would shrink the residuals' mean, and so hide a bias.
+    vague = np.concatenate([layout.places[name] for name in _LEARNT_AFRESH])
     order = np.argsort((rows["position"] + rows["timing"]).to_numpy(), kind="stable")
-    error, variance = one_step_ahead(problem, point, "log_index", order, layout.places["catchability"][flat])
+    error, variance = one_step_ahead(problem, point, "log_index", order, vague)
     own = posterior.by_observation(model, rows, layout.values(point), lambda each: each.variance)
     scores = error / np.sqrt(variance + own)
     if df := observations.student_t_df:

@@ -31,7 +31,7 @@ def empirical(stock: Stock, **keys: Unpack[EmpiricalKeys]) -> Fit:
 
     Examples
     --------
-    >>> fit = empirical(stock, r=Resilience("medium"), group="flatfish")  # doctest: +SKIP
+    >>> base = bs.empirical(stock, r=bs.Resilience("medium"), group="flatfish")
     """
     return fit(stock, "empirical", keys)
 
@@ -58,7 +58,7 @@ def state_space(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
 
     Examples
     --------
-    >>> fit = state_space(stock, r=Range(0.6, 1.5), final_depletion=Range(0.2, 0.6))  # doctest: +SKIP
+    >>> plain = bs.state_space(stock, r=bs.Range(0.2, 0.8), final_depletion=bs.Range(0.2, 0.6))
     """
     return fit(stock, "state_space", keys)
 
@@ -76,7 +76,7 @@ def bsm(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
 
     Examples
     --------
-    >>> m1 = bsm(stock, r=Range(0.6, 1.5), final_depletion=Range(0.2, 0.6))  # doctest: +SKIP
+    >>> m1 = bs.bsm(stock, r=bs.Range(0.2, 0.8), final_depletion=bs.Range(0.2, 0.6))
     """
     return fit(stock, "bsm", keys)
 
@@ -93,6 +93,6 @@ def jabba(stock: Stock, **keys: Unpack[StateSpaceKeys]) -> Fit:
 
     Examples
     --------
-    >>> fit = jabba(stock, production="fox", r=LogNormal(0.2, log_sd=0.5))  # doctest: +SKIP
+    >>> like_jabba = bs.jabba(stock, production="fox", r=bs.LogNormal(0.2, log_sd=0.5))
     """
     return fit(stock, "jabba", keys)

@@ -79,7 +79,7 @@ class _Tab:
             None, [editor.complaint, self.work.fault, *failed, job and not job.cancelled and job.failure]
         )
         results = self.work.results()
-        news = {
+        news: dict[reactive.Value[Any], Any] = {
             self.results: results,
             self.result: results.get(editor.chosen),
             self.checked: editor.checked,

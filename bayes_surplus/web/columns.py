@@ -121,7 +121,7 @@ def set_use(sheet: Sheet, column: str, use: str, data: dict[str, Any]) -> None:
     forget(sheet, data)
     for each in filter(None, USES):
         if columns := [name for name, its in wanted.items() if its == each]:
-            kind = {"index": {"kind": abundance}, "effort": {"kind": "effort"}}.get(each, {})
+            kind: Any = {"index": {"kind": abundance}, "effort": {"kind": "effort"}}.get(each, {})
             _put(data, "index" if kind else each, {**sheet.keys, "columns": columns, **kind})
 
 

@@ -11,7 +11,7 @@ from bayes_surplus.report.document import Figure
 from bayes_surplus.report.raster import to_png
 
 
-def action(name: str, **values: object) -> dict[str, str]:
+def action(name: str, **values: object) -> dict[str, Any]:
     """The attributes by which page.js knows what to send. The id lets it give the focus back after a redraw."""
     sent = {f"data-{key}": str(value) for key, value in {"action": name, **values}.items()}
     return {**sent, "id": f"{name}-{hashlib.sha256(ascii(sent).encode()).hexdigest()[:10]}"}

@@ -31,7 +31,9 @@ def flattened(content: Document) -> Document:
 def file_tables(document: Document) -> Iterator[tuple[str, dict[str, Any]]]:
     """Each role with a file's own table. A file that was given as a bare name is made a table on the way."""
     for data in (document.get("data"), *(own.get("data") for own in document.get("scenarios", {}).values())):
-        for role in [role for role in ROLES if role in data] if isinstance(data, dict) else ():
+        if not isinstance(data, dict):
+            continue
+        for role in [role for role in ROLES if role in data]:
             files = data[role] if isinstance(data[role], list) else [data[role]]
             files = [each if isinstance(each, dict) else {"file": each} for each in files]
             data[role] = files if isinstance(data[role], list) else files[0]

@@ -26,7 +26,9 @@ class Job:
 
     def __init__(self, work: Callable[[], object], after: "Job | None" = None) -> None:
         self.failure, self.cancelled, self._stages = "", False, list[_Stage]()
-        self._thread = threading.Thread(target=self._run, args=(work, after and after._thread), daemon=True)
+        self._thread: threading.Thread = threading.Thread(
+            target=self._run, args=(work, after and after._thread), daemon=True
+        )
         self._thread.start()
 
     @property

@@ -176,7 +176,7 @@ class Workspace:
             self.stock = stock if isinstance(stock, Stock) else None
             if not self.scenarios and not self.document.get("advice"):
                 self.add(["Empirical"])
-        elif not self.scenarios:
+        elif not any(role in ("catch", "lengths") for role, _ in edits.file_tables(self.document)):
             if self.sheets:
                 raise InputError(
                     'No column is taken for the catch. Choose "Catch" for one, or drop in its file.'

@@ -26,16 +26,12 @@ SHORT = {"chains": 2, "draws": 300, "tune": 100, "retries": 0}
 
 @dataclass(frozen=True)
 class Run:
-    """One method on every stock. A `scheme` says how what it has learnt is cross-validated.
-
-    It takes one stock in `every`.
-    """
+    """One method on every stock. A `scheme` says how what it has learnt is cross-validated."""
 
     method: str
     setting: str
     scheme: str = ""
     short: bool = False
-    every: int = 1
     drift: bool = False
 
     @property
@@ -46,11 +42,7 @@ class Run:
 
     @property
     def stocks(self) -> list[Assessed]:
-        return [
-            each
-            for each in assessed()[:: self.every]
-            if self.setting == "catch" or len(each.index(self.setting))
-        ]
+        return [each for each in assessed() if self.setting == "catch" or len(each.index(self.setting))]
 
     def keys(self, stock: Assessed) -> dict[str, Any]:
         keys: dict[str, Any] = {"r": bs.Resilience(stock.resilience), **(SHORT if self.short else {})}
@@ -119,12 +111,12 @@ def answer(fit: bs.Fit) -> dict[str, Any]:
 
 # These have the default chains, so they also show how often a method converges, and how long it takes.
 DEFAULT = Run("state_space", "recent")
-EMPIRICAL = Run("empirical", "recent", "species")
-CONVERGING = [EMPIRICAL, *(Run("empirical", setting, "species", every=3) for setting in ("catch", "whole"))]
+EMPIRICAL = {setting: Run("empirical", setting, "species") for setting in SETTINGS}
 
-SCORED = [
-    EMPIRICAL,
-    *(Run("empirical", setting, "species", short=True) for setting in ("catch", "whole", "forecast", "real")),
+RUNS = [
+    *EMPIRICAL.values(),
+    Run("empirical", "forecast", "species", short=True),
+    Run("empirical", "real", "species"),
     *(Run("empirical", setting, "region", short=True) for setting in (*SETTINGS, "real")),
     DEFAULT,
     *(Run("state_space", setting, short=True) for setting in ("catch", "whole", "forecast", "real")),
@@ -134,4 +126,3 @@ SCORED = [
     Run("cmsy", "catch", "species"),
     Run("bsm", "recent", "species", short=True),
 ]
-RUNS = list(dict.fromkeys([*SCORED, *CONVERGING]))

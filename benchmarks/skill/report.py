@@ -8,7 +8,7 @@ from bayes_surplus.results import track_record
 from benchmarks.measure import ROOT, Row
 from benchmarks.peers import Peers
 from benchmarks.skill import tables
-from benchmarks.skill.fits import CONVERGING, DEFAULT, EMPIRICAL, RUNS, SCORED, Run
+from benchmarks.skill.fits import DEFAULT, EMPIRICAL, RUNS, Run
 from benchmarks.skill.learning import learn_folds
 from benchmarks.skill.stocks import SETTINGS
 from benchmarks.skill.tables import QUANTITIES, scored
@@ -27,9 +27,7 @@ def run(peers: Peers) -> list[Row]:
 
 def _empirical(setting: str) -> Run:
     return next(
-        each
-        for each in SCORED
-        if (each.method, each.scheme, each.setting) == ("empirical", "species", setting)
+        each for each in RUNS if (each.method, each.scheme, each.setting) == ("empirical", "species", setting)
     )
 
 
@@ -56,12 +54,8 @@ def verdict() -> list[Row]:
         rows.append(
             _at_most(f"{words}: CRPS over the constant's", tables.crps_ratio(table), _CRPS_TARGETS[setting])
         )
-    for each in CONVERGING:
-        converged = scored(each)["converged"]
-        rows.append(
-            _within(f"{SETTINGS[each.setting]}: converged, of {len(converged)}", converged.mean(), 99, 100)
-        )
-    recent, default = scored(EMPIRICAL), scored(DEFAULT)
+        rows.append(_within(f"{words}: converged", table["converged"].mean(), 99, 100))
+    recent, default = scored(EMPIRICAL["recent"]), scored(DEFAULT)
     return [
         *rows,
         _at_most(f"{SETTINGS['recent']}: Brier score", recent["brier"].mean(), 0.2),
@@ -75,7 +69,7 @@ def verdict() -> list[Row]:
 def publish() -> None:
     defaults = [
         each
-        for each in SCORED
+        for each in RUNS
         if each.setting in SETTINGS
         and not each.drift
         and each.scheme == ("species" if each.method == "empirical" else "")
@@ -89,7 +83,7 @@ def publish() -> None:
     tables.reliability_diagram(drawn).savefig(PAGE.with_name("reliability.png"), dpi=90)
 
     def given(setting: str) -> list[Run]:
-        return [each for each in SCORED if each.setting == setting]
+        return [each for each in RUNS if each.setting == setting]
 
     blocks = {
         name: tables.status_table([*given(name), Run(tables.CONSTANT, name)]) for name in (*SETTINGS, "real")

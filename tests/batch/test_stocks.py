@@ -4,6 +4,7 @@ import pytest
 from support import SHARED, needs_shared
 
 import bayes_surplus as bs
+from bayes_surplus.batch.job import Job, assess
 from bayes_surplus.batch.stocks import read_batch
 from bayes_surplus.priors import AUTO
 
@@ -124,3 +125,12 @@ def test_a_stock_with_very_rare_pairs_gets_a_result_that_says_so(europe):
     """The original script finds a few pairs for this stock too. At this seed its own rounds give only four."""
     fit = bs.cmsy(europe["san-ns1"].stock, **europe["san-ns1"].cmsy)
     assert "barely agrees" in fit.warnings[0]
+
+
+@pytest.mark.slow
+def test_empirical_can_stand_for_a_stock(write_files, tmp_path):
+    entry = read_batch(*write_files(tmp_path, {"cod": {**CPUE, "Group": "Gadid"}}), empirical=True)["cod"]
+    assert (entry.empirical["group"], entry.empirical["r"]) == ("gadid", bs.Resilience("medium"))
+    outcome = assess(Job(entry, 1, False, False))
+    assert not outcome.failures
+    assert b"cod,Empirical,2015" in outcome.files["status.csv"]

@@ -1,15 +1,17 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import bayes_surplus as bs
 from bayes_surplus.diagnostics import refits
 from bayes_surplus.diagnostics.plan import review_of
+from bayes_surplus.diagnostics.sweep import sweep_beside
 from bayes_surplus.diagnostics.tables import review_tables
 from bayes_surplus.plots.style import offscreen
 from bayes_surplus.report.document import Caveat, Figure
-from bayes_surplus.report.sections import review as sections
+from bayes_surplus.report.sections import advice, diagnostics, sensitivity, summary
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.review import ReviewKeys, check_review
 
@@ -19,8 +21,9 @@ def assessment(results, **tables):
 
 
 def all_blocks(made, refits):
-    parts = (sections.headlines, sections.diagnostics_blocks, sections.sensitivity_blocks)
-    return [*(block for part in parts for block in part(made, refits)), *sections.advice_blocks(made)]
+    parts = (summary.summary_blocks, diagnostics.diagnostics_blocks, diagnostics.evidence_blocks)
+    parts += (sensitivity.sensitivity_blocks, sensitivity.prior_detail_blocks)
+    return [*(block for part in parts for block in part(made, refits)), *advice.advice_blocks(made)]
 
 
 @pytest.fixture
@@ -32,9 +35,9 @@ def refit_count(monkeypatch):
     return made
 
 
-def test_the_default_review_is_of_the_first_scenario_with_an_index(screen, m1, m2):
+def test_the_default_review_leads_with_the_first_scenario_with_an_index(screen, m1, m2):
     review = review_of(assessment({"CMSY": screen, "M1": m1, "M2": m2}), True)
-    assert (review.chosen, review.pairs) == (["M1"], [("M1", "M2")])
+    assert (review.chosen, review.swept, review.pairs) == (["M1"], ["M1", "M2"], [("M1", "M2")])
     assert review_of(assessment({"CMSY": screen}), True).swept == ["CMSY"]
 
 
@@ -90,3 +93,11 @@ def test_a_review_that_could_not_take_effect_is_refused_before_fitting(kawakawa,
     scenarios = {"CMSY": ("cmsy", kawakawa), "M1": ("bsm", kawakawa), "other": ("bsm", doubled)}
     with pytest.raises(bs.InputError, match=message):
         check_review(validate_keys(ReviewKeys, table), scenarios)
+
+
+def test_a_sweep_by_reweighting_agrees_with_one_by_refits(m2):
+    ranges = [(0.2, 0.6), (0.5, 0.9)]
+    quick, refitted = (
+        sweep_beside(m2, ranges, (), thorough).table.xs("held", level=2) for thorough in (False, True)
+    )
+    assert np.allclose(quick[["B_Bmsy", "p_green"]], refitted[["B_Bmsy", "p_green"]], atol=0.06)

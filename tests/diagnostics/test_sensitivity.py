@@ -93,13 +93,15 @@ def test_bad_ranges_are_refused(m1, ranges):
         bs.depletion_sweep(m1, ranges)
 
 
-def test_m2s_better_status_comes_from_its_k_and_catchability_priors(m1, m2):
+def test_m2s_better_status_comes_from_its_catchability_prior_despite_its_k_prior(m1, m2):
     attribution = bs.attribute_difference({"M1": m1, "M2": m2})
     parts = attribution.table["B_Bmsy"]
     first, second = (fit.summary().loc["B_Bmsy", "estimate"] for fit in (m1, m2))
     assert parts.sum() == pytest.approx(second - first)
     assert parts["K"] + parts["catchability"] > 3 * abs(parts["final_depletion"])
-    assert "more from its derived priors on K and catchability" in attribution.sentence()
+    assert parts["K"] < 0 < parts["catchability"]
+    assert "more from its derived catchability prior (+0." in attribution.sentence()
+    assert "while its derived K prior (-0.0" in attribution.sentence()
 
 
 def test_a_setting_that_changes_nothing_gets_no_part_of_the_difference(simulated):

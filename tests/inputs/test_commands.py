@@ -68,19 +68,20 @@ def test_init_with_awkward_paths(save, tmp_path, kawakawa):
     target = tmp_path / "autre dossier" / "a.toml"
     command("init", catch, INDEX, "-o", target)
     file = read_assessment(target)
-    assert (file.stock, list(file.scenarios)) == ("Thon {été}", ["CMSY", "M1", "M2", "M3", "M4"])
+    assert (file.stock, list(file.scenarios)) == ("Thon {été}", ["Empirical", "CMSY", "M1", "M2", "M3", "M4"])
     assert file.scenarios["M1"].data.catch.equals(kawakawa.catch)
     priors = [line for line in target.read_text("utf-8").splitlines() if "= {" in line and line[0] != "#"]
     assert len(priors) == 6
     assert all("# GUESS" in line for line in priors)
 
 
+@pytest.mark.slow
 def test_init_runs_as_it_stands_and_overwrites_nothing(tmp_path):
     target = tmp_path / "a.toml"
     command("init", CATCH, "-o", target)
     assessment = bs.run(target, tmp_path / "out", report=False)
     assert assessment.ok
-    assert list(assessment) == ["CMSY"]
+    assert list(assessment) == ["Empirical", "CMSY"]
     target.write_text("mine")
     with pytest.raises(bs.InputError, match="--force"):
         command("init", CATCH, "-o", target)

@@ -63,15 +63,12 @@ def a_line():
 
 def test_sections_come_in_order_and_the_contents_lead_to_them(page, word):
     expected = [
-        "Status and warnings",
-        "Data",
-        "Resolved priors",
-        "Management quantities",
-        "Scenario comparison",
-        "Diagnostics",
+        *("Summary", "Status", "Projections", "Data", "Priors", "Scenario comparison", "Diagnostics"),
         "Prior sensitivity",
-        "Projections",
-        "Seed, versions and settings",
+        "Appendix: the checks in detail",
+        "Appendix: priors and posteriors",
+        "Appendix: other projections",
+        "Appendix: seed, versions and settings",
     ]
     assert page.xpath("//h2/bdi/text()") == expected
     assert styled(word, "Heading 1") == [f"{i + 1}  {text}" for i, text in enumerate(expected)]
@@ -84,6 +81,28 @@ def test_failures_and_unconverged_fits_come_first(page, word):
         assert second.startswith(f"{HOSTILE}: NOT CONVERGED")
         assert third == NOTE
     assert NOTE in word.sections[0].footer.paragraphs[0].text
+
+
+def test_the_first_page_can_be_tabled(word):
+    headings = [place for place, each in enumerate(word.paragraphs) if each.style.name == "Heading 1"]
+    first_page = " ".join(each.text for each in word.paragraphs[: headings[1]])
+    for lead in (
+        "Status, in the base case",
+        "How sure it is.",
+        "Advice, under",
+        "What it depends on most.",
+        "Checks.",
+    ):
+        assert lead in first_page
+    assert "Track record" in first_page
+    assert len(first_page.split()) < 520
+    assert word.paragraphs[headings[1]].paragraph_format.page_break_before
+
+
+def test_the_body_has_no_names_from_the_code_and_shows_the_priors_once(page):
+    body = page.find(".//main").text_content().partition("Appendix: seed")[0]
+    assert not re.search(r"\bpsi\b|catchability\[|\[review\]|_depletion|process_sd|extra_index", body)
+    assert body.count("variance inverse gamma(2, 0.01)") == 1
 
 
 def test_no_part_failed(page):
@@ -135,7 +154,7 @@ def test_the_catch_table_holds_every_year(assessment, kawakawa):
 
 def test_the_report_says_where_scenarios_disagree(screen, m1, m2):
     def opening(**results):
-        return next(status.statements(bs.Assessment(results=bs.compare(results).results))).text
+        return status.agreement(list(bs.compare(results).fits.values()))
 
     assert opening(CMSY=screen, M1=m1).endswith(" agree on the most probable Kobe quadrant: red.")
     assert opening(CMSY=screen, M1=m1, M2=m2).endswith("red in CMSY and M1; green in M2.")

@@ -1,4 +1,3 @@
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -121,17 +120,6 @@ def test_what_cannot_be_reweighted_is_refused(fit, slider, screen):
         bs.depletion_slider(replace(fit, convergence=replace(fit.convergence, rhat_max=1.3)))
     with pytest.raises(bs.InputError, match="Range"):
         slider.kobe(bs.Range(40, 80))
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        pytest.skip("needs chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @pytest.fixture

@@ -79,7 +79,8 @@ def test_the_quick_estimate_is_near_the_posterior():
 def test_held_settings_keep_the_derived_priors(m1):
     held = bs.refit(m1, **inspection.held_settings(m1), final_depletion=bs.Range(0.4, 0.8))
     assert list(bs.compare({"a": m1, "b": held}).prior_differences.index) == ["final_depletion"]
-    # The original BSM program gives 0.95 for M2's range under M1's priors on K and catchability.
+    # A separate PyMC prototype, which matched the BSM program on M1–M4, gave
+    # 0.95 for M2's range under M1's priors on K and catchability.
     assert np.median(held.draws("B_Bmsy")) == pytest.approx(0.95, abs=0.04)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytensor.tensor as pt
 import pytest
 from hypothesis import given, settings
@@ -27,7 +28,8 @@ from bayes_surplus.statespace import posterior
 from bayes_surplus.statespace.plan import resolve
 
 SIMULATED = bs.simulate_stock(f_fmsy=np.linspace(0.3, 2.6, 14), indices=8, first_year=2000, seed=2).stock
-STOCK = replace(SIMULATED, index=SIMULATED.index.iloc[3:].reindex(SIMULATED.years))
+WARMTH = pd.DataFrame({"warmth": np.cos(np.arange(14))}, SIMULATED.years)
+STOCK = replace(SIMULATED, index=SIMULATED.index.iloc[3:].reindex(SIMULATED.years), covariates=WARMTH)
 # The graph as written, with no compilation.
 PLAIN = Mode(linker="py", optimizer=None)
 SCREEN = Source("a screen", "same", -0.8)
@@ -70,6 +72,19 @@ MODELS = {
             },
         },
     ),
+    "seasons_and_productivity": (
+        "state_space",
+        {
+            "seasons": 2,
+            "productivity_changes": [2005, 2009],
+            "productivity_drift": True,
+            "productivity_covariate": "warmth",
+            "process_autocorrelation": 0.5,
+            "exclude_indices": STOCK.index_names[2:],
+            "indices": {"index1": {"timing": 0.7}, "index2": {"kind": "F_Fmsy"}},
+        },
+    ),
+    "empirical": ("empirical", {"exclude_indices": STOCK.index_names[1:], "MSY": bs.Range(5e3, 2e4)}),
 }
 
 
