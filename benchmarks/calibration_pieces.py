@@ -24,6 +24,8 @@ CHANGE, GAP, QUARTERS, INDEX_SD, BOUNDS = (
     0.12,
     (0.02, 1.3),
 )
+# The first 300 of these hold unusually many with a small K, so they are too few to judge by.
+MORE_STOCKS = {"seasons": 600}
 PRIORS = {
     "r": bs.LogNormal(0.4, log_sd=0.3),
     "K": bs.LogNormal(100_000, log_sd=0.3),
@@ -104,7 +106,7 @@ def _piece(
 
 def ranks(piece: str) -> pd.DataFrame:
     rng, found = np.random.default_rng(1), []
-    for seed in range(STOCKS):
+    for seed in range(MORE_STOCKS.get(piece, STOCKS)):
         stock, truth = draw_stock(piece, rng)
         with quietly():
             fit = bs.state_space(stock, **PRIORS, **SETTINGS, **PIECES[piece], seed=seed)

@@ -75,4 +75,5 @@ def test_the_defaults_that_help_shows_are_those_that_are_used(name, kawakawa):
 @pytest.mark.parametrize("name", [name for name in bs.__all__ if name != "__version__"])
 def test_each_public_name_is_documented(name):
     assert getattr(bs, name).__doc__
+    assert f".{name}\n" in (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
     assert f"`{name}" in (ROOT / "docs" / "api.md").read_text(encoding="utf-8")

@@ -32,7 +32,7 @@ def test_example(name, given, tmp_path, monkeypatch):
         shutil.copy(DATA / f"{theirs}.csv", f"{ours}.csv")
     (tmp_path / "stock.toml").write_text('data.catch = "catch.csv"\nscenarios.CMSY.method = "cmsy"')
     pd.read_csv("catch.csv", header=0, names=["yr", "ct"]).assign(Stock="a").to_csv("region.csv", index=False)
-    (tmp_path / "id.csv").write_text("Stock,Resilience\na,Medium\n")
+    (tmp_path / "id.csv").write_text("Stock,StartYear,EndYear,Resilience\na,1995,2024,Medium\n")
     example = doctest.DocTestParser().get_doctest(EXAMPLES[name], dict(given), name, None, 0)
     assert "SKIP" not in EXAMPLES[name]
     assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed == 0

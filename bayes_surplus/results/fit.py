@@ -208,7 +208,7 @@ class Fit(Result):
     def _doubt(self) -> str:
         """Where the data cannot tell the status, a sentence that says so and what would help."""
         if self.catch_only:
-            return "The catch alone cannot tell this stock's status: a long abundance index would help most. "
+            return "The catch alone cannot tell the status of this stock: a long abundance index would help most. "
         chances = {
             "overfished": np.mean(self.draws("B_Bmsy") < 1),
             "subject to overfishing": np.mean(self.draws("F_Fmsy") > 1),

@@ -101,9 +101,9 @@ def shown_defaults(name: str) -> dict[str, object]:
         "extra_index_variance": True,
         "effort_creep": 0.0,
         "seasons": 1,
-        "productivity_ratio": productivity.DEFAULT_RATIO,
+        "productivity_ratio": Rule(str(productivity.DEFAULT_RATIO)),
         "productivity_drift": False,
-        "covariate_effect": productivity.DEFAULT_EFFECT,
+        "covariate_effect": Rule(str(productivity.DEFAULT_EFFECT)),
         **SAMPLER,
         "target_accept": preset.target_accept,
     }

@@ -132,5 +132,5 @@ def test_empirical_can_stand_for_a_stock(write_files, tmp_path):
     entry = read_batch(*write_files(tmp_path, {"cod": {**CPUE, "Group": "Gadid"}}), empirical=True)["cod"]
     assert (entry.empirical["group"], entry.empirical["r"]) == ("gadid", bs.Resilience("medium"))
     outcome = assess(Job(entry, 1, False, False))
-    assert not outcome.failures
+    assert outcome.final
     assert b"cod,Empirical,2015" in outcome.files["status.csv"]

@@ -115,7 +115,7 @@ def test_bad_input_is_one_message_and_status_2(write, tmp_path):
         ("", "there are none"),
         ('[scenarios.A]\nmethod = "bms"\n', 'Did you mean "bsm"'),
         ("[scenarios.A]\nseed = 1\n", "method: this is required"),
-        (CMSY + 'production = "fox"\n', "cmsy has no such key; it is for state_space"),
+        (CMSY + 'production = "fox"\n', "cmsy has no such key; it is for empirical, state_space"),
         ('catch_cv = 0.1\nproduction = "fox"\n' + CMSY, r"\[defaults\] production: no scenario here uses it"),
         ("initial_depleton = 1\n" + CMSY, r'\[defaults\] initial_depleton: .* "initial_depletion"'),
         (CMSY + 'data = { catch = "absent.csv" }\n', r"\[scenarios.CMSY.data\] .*absent.csv"),

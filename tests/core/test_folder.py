@@ -72,9 +72,11 @@ def test_a_first_run_that_stops_in_the_report_still_gives_its_results(run, out, 
 
 
 def test_each_fit_is_saved_before_the_next_starts(run, out, monkeypatch):
-    fit = runner._fit
+    fit = runner.fit_scenario
     stop = raising(KeyboardInterrupt)
-    monkeypatch.setattr(runner, "_fit", lambda each, earlier: (stop if earlier else fit)(each, earlier))
+    monkeypatch.setattr(
+        runner, "fit_scenario", lambda each, earlier: (stop if earlier else fit)(each, earlier)
+    )
     with pytest.raises(KeyboardInterrupt):
         run()
     assert list(bs.load_assessment(next(out.glob("unfinished-*")))) == ["A"]

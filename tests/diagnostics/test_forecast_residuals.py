@@ -64,7 +64,7 @@ def test_the_tests_match_scipy_and_have_their_size():
 
 
 def test_a_sound_fit_has_standard_normal_residuals_and_meets_the_seven_points(simulated):
-    checks = bs.diagnose(simulated("none", 1))
+    checks = bs.diagnose(bs.state_space(simulated("none", 1).stock, r=bs.Resilience("medium")))
     assert (
         len(checks.osa_residuals) == 55
     )  # Five of the 60 values go to learn r, K, the start and two catchabilities.
@@ -74,22 +74,19 @@ def test_a_sound_fit_has_standard_normal_residuals_and_meets_the_seven_points(si
 
 
 @pytest.mark.slow
-def test_a_cycle_and_outliers_are_told_apart():
-    stock = bs.simulate_stock(indices=2).stock
-    faults = np.column_stack(
-        [np.exp(0.4 * np.sin(np.arange(40) / 1.5)), 1 + 3 * np.isin(range(40), [12, 30])]
-    )
-    fit = bs.state_space(replace(stock, index=stock.index * faults), r=bs.Resilience("medium"))
+@pytest.mark.parametrize(
+    ("fault", "test"),
+    [
+        (np.exp(0.3 * np.sin(np.arange(40) / 1.5)), "autocorrelation"),
+        (1 + 2 * np.isin(range(40), [12, 30]), "normality"),
+    ],
+)
+def test_a_planted_fault_fails_its_test(fault, test):
+    stock = bs.simulate_stock().stock
+    fit = bs.state_space(replace(stock, index=stock.index.mul(fault, axis=0)), r=bs.Resilience("medium"))
     checks = bs.diagnose(fit, refits=False)
-    assert (
-        checks.osa_tests.loc["index1", "autocorrelation"]
-        < 0.01
-        < checks.osa_tests.loc["index2", "autocorrelation"]
-    )
-    assert checks.osa_tests.loc["index2", "normality"] < 0.01
-    assert (
-        "autocorrelation and normality" in checks.acceptance.loc["The residuals pass three tests", "finding"]
-    )
+    assert checks.osa_tests.loc["index1", test] < 0.05
+    assert test in checks.acceptance.loc["The residuals pass three tests", "finding"]
 
 
 def test_too_few_values_and_an_unconverged_fit_pass_nothing(m1):

@@ -145,7 +145,7 @@ def test_init_fits_no_column_that_it_is_unsure_of(save, tmp_path, header):
     text = table(header, "{y},{c},{e}").replace("2158", "0" if "cpue" in header else "2158")
     target = tmp_path / "a.toml"
     command("init", save(text), "-o", target)
-    assert list(read_assessment(target).scenarios) == ["CMSY"]
+    assert list(read_assessment(target).scenarios) == ["Empirical", "CMSY"]
     if "Ponnistus" in header:
         target.write_text(re.sub(r'# (index = .*"effort")', r"\1", target.read_text()))
         assert read_assessment(target).scenarios["CMSY"].data.index_kinds == {"Ponnistus": "effort"}

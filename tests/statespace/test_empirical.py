@@ -75,6 +75,8 @@ def test_new_gaps_leave_the_history_alone_and_follow_their_prior():
         np.random.default_rng(1),
     )
     before = forward.prior_values(model, (1, 2000), rng)
+    # A stock too large for the catch to reach the floor of the step, whatever its gaps.
+    before |= {"K": 1e6 * before["bmsy_gap"], "B_K": np.full(25, 0.5) / before["bmsy_gap"]}
     after = gaps.redrawn(model, before, rng)
     assert (after["msy_gap"] != before["msy_gap"]).mean() > 0.9
     np.testing.assert_allclose(after["K"] * after["B_K"], before["K"] * before["B_K"])

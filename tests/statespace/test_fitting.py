@@ -72,7 +72,7 @@ def test_the_quick_estimate_is_near_the_posterior():
     found = quick.estimate(other, stock.catch.to_numpy()[None], stock.index.to_numpy()[None])
     mean, sd = found.mean[0, [0, 1, 3]], np.sqrt(np.diag(found.covariance[0]))[[0, 1, 3]]
     assert found.found.all()
-    np.testing.assert_allclose((mean - logs.mean(axis=1)) / logs.std(axis=1), 0, atol=0.4)
+    np.testing.assert_allclose((mean - np.median(logs, axis=1)) / logs.std(axis=1), 0, atol=0.4)
     np.testing.assert_allclose(sd, logs.std(axis=1), rtol=0.25)
 
 

@@ -127,7 +127,7 @@ def test_a_planted_halving_is_found_and_none_where_there_is_none(halved):
     )
     assert bs.diagnose(halved, refits=False).productivity["supported"].all()
     steady = bs.state_space(simulate(0.5)[0], r=R, productivity_changes=[2000])
-    assert "do not show a change" in repr(bs.diagnose(steady, refits=False))
+    assert not bs.diagnose(steady, refits=False).productivity["supported"].any()
 
 
 @pytest.mark.slow

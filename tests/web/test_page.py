@@ -96,10 +96,10 @@ def test_from_a_spreadsheet_to_a_report_and_the_same_numbers_on_the_command_line
 
     final = page.get_by_role("group", name="Final B/K")
     final.get_by_role("combobox").select_option("range")
-    final.get_by_label("From").fill("0.9")
+    final.get_by_role("textbox", name="From").fill("0.9")
     page.keyboard.press("Tab")
     shows(page, "[role=alert]", "final_depletion")
-    expect(final.get_by_label("From")).to_have_value("0.9")
+    expect(final.get_by_role("textbox", name="From")).to_have_value("0.9")
     expect(final.get_by_role("textbox", name="To")).to_be_focused()
     page.keyboard.type("1.1")
     page.keyboard.press("Enter")

@@ -1,0 +1,73 @@
+site_name: bayes-surplus
+site_description: Data-limited fish stock assessment
+# Plain file names let the site be read from a folder, with no server.
+use_directory_urls: false
+strict: true
+validation:
+  anchors: warn
+  omitted_files: warn
+exclude_docs: |
+  *.py
+  __pycache__
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, navigation.footer, content.code.copy]
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            # A method's keys arrive as **keys, so its docstring names more parameters than its signature does.
+            docstring_options: { warn_unknown_params: false, warn_missing_types: false }
+            docstring_section_style: list
+            filters: ["!^_"]
+            heading_level: 2
+            separate_signature: true
+            show_bases: false
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+nav:
+  - index.md
+  - tutorial.md
+  - How to:
+      - page.md
+      - data-files.md
+      - assessment-file.md
+      - choosing.md
+      - when-a-check-fails.md
+      - control-rules.md
+      - advice.md
+      - management.md
+      - extending.md
+      - batch.md
+      - from-r.md
+      - other-programs.md
+  - How it works:
+      - empirical.md
+      - skill.md
+      - model.md
+      - seasons-and-productivity.md
+      - catch-only.md
+      - life-history.md
+      - length-methods.md
+      - diagnostics.md
+      - prior-sensitivity.md
+      - agreement.md
+      - performance.md
+  - Reference:
+      - api.md
+      - reference.md
+      - report.md
+      - formats.md
+      - glossary.md
+      - changelog.md
+      - developing.md
