@@ -23,7 +23,7 @@ one <- function(own) {
       last <- floor(max(catch$time)) + (name == "F_Fmsy") / 2
       values[if (nrow(values) > 1) which.min(abs(as.numeric(rownames(values)) - last)) else 1, 1:3]
     }, error = function(e) rep(NA, 3))
-    row[paste0(name, c("_lower", "", "_upper"))] <- as.list(unname(ends))
+    row[paste0(name, c("_lower", "", "_upper"))] <- as.list(as.numeric(ends)[1:3])
   }
   row$converged <- !inherits(fit, "try-error") && isTRUE(fit$opt$convergence == 0)
   row

@@ -11,7 +11,7 @@ from surface import surface
 
 import bayes_surplus as bs
 
-METHODS_IN = {"0.1.0": "state_space bsm jabba cmsy ocom sra lbspr elefan"}
+METHODS_IN = {"0.1.0": "state_space bsm jabba cmsy ocom sra lbspr elefan", "0.2.0": "state_space empirical"}
 
 pytestmark = pytest.mark.parametrize(
     "release", sorted(Path(__file__).parent.glob("[0-9]*")), ids=lambda path: path.name
