@@ -69,10 +69,11 @@ def _nutpie() -> Any:
     if "arviz" in sys.modules:
         return importlib.import_module("nutpie")
     later = sys.modules["arviz"] = ModuleType("arviz")
+    vars(later)["InferenceData"] = object  # nutpie on Python 3.11 names it in annotations.
     try:
         return importlib.import_module("nutpie")
     finally:
-        del sys.modules["arviz"]
+        del sys.modules["arviz"], vars(later)["InferenceData"]
         later.__getattr__ = lambda name: getattr(importlib.import_module("arviz"), name)  # type: ignore[method-assign]
 
 
