@@ -46,7 +46,9 @@ def pymc_model(fit: Fit) -> "pm.Model":
     from bayes_surplus.statespace.extension import extend
 
     model, values = model_and_values(fit)
-    built = build_model(model, {name: np.median(each, axis=(0, 1)) for name, each in values.items()})
+    # NumPy before 2.5 takes no median over two axes of a variable that has no elements.
+    centre = {name: np.median(np.concatenate(list(each)), axis=0) for name, each in values.items()}
+    built = build_model(model, centre)
     if "extend" in fit.settings:
         extend(built, extension_function(fit.settings["extend"]))
     return built
