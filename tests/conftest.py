@@ -1,6 +1,7 @@
 """Fixtures that several test modules share. Each fit is made once per test process."""
 
 import shutil
+import signal
 
 import matplotlib
 import pytest
@@ -28,6 +29,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def hear_ctrl_c():
+    """A shell's background job ignores Ctrl-C, as would every command that its tests start."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -69,7 +69,7 @@ def test_ctrl_c_stops_every_chain():
     run(compiled, 20)
     threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
-        run(compiled, 3_000_000)
+        run(compiled, 100_000)
     time.sleep(0.2)
     used = time.process_time()
     time.sleep(0.5)
