@@ -17,7 +17,7 @@ STOCKS = {
     "Cod": (
         ("baltic_cod_quarterly_catch", "baltic_cod_egg_survey"),
         (0.4, 500_000, 0.3, 0.15),
-        {"productivity_drift": True},
+        {"productivity_drift": bs.LogNormal(0.06, log_sd=0.5)},
     ),
     "Albacore": (("albacore_catch", "albacore_cpue"), (0.4, 200, 0.9, 0.05), {}),
     "Hake": (("hake_catch", "hake_cpue"), (0.4, 3000, 0.9, 0.05), {}),
@@ -29,7 +29,8 @@ _SPICT_STEPS = 16
 
 def run(peers: Peers) -> Iterator[Row]:
     for name, ((catch, index), medians, keys) in STOCKS.items():
-        stock = bs.read_stock(PUBLIC / f"{catch}.csv", index=PUBLIC / f"{index}.csv")
+        with quietly():
+            stock = bs.read_stock(PUBLIC / f"{catch}.csv", index=PUBLIC / f"{index}.csv")
         r, K, start, process = (
             bs.LogNormal(each, log_sd=sd) for each, sd in zip(medians, _LOG_SDS, strict=True)
         )
@@ -40,7 +41,9 @@ def run(peers: Peers) -> Iterator[Row]:
             fit = bs.state_space(stock, **keys)
         seconds, cpu = time.perf_counter() - began[0], time.process_time() - began[1]
         priors = {"r": r, "K": K, "bkfrac": start, "sdb": process, "n": bs.LogNormal(2, log_sd=0.001)}
-        settings = {"steps": _SPICT_STEPS, "drift": "productivity_drift" in keys, **priors}
+        if "productivity_drift" in keys:
+            priors["sdm"] = keys["productivity_drift"]
+        settings = {"steps": _SPICT_STEPS, "drift": "sdm" in priors, **priors}
         if (theirs := fit_spict({name: (stock, settings)})) is None:
             yield Row(
                 f"{name}: converged; seconds", f"{fit.converged}; {seconds:.1f}. SPiCT is not installed"

@@ -14,14 +14,15 @@ one <- function(own) {
     if (!is.na(own[[name]])) input$priors[[paste0("log", name)]] <- c(log(own[[name]]), own[[paste0(name, "_sd")]], 1)
   }
   if (!is.null(input$priors$logsdb)) input$priors$logalpha <- input$priors$logbeta <- c(0, 1, 0)
-  used <- system.time(fit <- try(suppressWarnings(fit.spict(input)), silent = TRUE))
+  used <- system.time(fit <- try(suppressWarnings(fit.spict(input))))
   row <- data.frame(stock = own$stock, seconds = used[["user.self"]] + used[["sys.self"]], converged = FALSE)
-  wanted <- c(r = "logr", K = "logK", MSY = "MSY", B_Bmsy = "logBBmsy", F_Fmsy = "logFFmsynotS")
+  wanted <- c(r = "logr", K = "logK", MSY = "logMSY", B_Bmsy = "logBBmsy", F_Fmsy = "logFFmsynotS")
+  if (own$drift == 1) wanted[c("r", "MSY")] <- c("logrre", "logMSYvec")
   for (name in names(wanted)) {
     ends <- tryCatch({
-      values <- get.par(wanted[[name]], fit, exp = name != "MSY")
+      values <- get.par(wanted[[name]], fit, exp = TRUE)
       last <- floor(max(catch$time)) + (name == "F_Fmsy") / 2
-      values[if (nrow(values) > 1) which.min(abs(as.numeric(rownames(values)) - last)) else 1, 1:3]
+      values[if (nrow(values) > 1) which.min(abs(fit$inp$time - last)) else 1, 1:3]
     }, error = function(e) rep(NA, 3))
     row[paste0(name, c("_lower", "", "_upper"))] <- as.list(as.numeric(ends)[1:3])
   }
