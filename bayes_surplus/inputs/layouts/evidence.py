@@ -125,12 +125,13 @@ def _ratios(values: pd.DataFrame, role: str) -> Iterator[tuple[str, str]]:
     """Of catch, effort and catch over effort, the two that are not being read."""
     logs = np.log10(values.where(values > 0))
     names = [name for name in logs if logs[name].std() > 0.01 and not words.ERROR.found_in(name)]
-    for catch, effort, rate in permutations(names if len(names) <= _MOST_FOR_RATIOS else (), 3):
-        if not _named_for_ratio(catch, effort, rate) or _rate_score(values, rate) <= _rate_score(
-            values, effort
-        ):
+    if len(names) > _MOST_FOR_RATIOS:
+        return
+    scores, columns = {name: _rate_score(values, name) for name in names}, logs.to_dict("list")
+    for catch, effort, rate in permutations(names, 3):
+        if scores[rate] <= scores[effort] or not _named_for_ratio(catch, effort, rate):
             continue
-        three = logs[[catch, effort, rate]].to_numpy()
+        three = np.column_stack([columns[catch], columns[effort], columns[rate]])
         three = three[~np.isnan(three).any(axis=1)]
         if len(three) < _FEWEST - 1:
             continue
