@@ -63,6 +63,7 @@ class Workspace:
         self.fault = ""
         self.failures: dict[str, str] = {}
         self._fits: list[Result] = []
+        self._matched: tuple[AssessmentFile | None, list[Result], dict[str, Result]] = (None, [], {})
 
     def close(self) -> None:
         self._scratch.cleanup()
@@ -189,6 +190,13 @@ class Workspace:
         """The fits that are just what the scenarios now ask for."""
         if not (plan := plan or self.plan):
             return {}
+        # The page asks ten times a second during a fit, and matching afresh would hold up the sampler.
+        fits, (last_plan, last_fits, found) = self._fits, self._matched
+        if plan is not last_plan or fits is not last_fits:
+            self._matched = plan, fits, (found := self._match(plan))
+        return dict(found)
+
+    def _match(self, plan: AssessmentFile) -> dict[str, Result]:
         found: dict[str, Result] = {}
         for scenario in plan.run_order(list(plan.scenarios)):
             with suppress(FitError, InputError, StopIteration):
