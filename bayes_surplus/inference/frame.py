@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from bayes_surplus._jit import fast_kernel
 from bayes_surplus.factors import Array
@@ -92,6 +93,8 @@ def local_target(compiled: Compiled, point: Array) -> Target:
     return target
 
 
+# BLAS rounds differently on two threads than on one, and the same seed would then give other draws.
+@ThreadpoolController().wrap(limits=1, user_api="blas")
 def fitted_target(compiled: Compiled, draws: Array) -> Target:
     """The frame that suits `draws`, one point a row."""
     layout, draws = compiled.layout, draws[:: -(-len(draws) // _MOST_DRAWS)]

@@ -10,13 +10,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg
+from threadpoolctl import threadpool_limits
 
 from bayes_surplus.algebra import exp, log
 from bayes_surplus.factors import Factor, Problem, Term, Variable
 from bayes_surplus.inference import banded, kernels, mixing
 from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.engine import Effort
-from bayes_surplus.inference.frame import plain_target
+from bayes_surplus.inference.frame import fitted_target, plain_target
 from bayes_surplus.inference.jumps import jumped
 from bayes_surplus.inference.sampling import sample
 
@@ -33,15 +34,15 @@ def near(value, wanted):
     return Term(-2 * (value - wanted) * (value - wanted), value - wanted, 4.0)
 
 
-def smooth_curve():
+def smooth_curve(length=LENGTH):
     """A curve with a steady bend, seen through noise. Its states are joined two apart."""
     drift = Variable("drift", np.array([np.nan]), "plain")
-    curve = Variable("curve", np.full(LENGTH, np.nan), "plain", times=np.arange(LENGTH, dtype=float))
-    at = np.arange(LENGTH - 2)
+    curve = Variable("curve", np.full(length, np.nan), "plain", times=np.arange(length, dtype=float))
+    at = np.arange(length - 2)
     steps = {"before": curve[at], "now": curve[at + 1], "after": curve[at + 2], "drift": drift[0]}
     factors = (
         Factor("bend", curvature, steps),
-        Factor("seen", near, {"value": curve[np.arange(LENGTH)], "wanted": SEEN}),
+        Factor("seen", near, {"value": curve[np.arange(length)], "wanted": np.resize(SEEN, length)}),
         Factor("drift", near, {"value": drift[0], "wanted": 0.0}),
     )
     return Compiled(Problem((drift, curve), factors))
@@ -61,6 +62,17 @@ def test_a_linear_problem_has_its_exact_posterior():
     draws = run(smooth_curve(), 2000).chains.points.reshape(-1, LENGTH + 1)
     np.testing.assert_allclose((draws.mean(axis=0) - covariance @ np.append(0, 4 * SEEN)) / sd, 0, atol=0.05)
     np.testing.assert_allclose(draws.std(axis=0), sd, rtol=0.05)
+
+
+@pytest.mark.slow
+def test_the_coordinates_do_not_depend_on_the_number_of_blas_threads():
+    compiled, rng = smooth_curve(200), np.random.default_rng(1)
+    draws, zs = rng.normal(0, 0.1, (8000, 201)), rng.normal(size=(5, 201))
+    found = []
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            found.append(fitted_target(compiled, draws).points(zs))
+    np.testing.assert_array_equal(*found)
 
 
 @pytest.mark.slow
