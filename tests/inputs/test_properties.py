@@ -99,6 +99,7 @@ def folder(tmp_path_factory):
 
 @settings(max_examples=200)
 @given(forms, layouts, st.lists(st.tuples(amounts, amounts), min_size=5, max_size=12), st.integers(1, 3))
+@pytest.mark.slow
 def test_catch(folder, form, layout, pairs, columns):
     years, totals = range(1990, 1990 + len(pairs)), [a + b for a, b in pairs]
     fleets = {"Gillnet": [a for a, _ in pairs], "Purse seine": [b for _, b in pairs], "Total": totals}
@@ -110,6 +111,7 @@ def test_catch(folder, form, layout, pairs, columns):
 
 @settings(max_examples=200)
 @given(forms, layouts, st.lists(st.tuples(st.none() | amounts, st.none() | amounts), min_size=5, max_size=12))
+@pytest.mark.slow
 def test_indices_with_gaps(folder, form, layout, pairs):
     pairs = [(1.5, 2.5), *pairs]
     years = range(1990, 1990 + len(pairs))

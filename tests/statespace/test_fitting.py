@@ -42,6 +42,7 @@ def test_bsm_at_a_final_depletion_of_one_half(kawakawa, ends, high_k, high_q):
     assert here["catchability[illustrative]"] == sides[high_q]["catchability[illustrative]"]
 
 
+@pytest.mark.slow
 def test_a_saved_fit_and_its_refits_outlive_a_change_of_defaults(tmp_path, monkeypatch):
     fit = bs.state_space(bs.simulate_stock().stock, draws=50, retries=0)
     sd = inspection.predict_index(fit)["sd"]
@@ -63,6 +64,7 @@ def test_draws_that_cannot_fit_in_memory_are_refused_at_once(kawakawa, monkeypat
             refuse()
 
 
+@pytest.mark.slow
 def test_the_quick_estimate_is_near_the_posterior():
     stock = bs.simulate_stock().stock
     fit = bs.state_space(stock)
@@ -85,6 +87,7 @@ def test_held_settings_keep_the_derived_priors(m1):
 
 
 @pytest.mark.parametrize("method", ["bsm", "jabba", "state_space"])
+@pytest.mark.slow
 def test_status_does_not_depend_on_the_unit(kawakawa, method):
     keys = {"r": bs.Range(0.6, 1.5), "final_depletion": bs.Range(0.2, 0.6)}
     medians = []
@@ -95,6 +98,7 @@ def test_status_does_not_depend_on_the_unit(kawakawa, method):
     np.testing.assert_allclose(medians[1:], [medians[0]] * 2, rtol=0.04)
 
 
+@pytest.mark.slow
 def test_the_seed_alone_decides_the_draws(monkeypatch):
     stock = bs.simulate_stock().stock
     first, other = bs.state_space(stock, seed=5), bs.state_space(stock, seed=6)
@@ -103,6 +107,7 @@ def test_the_seed_alone_decides_the_draws(monkeypatch):
     assert not np.array_equal(other.draws("K"), first.draws("K"))
 
 
+@pytest.mark.slow
 def test_a_short_run_is_extended_and_says_so():
     fit = bs.state_space(bs.simulate_stock().stock, draws=80)
     assert fit.converged
@@ -165,6 +170,7 @@ def test_the_pymc_model_can_be_extended(m1, tmp_path):
     assert after - before == pytest.approx(stats.norm.logpdf(0.5, np.median(m1.draws("B_K")), 0.1), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_uniform_catchability_is_the_effective_prior_on_k():
     """The factor is 1/B, which is 1/K exactly where the catch is too small for B/K to depend on K."""
     stock = bs.simulate_stock(indices=3, f_fmsy=np.full(12, 1e-4), seed=3).stock
@@ -175,6 +181,7 @@ def test_uniform_catchability_is_the_effective_prior_on_k():
     assert np.median(same.draws("K")) == pytest.approx(np.median(uniform.draws("K")), rel=0.04)
 
 
+@pytest.mark.slow
 def test_a_contradicted_prior_is_named():
     fit = bs.state_space(
         bs.simulate_stock().stock, r=0.4, K=bs.LogNormal(4e4, log_sd=0.15), process_sd=0.03, retries=0

@@ -9,6 +9,8 @@ import pytest
 import bayes_surplus as bs
 from bayes_surplus.priors import Source
 
+pytestmark = pytest.mark.slow
+
 TRUE = bs.simulate_stock(process_sd=0.03, index_sd=0.05, indices=2, seed=11)
 YEARS, PATH = TRUE.stock.years, TRUE.trajectories
 CPUE = TRUE.stock.index["index1"]
