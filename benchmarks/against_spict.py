@@ -29,8 +29,7 @@ _SPICT_STEPS = 16
 
 def run(peers: Peers) -> Iterator[Row]:
     for name, ((catch, index), medians, keys) in STOCKS.items():
-        with quietly():
-            stock = bs.read_stock(PUBLIC / f"{catch}.csv", index=PUBLIC / f"{index}.csv")
+        stock = bs.read_stock(PUBLIC / f"{catch}.csv", index=PUBLIC / f"{index}.csv")
         r, K, start, process = (
             bs.LogNormal(each, log_sd=sd) for each, sd in zip(medians, _LOG_SDS, strict=True)
         )
