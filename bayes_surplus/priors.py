@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from bayes_surplus._text import number
 from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.plumbing.text import number
 
 Spec = dict[str, Any] | str
 Origin = Literal["given", "default", "derived", "learnt"]

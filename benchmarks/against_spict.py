@@ -4,8 +4,8 @@ import time
 from collections.abc import Iterator
 
 import bayes_surplus as bs
-from bayes_surplus._text import number
-from bayes_surplus.method import quietly
+from bayes_surplus.methods.running import quietly
+from bayes_surplus.plumbing.text import number
 from benchmarks.measure import SHARED, Row
 from benchmarks.peers import Peers
 from benchmarks.spict import fit_spict

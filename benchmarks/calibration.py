@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import bayes_surplus as bs
-from bayes_surplus.method import quietly
+from bayes_surplus.methods.running import quietly
 from benchmarks.measure import ROOT, Row
 from benchmarks.peers import Peers
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 import bayes_surplus as bs
-from bayes_surplus.method import quietly
-from bayes_surplus.statespace.catches import missing_catch_error
+from bayes_surplus.methods.running import quietly
+from bayes_surplus.methods.statespace.catches import missing_catch_error
 from benchmarks.measure import Row
 from benchmarks.peers import Peers
 

@@ -10,7 +10,7 @@ import numpy as np
 import bayes_surplus as bs
 from bayes_surplus.assessment.file import read_assessment
 from bayes_surplus.batch.stocks import read_batch
-from bayes_surplus.method import quietly
+from bayes_surplus.methods.running import quietly
 from benchmarks.measure import SHARED, Row
 from benchmarks.peers import RECORDED_JABBA, Peers
 

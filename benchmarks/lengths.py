@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 import bayes_surplus as bs
-from bayes_surplus.length.growth import Growth, year_fraction
-from bayes_surplus.length.growth_search import Design, search
-from bayes_surplus.length.restructuring import restructure
-from bayes_surplus.method import quietly
+from bayes_surplus.methods.length.growth import Growth, year_fraction
+from bayes_surplus.methods.length.growth_search import Design, search
+from bayes_surplus.methods.length.restructuring import restructure
+from bayes_surplus.methods.running import quietly
 from benchmarks.measure import COMMAND, SHARED, Row, process, timed
 from benchmarks.peers import Peers
 

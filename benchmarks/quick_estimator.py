@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 import bayes_surplus as bs
-from bayes_surplus.catalogue import method_named
+from bayes_surplus.methods.catalogue import method_named
 from benchmarks.measure import ROOT, SHARED, Row
 from benchmarks.peers import Peers
 

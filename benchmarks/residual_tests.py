@@ -8,7 +8,7 @@ import pandas as pd
 
 import bayes_surplus as bs
 from bayes_surplus.diagnostics import forecast_residuals, residuals
-from bayes_surplus.method import quietly
+from bayes_surplus.methods.running import quietly
 from benchmarks.measure import ROOT, Row
 from benchmarks.peers import Peers
 

@@ -1,8 +1,8 @@
 """The depletion slider's Kobe probabilities against real refits that have another seed."""
 
 import bayes_surplus as bs
-from bayes_surplus.method import quietly
-from bayes_surplus.statespace.inspection import held_settings
+from bayes_surplus.methods.running import quietly
+from bayes_surplus.methods.statespace.inspection import held_settings
 from benchmarks.measure import SHARED, Row
 from benchmarks.peers import Peers
 

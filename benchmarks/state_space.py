@@ -12,9 +12,9 @@ import bayes_surplus as bs
 from bayes_surplus.assessment.file import Scenario, read_assessment
 from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.frame import fitted_target
+from bayes_surplus.methods.statespace.plan import resolve
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.starts import starting_values
-from bayes_surplus.statespace.plan import resolve
 from benchmarks.measure import COMMAND, SHARED, Row, process, timed
 from benchmarks.peers import RECORDED_JABBA, Peers
 

@@ -7,8 +7,8 @@ import pytest
 from support import MODELS, ROOT
 
 import bayes_surplus as bs
-from bayes_surplus._attached import Plottable
 from bayes_surplus.plots.menus import MENUS
+from bayes_surplus.plumbing.accessors import Plottable
 from bayes_surplus.settings.methods import METHODS
 
 

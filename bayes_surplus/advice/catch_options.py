@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._text import number, percent, ratio
 from bayes_surplus.advice.control import HockeyStick, capped_change
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble, weighted_interval
 from bayes_surplus.advice.population import Fishing
 from bayes_surplus.advice.projection import Projection, projection_of
 from bayes_surplus.diagnostics.findings import Shown
 from bayes_surplus.errors import located
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.text import number, percent, ratio
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import Catches, SeededCatchAdviceKeys, check_catch_advice

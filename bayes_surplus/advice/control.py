@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.settings.rules import LIMIT, PERCENTILE, TRIGGER
 
 # ICES's rules without a model (Fischer et al. 2020, 2022).

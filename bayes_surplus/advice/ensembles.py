@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.results.comparison import Comparison, compare
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import PARAMETERS, STATUS, Fit

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._text import listing, number
 from bayes_surplus.advice import control
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.source import CAUTION
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.plumbing.text import listing, number
 from bayes_surplus.results.rule_advice import RuleAdvice
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.rules import ChrKeys, RbKeys, RfbKeys

@@ -9,13 +9,13 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._text import number, percent
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble
 from bayes_surplus.advice.population import Fishing
 from bayes_surplus.advice.projection import Projection, events, projection_of, reference_points
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
 from bayes_surplus.errors import located
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.text import number, percent
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import DEFAULT_HORIZONS, DEFAULT_PROBABILITY, MatrixKeys, SeededMatrixKeys

@@ -7,12 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from bayes_surplus.methods.statespace.inspection import last_deviation
+from bayes_surplus.methods.statespace.posterior import NEXT_STATE
 from bayes_surplus.model import equations
 from bayes_surplus.model.terms import Gaps
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.statespace.inspection import last_deviation
-from bayes_surplus.statespace.posterior import NEXT_STATE
 
 # The fishery can take this share of the year's biomass and production, and no more.
 MAX_SHARE_TAKEN = 0.9

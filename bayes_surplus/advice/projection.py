@@ -8,9 +8,6 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from bayes_surplus import production
-from bayes_surplus._attached import Plottable
-from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.advice.control import HockeyStick
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble, draw_weights, weighted_interval
 from bayes_surplus.advice.population import (
@@ -25,9 +22,12 @@ from bayes_surplus.advice.population import (
 from bayes_surplus.advice.strategies import Schedule, Strategy, strategies
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
 from bayes_surplus.errors import located
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.kobe import quadrants
 from bayes_surplus.results.result import STATISTICS
 from bayes_surplus.results.wording import LABELS
 from bayes_surplus.settings.advice import (
@@ -47,8 +47,8 @@ NOTABLE_CAPPING = 0.01
 def events(paths: Mapping[str, Array], keys: MatrixKeys) -> dict[str, np.ndarray]:
     """Which paths meet each condition that the strategy matrix counts."""
     found: dict[str, np.ndarray] = {"p_B_msy": paths["B_Bmsy"] >= 1, "p_F_msy": paths["F_Fmsy"] <= 1}
-    quadrants = production.quadrants(paths["B_Bmsy"], paths["F_Fmsy"])
-    found |= {f"p_{quadrant}": inside for quadrant, inside in quadrants.items()}
+    in_quadrant = quadrants(paths["B_Bmsy"], paths["F_Fmsy"])
+    found |= {f"p_{quadrant}": inside for quadrant, inside in in_quadrant.items()}
     for role, points in reference_points(keys).items():
         met = {
             f"p_{name[0]}_{role}": paths[name] <= level if name == "F_Fmsy" else paths[name] >= level

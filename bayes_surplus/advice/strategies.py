@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayes_surplus._text import number
 from bayes_surplus.advice.control import HockeyStick
 from bayes_surplus.advice.population import Fishing
+from bayes_surplus.plumbing.text import number
 from bayes_surplus.settings.advice import ProjectionKeys, catch_percentages, catches_from
 
 

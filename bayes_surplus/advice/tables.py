@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from bayes_surplus._text import listing
 from bayes_surplus.advice.catch_options import CatchAdvice, catch_advice
 from bayes_surplus.advice.ensembles import Ensemble, ensemble
 from bayes_surplus.advice.matrix import StrategyMatrix, strategy_matrix
 from bayes_surplus.diagnostics.findings import remembered, stacked
 from bayes_surplus.errors import AssessmentWarning, InputError, located
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import MatrixKeys

@@ -9,9 +9,9 @@ from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
 
-from bayes_surplus._files import figures_on_record, writing
-from bayes_surplus._text import listing
 from bayes_surplus.errors import AssessmentWarning, InputError
+from bayes_surplus.plumbing.files import figures_on_record, writing
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.folder import MANIFEST, read_manifest
 
 EARLIER = "earlier-run"

@@ -4,9 +4,9 @@ import os
 import re
 from pathlib import Path
 
-from bayes_surplus._files import write_text
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.text import read_text, read_toml
+from bayes_surplus.plumbing.files import write_text
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _DATA_PATH = re.compile(r'"\.\./(data/[^"]+)"')

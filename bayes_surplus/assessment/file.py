@@ -10,14 +10,14 @@ from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
-from bayes_surplus._files import PathLike
-from bayes_surplus._text import listing
 from bayes_surplus.advice.index_rules import advice_by, needs_lengths
-from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.inputs.text import read_toml
+from bayes_surplus.methods.catalogue import method_named
+from bayes_surplus.plumbing.files import PathLike
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.priors import Deferred, ResolvedPrior
 from bayes_surplus.results.rule_advice import RuleAdvice
 from bayes_surplus.settings.advice_table import RULE_TABLES, AdviceKeys, check_advice

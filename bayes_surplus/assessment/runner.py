@@ -7,16 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from bayes_surplus._files import PathLike
-from bayes_surplus._progress import progress
-from bayes_surplus._text import listing
-from bayes_surplus._version import package_versions
 from bayes_surplus.assessment.draft import Draft
 from bayes_surplus.assessment.file import AssessmentFile, Scenario, read_assessment
 from bayes_surplus.assessment.writing import write_results
-from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import AssessmentWarning, FitError, InputError
-from bayes_surplus.method import quietly, resolve_deferred
+from bayes_surplus.methods.catalogue import method_named
+from bayes_surplus.methods.running import quietly, resolve_deferred
+from bayes_surplus.plumbing.files import PathLike
+from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.text import listing
+from bayes_surplus.plumbing.versions import package_versions
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.folder import fit_files, load_listed, read_manifest
 from bayes_surplus.results.result import Result

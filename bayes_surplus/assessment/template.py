@@ -8,9 +8,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from bayes_surplus._files import write_text
-from bayes_surplus._text import listing
-from bayes_surplus.catch_rules import final_range, initial_range, smoothed_catch
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.catch import read_catch
 from bayes_surplus.inputs.indices import read_indices
@@ -20,6 +17,9 @@ from bayes_surplus.inputs.source import load
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.inputs.words import is_rate, names_effort
 from bayes_surplus.learnt.features import GROUPS
+from bayes_surplus.methods.cmsy_priors import final_range, initial_range, smoothed_catch
+from bayes_surplus.plumbing.files import write_text
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.priors import Range
 
 _HEAD = """\

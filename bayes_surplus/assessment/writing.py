@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from bayes_surplus._files import write_csv
-from bayes_surplus._progress import progress
 from bayes_surplus.assessment.outputs import result_tables
 from bayes_surplus.errors import located
+from bayes_surplus.plumbing.files import write_csv
+from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.folder import write_manifest
 

@@ -4,10 +4,10 @@ from collections.abc import Generator, Sequence
 
 from distributed import Future, KilledWorker, as_completed
 
-from bayes_surplus._cluster import connect
-from bayes_surplus._jit import thread_count
 from bayes_surplus.batch.job import Job, Outcome, assess, unexpected, unfinished
 from bayes_surplus.errors import FitError
+from bayes_surplus.plumbing.cluster import connect
+from bayes_surplus.plumbing.compiling import thread_count
 
 
 def run_jobs(

@@ -11,17 +11,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from bayes_surplus._files import write_csv
-from bayes_surplus._version import __version__, package_versions
 from bayes_surplus.assessment.outputs import COLUMNS, result_tables
 from bayes_surplus.batch.stocks import BSM, CMSY, EMPIRICAL, WHOLE_STOCK, BatchStock
-from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import FitError, InputError
-from bayes_surplus.method import quietly
-from bayes_surplus.production import QUADRANTS
+from bayes_surplus.methods.catalogue import method_named
+from bayes_surplus.methods.running import quietly
+from bayes_surplus.plumbing.files import write_csv
+from bayes_surplus.plumbing.versions import __version__, package_versions
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.folder import fit_files, write_manifest
+from bayes_surplus.results.kobe import QUADRANTS
 from bayes_surplus.settings.keys import to_plain
 
 _STATUS = ["MSY", "B_Bmsy", "F_Fmsy", *(f"p_{quadrant}" for quadrant in QUADRANTS)]

@@ -10,17 +10,17 @@ import numpy as np
 from jinja2 import ChoiceLoader, PackageLoader
 from matplotlib.axes import Axes
 
-from bayes_surplus._files import atomic_path, write_text
-from bayes_surplus._text import listing, number, percent, ratio
-from bayes_surplus._version import __version__
 from bayes_surplus.batch.job import describe_failure
 from bayes_surplus.batch.stocks import BSM, CMSY, EMPIRICAL, BatchStock
 from bayes_surplus.batch.store import KOBE, OVERVIEW, Store
 from bayes_surplus.plots import style
 from bayes_surplus.plots.kobe import draw_quadrants
-from bayes_surplus.production import QUADRANTS
+from bayes_surplus.plumbing.files import atomic_path, write_text
+from bayes_surplus.plumbing.text import listing, number, percent, ratio
+from bayes_surplus.plumbing.versions import __version__
 from bayes_surplus.report.html import template
 from bayes_surplus.report.layout import printable
+from bayes_surplus.results.kobe import QUADRANTS
 
 _MOST_LABELS = 25
 _HIGHEST_SHOWN = 5.0

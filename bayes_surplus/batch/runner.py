@@ -9,16 +9,16 @@ from typing import Annotated
 import pandas as pd
 from pydantic import Field
 
-from bayes_surplus._files import PathLike
-from bayes_surplus._progress import progress
-from bayes_surplus._text import listing
 from bayes_surplus.batch.cluster import run_jobs
 from bayes_surplus.batch.job import Job, assess, describe_failure
 from bayes_surplus.batch.overview import write_overview
 from bayes_surplus.batch.stocks import BatchStock, read_batch
 from bayes_surplus.batch.store import Store
 from bayes_surplus.errors import InputError, nearest
-from bayes_surplus.production import QUADRANTS
+from bayes_surplus.plumbing.files import PathLike
+from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.text import listing
+from bayes_surplus.results.kobe import QUADRANTS
 from bayes_surplus.settings.keys import DEFAULT_SEED, MethodKeys, Whole, closed, validate_keys
 
 _MOST_LISTED = 10

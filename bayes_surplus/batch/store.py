@@ -9,9 +9,9 @@ from uuid import uuid4
 
 import pandas as pd
 
-from bayes_surplus._files import atomic_path, file_stems, write_text, writing
 from bayes_surplus.batch.job import TABLES, Job, Outcome
 from bayes_surplus.errors import InputError
+from bayes_surplus.plumbing.files import atomic_path, file_stems, write_text, writing
 
 OVERVIEW = "overview.html"
 KOBE = "kobe.png"

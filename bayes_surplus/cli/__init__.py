@@ -27,7 +27,7 @@ app = typer.Typer(
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from bayes_surplus._version import __version__
+        from bayes_surplus.plumbing.versions import __version__
 
         typer.echo(f"bayes-surplus {__version__}")
         raise typer.Exit

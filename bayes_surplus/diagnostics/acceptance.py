@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from bayes_surplus._text import listing, ratio
 from bayes_surplus.diagnostics import forecast_residuals
 from bayes_surplus.diagnostics.checks import Check
 from bayes_surplus.diagnostics.retrospective import RETROSPECTIVE, Retrospective
+from bayes_surplus.methods.statespace import modes
+from bayes_surplus.plumbing.text import listing, ratio
 from bayes_surplus.results.convergence import MAX_RHAT
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.wording import LABELS, words
-from bayes_surplus.statespace import modes
 
 POINTS = (
     "It converged",

@@ -7,9 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._progress import progress
-from bayes_surplus._text import listing, number, ratio
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit
 from bayes_surplus.diagnostics.refits import (
     SHORT_DRAWS,
@@ -21,6 +18,10 @@ from bayes_surplus.diagnostics.refits import (
 )
 from bayes_surplus.diagnostics.statistics import shapley_values
 from bayes_surplus.errors import InputError, located
+from bayes_surplus.methods.statespace.inspection import held_settings
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.text import listing, number, ratio
 from bayes_surplus.results.comparison import Comparison, compare
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
@@ -28,7 +29,6 @@ from bayes_surplus.results.wording import LABELS, prior_words
 from bayes_surplus.settings.keys import to_plain
 from bayes_surplus.settings.prior_specs import parse_prior
 from bayes_surplus.settings.review import same_data
-from bayes_surplus.statespace.inspection import held_settings
 
 Place = tuple[str, ...]
 """Where a key stands: ``("r",)``, or ``("indices", NAME, "lag")``."""

@@ -9,8 +9,6 @@ from typing import get_args
 
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._text import listing
 from bayes_surplus.diagnostics import (
     acceptance,
     forecast_residuals,
@@ -33,6 +31,8 @@ from bayes_surplus.diagnostics.retrospective import (
     retrospective,
 )
 from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.review import MIN_PEEL_YEARS

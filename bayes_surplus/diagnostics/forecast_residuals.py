@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from bayes_surplus._text import listing
 from bayes_surplus.diagnostics import statistics
 from bayes_surplus.diagnostics.checks import MIN_VALUES, SIGNIFICANCE, Check, p_text
 from bayes_surplus.diagnostics.findings import remembered
-from bayes_surplus.factors import Array
+from bayes_surplus.methods.statespace.inspection import one_step_residuals
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.statespace.inspection import one_step_residuals
 
 # Each test, and what its rejection says of the residuals.
 _TESTS: dict[str, tuple[Callable[[Array], float], str]] = {

@@ -5,9 +5,6 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._progress import progress
-from bayes_surplus._text import number, ratio
 from bayes_surplus.diagnostics.checks import Check, Verdict
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
 from bayes_surplus.diagnostics.refits import (
@@ -21,6 +18,9 @@ from bayes_surplus.diagnostics.refits import (
     without_indices,
 )
 from bayes_surplus.diagnostics.residuals import fitted_indices
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.text import number, ratio
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.wording import LABELS

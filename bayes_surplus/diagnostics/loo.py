@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from bayes_surplus._text import listing
 from bayes_surplus.diagnostics.checks import Check, judged
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered
 from bayes_surplus.diagnostics.refits import flagged, require_index
 from bayes_surplus.errors import InputError
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.comparison import Comparison, compare
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit

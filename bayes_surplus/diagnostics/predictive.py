@@ -10,9 +10,9 @@ from bayes_surplus.diagnostics.checks import SIGNIFICANCE, Check, NotAssessable,
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.diagnostics.refits import unconverged_refits, usable, without_indices
 from bayes_surplus.diagnostics.residuals import fitted_rows
-from bayes_surplus.production import Array
+from bayes_surplus.methods.statespace.inspection import predict_index
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.statespace.inspection import predict_index
 
 PRIOR, POSTERIOR = "Prior predictive", "Posterior predictive"
 _MIN_FOR_TREND = 3

@@ -8,16 +8,16 @@ import pandas as pd
 
 from bayes_surplus.diagnostics.refits import is_state_space
 from bayes_surplus.diagnostics.statistics import power_scaling
-from bayes_surplus.priors import UNIFORM, Beta, Fixed, Keyword, LogNormal, Prior, Range, ResolvedPrior
-from bayes_surplus.production import Array
-from bayes_surplus.results.fit import Fit
-from bayes_surplus.results.result import QUANTILES
-from bayes_surplus.statespace.inspection import (
+from bayes_surplus.methods.statespace.inspection import (
     depletion_log_density,
     effective_k_prior,
     prior_draws,
     prior_subjects,
 )
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.priors import UNIFORM, Beta, Fixed, Keyword, LogNormal, Prior, Range, ResolvedPrior
+from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.result import QUANTILES
 
 JUDGED = ["B_Bmsy", "F_Fmsy", "MSY"]
 IMPLIED_K = "K with uniform catchability"

@@ -6,9 +6,9 @@ import pandas as pd
 from bayes_surplus.diagnostics import statistics
 from bayes_surplus.diagnostics.checks import SIGNIFICANCE, Check, NotAssessable, judged, p_text
 from bayes_surplus.diagnostics.residuals import index_years
+from bayes_surplus.methods.statespace.inspection import process_deviations, process_shocks
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import QUANTILES, STATISTICS
-from bayes_surplus.statespace.inspection import process_deviations, process_shocks
 
 PROCESS = "Process deviations"
 # Below this share of a pattern's variance, the fit has learnt too little of it for a test.

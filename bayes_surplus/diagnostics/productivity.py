@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._text import percent, ratio
 from bayes_surplus.errors import InputError
+from bayes_surplus.plumbing.text import percent, ratio
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import QUANTILES, STATISTICS
 

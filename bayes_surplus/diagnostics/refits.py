@@ -6,16 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from bayes_surplus._text import listing, percent, ratio
-from bayes_surplus.catalogue import fit_again
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.errors import InputError
-from bayes_surplus.method import quietly
+from bayes_surplus.methods.catalogue import fit_again
+from bayes_surplus.methods.running import quietly
+from bayes_surplus.methods.statespace.inspection import held_settings
+from bayes_surplus.plumbing.text import listing, percent, ratio
 from bayes_surplus.priors import NONE, Prior
-from bayes_surplus.production import QUADRANTS
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.kobe import QUADRANTS
 from bayes_surplus.settings.methods import STATE_SPACE_METHODS
-from bayes_surplus.statespace.inspection import held_settings
 
 # No advice rests on a refit's tails, so it is held to less than a scenario is. At an ESS of 100, a
 # median is known to an eighth of a posterior sd.

@@ -6,8 +6,8 @@ import pandas as pd
 from bayes_surplus.diagnostics import statistics
 from bayes_surplus.diagnostics.checks import MIN_VALUES, SIGNIFICANCE, Check, judged, p_text
 from bayes_surplus.diagnostics.findings import remembered
+from bayes_surplus.methods.statespace.inspection import predict_index, spec_of
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.statespace.inspection import predict_index, spec_of
 
 RUNS, RMSE = "Runs test", "Joint RMSE"
 # The customary limit for a reasonably precise fit to the indices.

@@ -9,9 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._progress import progress
-from bayes_surplus._text import listing
 from bayes_surplus.diagnostics import statistics
 from bayes_surplus.diagnostics.checks import Check, Verdict, judged
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
@@ -25,6 +22,9 @@ from bayes_surplus.diagnostics.refits import (
 )
 from bayes_surplus.diagnostics.residuals import index_table, index_years
 from bayes_surplus.errors import InputError, located
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.priors import NONE
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit

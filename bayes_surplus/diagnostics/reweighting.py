@@ -12,17 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bayes_surplus import production
-from bayes_surplus._progress import progress
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.diagnostics.refits import own_prior, with_final_depletion
 from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.methods.statespace.inspection import depletion_log_density, spec_of
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.priors import NONE, Prior, Range
-from bayes_surplus.production import Array, Quadrant
 from bayes_surplus.results.fit import PARAMETERS, STATUS, Fit
+from bayes_surplus.results.kobe import Quadrant, quadrants
 from bayes_surplus.results.result import QUANTILES, STATISTICS
 from bayes_surplus.settings.review import DEFAULT_RANGES
-from bayes_surplus.statespace.inspection import depletion_log_density, spec_of
 
 FEWEST_DRAWS = 200
 LARGEST_ERROR = 0.0125
@@ -101,7 +101,7 @@ class Pool:
         depletion, log_base = self.probes
         heaviest = np.max(depletion_log_density(ends, depletion) + log_base)
         effective = min(kish, HEAVY_DRAWS * np.exp(log_total - heaviest))
-        inside = production.quadrants(self.draws["B_Bmsy"], self.draws["F_Fmsy"])
+        inside = quadrants(self.draws["B_Bmsy"], self.draws["F_Fmsy"])
         return Reweighted(weights, {name: float(weights @ each) for name, each in inside.items()}, effective)
 
 

@@ -6,9 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_surplus import production
-from bayes_surplus._attached import Plottable
-from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
 from bayes_surplus.diagnostics.predictive import Replicates, log_measured
 from bayes_surplus.diagnostics.prior_shift import IMPLIED_K, JUDGED, LIKELIHOOD, movement, prior_table
@@ -22,9 +19,12 @@ from bayes_surplus.diagnostics.refits import (
     without_indices,
 )
 from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.priors import NONE, LogNormal
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.kobe import quadrants
 from bayes_surplus.results.result import QUANTILES, STATISTICS
 from bayes_surplus.results.wording import LABELS, prior_words, words
 
@@ -187,7 +187,7 @@ def _with_derived_catchability(fit: Fit) -> dict[str, Any] | None:
         name: np.quantile(alone.draws(name), QUANTILES, weights=weights, method="inverted_cdf")
         for name in JUDGED
     }
-    inside = production.quadrants(alone.draws("B_Bmsy"), alone.draws("F_Fmsy"))
+    inside = quadrants(alone.draws("B_Bmsy"), alone.draws("F_Fmsy"))
     summary |= {
         f"p_{name}": np.array([weights[draws].sum(), np.nan, np.nan]) for name, draws in inside.items()
     }

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
 
 # The mean range of two normal values, in standard deviations.
 _D2 = 1.128

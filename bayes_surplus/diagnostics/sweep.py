@@ -6,10 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._progress import progress
-from bayes_surplus._text import listing, number, percent, ratio
-from bayes_surplus.catalogue import method_named
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
 from bayes_surplus.diagnostics.refits import (
     SHORT_DRAWS,
@@ -25,6 +21,11 @@ from bayes_surplus.diagnostics.refits import (
 )
 from bayes_surplus.diagnostics.reweighting import FEWEST_DRAWS, depletion_pool
 from bayes_surplus.errors import FitError, InputError, located
+from bayes_surplus.methods.catalogue import method_named
+from bayes_surplus.methods.statespace.inspection import held_settings
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.priors import Range
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
@@ -32,7 +33,6 @@ from bayes_surplus.results.wording import prior_words
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.settings.review import DEFAULT_RANGES, ReviewKeys
-from bayes_surplus.statespace.inspection import held_settings
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ rows from `first` to `last` count, and as many spare rows follow them as the ban
 
 from math import log, sqrt
 
-from bayes_surplus._jit import kernel_part
-from bayes_surplus.factors import Array
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.compiling import kernel_part
 
 
 @kernel_part

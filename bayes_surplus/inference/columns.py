@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from bayes_surplus.factors import Array, Factor, Problem, Unknown, Values, mapped
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.factors import Factor, Problem, Unknown, Values, mapped
 
 _Map = dict[str, Callable[[Array], Array]]
 _NATURAL: _Map = {"log": np.exp, "logit": lambda x: 1 / (1 + np.exp(-x)), "plain": lambda x: x}

@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bayes_surplus.algebra import Value, log
-from bayes_surplus.factors import Array, Factor, Problem, Term
 from bayes_surplus.inference.columns import Layout, Table
 from bayes_surplus.inference.kernels import kernels_for
+from bayes_surplus.plumbing.algebra import Value, log
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.factors import Factor, Problem, Term
 
 Density = Callable[[Array], tuple[float, Array]]
 """From a point to a log density and its gradient."""

@@ -13,9 +13,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.pycode import PythonCodePrinter
 
-from bayes_surplus import algebra
-from bayes_surplus.factors import Term, mapped
 from bayes_surplus.inference.columns import Column
+from bayes_surplus.plumbing import algebra
+from bayes_surplus.plumbing.factors import Term, mapped
 
 Expression = Any
 

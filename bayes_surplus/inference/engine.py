@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import pyarrow
 
-from bayes_surplus._jit import in_threads, thread_count
-from bayes_surplus.factors import Array
 from bayes_surplus.inference.jumps import jumped
 from bayes_surplus.inference.target import Target
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.compiling import in_threads, thread_count
 
 _STATISTICS = {
     "diverging": "diverging",

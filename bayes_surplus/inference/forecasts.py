@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayes_surplus.factors import Array, Factor, Problem
 from bayes_surplus.inference.columns import Layout
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.factors import Factor, Problem
 
 _NUDGE = 1e-6
 # The root of the precision of what is vague, and the variance beyond which a forecast says nothing.

@@ -5,8 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from bayes_surplus._jit import fast_kernel
-from bayes_surplus.factors import Array
 from bayes_surplus.inference import whitening
 from bayes_surplus.inference.columns import Layout
 from bayes_surplus.inference.compiled import Compiled
@@ -28,6 +26,8 @@ from bayes_surplus.inference.whitening import (
     Frame,
     Work,
 )
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.compiling import fast_kernel
 
 # Only this many parameters are decorrelated in full, which keeps the cost linear in their number.
 _LEADING = 16

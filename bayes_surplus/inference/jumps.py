@@ -5,8 +5,8 @@ Each draw jumps on its own. The jumps leave the posterior as it is, and only mak
 
 import numpy as np
 
-from bayes_surplus.factors import Array
 from bayes_surplus.inference.target import Target
+from bayes_surplus.plumbing.arrays import Array
 
 # The spine's coordinate is near a standard normal. A wider proposal reaches its tails.
 _SPREAD = 1.3

@@ -15,14 +15,14 @@ from typing import Any, NamedTuple
 import numba
 import platformdirs
 
-from bayes_surplus import algebra
-from bayes_surplus._files import write_text
-from bayes_surplus._jit import FAST_MATH, cached
-from bayes_surplus._progress import progress
 from bayes_surplus.errors import InputError
-from bayes_surplus.factors import Factor, mapped
 from bayes_surplus.inference import native
 from bayes_surplus.inference.columns import Table
+from bayes_surplus.plumbing import algebra
+from bayes_surplus.plumbing.compiling import FAST_MATH, cached
+from bayes_surplus.plumbing.factors import Factor, mapped
+from bayes_surplus.plumbing.files import write_text
+from bayes_surplus.plumbing.progress import progress
 
 
 class Kernels(NamedTuple):

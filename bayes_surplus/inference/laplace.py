@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayes_surplus.factors import Array
 from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.frame import local_target
+from bayes_surplus.plumbing.arrays import Array
 
 _MOST_STEPS, _LEAST_GAIN, _LONG_MOVE, _NUDGE = 60, 0.002, 0.1, 1e-5
 _FRACTIONS = np.array([1.0, 0.5, 0.2, 0.05, 0.01])

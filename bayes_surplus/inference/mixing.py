@@ -10,8 +10,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from bayes_surplus._jit import in_threads
-from bayes_surplus.factors import Array
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.compiling import in_threads
 from bayes_surplus.results.convergence import Convergence
 
 _SHORTLIST = 4

@@ -10,14 +10,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayes_surplus._progress import progress
-from bayes_surplus._text import listing
-from bayes_surplus.factors import Array
 from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.engine import Chains, Effort, run_chains
 from bayes_surplus.inference.frame import fitted_target, plain_target
 from bayes_surplus.inference.mixing import assess
 from bayes_surplus.inference.target import Target
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.convergence import MAX_DIVERGENT_SHARE, MAX_RHAT, MIN_ESS, Convergence
 
 # The first is in coordinates that need no knowledge of the posterior.

@@ -6,12 +6,12 @@ from typing import Any
 import numba
 import numpy as np
 
-from bayes_surplus._jit import fast_kernel
-from bayes_surplus.factors import Array
 from bayes_surplus.inference import whitening
 from bayes_surplus.inference.compiled import Compiled, Density
 from bayes_surplus.inference.native import watched
 from bayes_surplus.inference.whitening import BY_EXTRA, LOADINGS, POINT, STRAIGHT, Frame, Work
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.compiling import fast_kernel
 
 # nutpie calls the density through Python, and a thread that finds Python's lock taken sleeps for longer than
 # a gradient takes. So the chains take turns at it: each waits here, awake, for some 20 µs at most.

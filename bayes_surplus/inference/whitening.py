@@ -19,10 +19,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bayes_surplus._jit import kernel_part
-from bayes_surplus.factors import Array
 from bayes_surplus.inference import banded
 from bayes_surplus.inference.native import call
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.compiling import kernel_part
 
 KNOT_GAP = 0.75
 # The columns of `calls`: the addresses of a factor's `kernels.Kernels`, its rows, and its two tables' addresses.

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._text import number
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.layouts.table import some
+from bayes_surplus.plumbing.text import number
 
 Place = Callable[[int, str], str]
 """Where in its file a year's value of a named series stands."""

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from bayes_surplus._files import PathLike
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.numbers import Cell, find_notation, is_missing, is_number, quoted, shown
@@ -15,6 +14,7 @@ from bayes_surplus.inputs.checks import catch_doubts, check_catch, check_index, 
 from bayes_surplus.inputs.layouts.table import TITLE_ROWS, Table, is_note, notation_of
 from bayes_surplus.inputs.source import CAUTION, Row, Source, load
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.plumbing.files import PathLike
 
 
 class YearRow(NamedTuple):

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from bayes_surplus._files import PathLike, inert
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.dates import is_time
@@ -20,6 +19,7 @@ from bayes_surplus.inputs.lengths import lengths_from
 from bayes_surplus.inputs.series import stock_from
 from bayes_surplus.inputs.source import Source, finish, load
 from bayes_surplus.inputs.stock import describe_index
+from bayes_surplus.plumbing.files import PathLike, inert
 
 _HEADER_ROWS = 12
 _SHOWN_ROWS, _SHOWN_COLUMNS = 12, 9

@@ -15,7 +15,6 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import pandas as pd
 
-from bayes_surplus._files import PathLike
 from bayes_surplus.errors import AssessmentWarning, InputError, nearest
 from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.cells.delimited import split_text
@@ -25,6 +24,7 @@ from bayes_surplus.inputs.cells.workbooks import is_workbook, read_sheet
 from bayes_surplus.inputs.cells.years import is_calendar_year
 from bayes_surplus.inputs.text import decode, read_bytes
 from bayes_surplus.inputs.words import names_year
+from bayes_surplus.plumbing.files import PathLike
 
 Data: TypeAlias = PathLike | pd.DataFrame | pd.Series | Mapping[Any, Any]
 """A path, a table, or ``{"file": path, "sheet": ...}`` for a file with keys of its own."""

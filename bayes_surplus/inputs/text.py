@@ -10,10 +10,10 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from bayes_surplus._files import PathLike
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.words import CATCH, LENGTH, YEAR, words
+from bayes_surplus.plumbing.files import PathLike
 
 # UTF-32's marks come first, because one of them starts with UTF-16's.
 _MARKS = {

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._text import listing
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.text import listing
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from bayes_surplus._progress import progress
 from bayes_surplus.advice.control import capped_change
 from bayes_surplus.advice.population import Fishing
 from bayes_surplus.errors import located
@@ -14,7 +13,8 @@ from bayes_surplus.management.data import Observed
 from bayes_surplus.management.procedures import procedure_of
 from bayes_surplus.management.refitting import ManagementModel, Refitting
 from bayes_surplus.management.truth import Truth
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.progress import progress
 
 KEPT = ("B", "B_K", "B_Bmsy", "F_Fmsy", "catch", "capped")
 

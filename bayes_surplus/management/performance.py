@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayes_surplus.advice.projection import events
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
 
 GOAL_WORDS = {"green": "green", "B_msy": "B ≥ Bmsy", "F_msy": "F ≤ Fmsy", "limit": "within the limit"}
 

@@ -15,7 +15,7 @@ from bayes_surplus.advice import control
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.management.data import Observed
 from bayes_surplus.management.refitting import ManagementModel, Refitting
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
 
 Keys = Mapping[str, Any]
 Procedure = Callable[[Observed], Array]

@@ -10,22 +10,22 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bayes_surplus.advice.control import HockeyStick
-from bayes_surplus.catalogue import method_named
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.management.data import Observed, extended
+from bayes_surplus.methods.catalogue import method_named
+from bayes_surplus.methods.statespace.inspection import held_settings
+from bayes_surplus.methods.statespace.plan import resolve
+from bayes_surplus.methods.statespace.quick import Estimates, estimate
+from bayes_surplus.methods.statespace.saved import with_priors
 from bayes_surplus.model import equations
 from bayes_surplus.model.spec import ModelSpec
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import LEARNT, NONE, Fixed, LogNormal, Prior, ResolvedPrior, to_lognormal
-from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import STATE_SPACE_METHODS
 from bayes_surplus.settings.state_space import EmpiricalKeys
-from bayes_surplus.statespace.inspection import held_settings
-from bayes_surplus.statespace.plan import resolve
-from bayes_surplus.statespace.quick import Estimates, estimate
-from bayes_surplus.statespace.saved import with_priors
 
 # These are the sampler's, would add a parameter for every year, or need data that the future lacks.
 UNUSED_KEYS = (

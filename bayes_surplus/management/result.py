@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.advice.catch_options import catch_advice
 from bayes_surplus.advice.ensembles import Ensemble
 from bayes_surplus.advice.matrix import CONDITIONS
@@ -24,6 +22,8 @@ from bayes_surplus.management.loop import Candidate, Run
 from bayes_surplus.management.performance import GOAL_WORDS, statistics
 from bayes_surplus.management.surveys import MADE_UP, MADE_UP_YEARS
 from bayes_surplus.management.tuning import TOLERANCE, Tuned
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.results.display import View
 from bayes_surplus.results.result import QUANTILES, STATISTICS
 from bayes_surplus.settings.advice import FutureKeys

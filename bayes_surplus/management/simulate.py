@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal
 
-from bayes_surplus._memory import check_memory
-from bayes_surplus._progress import progress
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble
 from bayes_surplus.advice.strategies import Schedule
 from bayes_surplus.errors import located
@@ -15,6 +13,8 @@ from bayes_surplus.management.result import ManagementSimulation
 from bayes_surplus.management.surveys import describe
 from bayes_surplus.management.truth import REPORTED, TUNING, Truth, leading_fit, truths
 from bayes_surplus.management.tuning import tune
+from bayes_surplus.plumbing.memory import check_memory
+from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import Catches, interim_catches
 from bayes_surplus.settings.keys import validate_keys
@@ -152,7 +152,7 @@ def _spreading(keys: Mapping[str, Any]) -> Iterator[Spread]:
     if not keys.keys() & {"scheduler", "workers"}:
         yield lambda work, truths, jobs: (work(truths, *arguments) for arguments in jobs)
         return
-    from bayes_surplus._cluster import connect
+    from bayes_surplus.plumbing.cluster import connect
 
     with connect(keys.get("scheduler"), keys.get("workers", 1)) as client:
 

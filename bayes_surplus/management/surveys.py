@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._text import listing
 from bayes_surplus.advice.index_rules import BIOMASS_KINDS, catch_per_effort
 from bayes_surplus.advice.population import persisting
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.production import Array
+from bayes_surplus.methods.statespace.inspection import predict_index
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.statespace.inspection import predict_index
 
 # An index goes on if it has a value in so many of the last years.
 RECENT_YEARS = 5

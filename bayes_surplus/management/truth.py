@@ -11,7 +11,7 @@ from bayes_surplus.advice.population import PROJECTION_STREAM, Population
 from bayes_surplus.advice.strategies import Schedule
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.management.surveys import Series, Survey, monitoring, surveys
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.results.fit import Fit
 
 # Tuning has random numbers of its own, so that the run that is reported checks it.

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from bayes_surplus._progress import progress
 from bayes_surplus.management.loop import Candidate, Trial, run
 from bayes_surplus.management.performance import goal_share, mean_and_error
 from bayes_surplus.management.truth import Truth
+from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.settings.management import with_value
 
 # In probability: a fraction of the Monte Carlo error of 1,000 replicates.

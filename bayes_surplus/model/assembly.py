@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from bayes_surplus.factors import Array, Factor, Problem, Unknown, Variable, Walls
 from bayes_surplus.model import terms
 from bayes_surplus.model.densities import density_of, log_limits, penalty
 from bayes_surplus.model.equations import SCHAEFER, Curve
 from bayes_surplus.model.spec import ChangingProductivity, ModelSpec, StatusPrior
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.factors import Factor, Problem, Unknown, Variable, Walls
 from bayes_surplus.priors import Beta, Fixed, Prior
 
 # Of the penalties on a standard deviation above its cap.

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bayes_surplus.algebra import Value, exp, log, log_gamma, minimum, where
-from bayes_surplus.factors import Term
+from bayes_surplus.plumbing.algebra import Value, exp, log, log_gamma, minimum, where
+from bayes_surplus.plumbing.factors import Term
 from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, Beta, Gap, InverseGamma, LogNormal, Prior, Range
 
 RANGE_PRECISION = 100.0

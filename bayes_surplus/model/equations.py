@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayes_surplus.algebra import Value, box_cox, exp, log, minimum, off_zero
+from bayes_surplus.plumbing.algebra import Value, box_cox, exp, log, minimum, off_zero
 
 # Pella and Tomlinson's m.
 SCHAEFER = 2

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from bayes_surplus.factors import Array, Values, filled
 from bayes_surplus.model.assembly import R_CAP, Model
 from bayes_surplus.model.equations import POWER_OF_K, next_deviation
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.factors import Values, filled
 from bayes_surplus.priors import Beta, Fixed, Gap, InverseGamma, LogNormal, Prior
 
 Shape = tuple[int, ...]

@@ -6,9 +6,10 @@ held, and taken by Metropolis's rule. That leaves the posterior as it is, and ma
 
 import numpy as np
 
-from bayes_surplus.factors import Array, Values
 from bayes_surplus.model import forward
 from bayes_surplus.model.assembly import Model
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.factors import Values
 
 _GAPS = ("bmsy_gap", "msy_gap")
 _PROPOSALS = 2

@@ -8,11 +8,12 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions import transforms
 
-from bayes_surplus.factors import Array, Factor, Values, filled, variables_in
 from bayes_surplus.model import forward, terms
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.equations import QUANTITIES
 from bayes_surplus.model.naming import BY_INDEX, estimated, index_places, observation_coords
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.factors import Factor, Values, filled, variables_in
 
 Tensor = Any
 _TRANSFORMS = {"log": transforms.log, "logit": transforms.logodds, "plain": None}

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bayes_surplus.factors import Array
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import Beta, Fixed, InverseGamma, LogNormal, Prior, ResolvedPrior
 
 _COLUMNS = {

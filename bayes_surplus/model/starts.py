@@ -7,9 +7,10 @@ both a depleted and a lightly fished stock, the chains then find both.
 
 import numpy as np
 
-from bayes_surplus.factors import Array, filled
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.equations import next_depletion
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.factors import filled
 from bayes_surplus.priors import Beta, Fixed, Gap, InverseGamma, LogNormal, Prior
 
 _K_STEPS = 1.05 ** np.arange(400)

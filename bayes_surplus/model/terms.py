@@ -5,8 +5,6 @@ Each is written for one row: one year, or one index value. `assembly` says which
 
 from typing import NamedTuple
 
-from bayes_surplus.algebra import Value, exp, floored, log, log_ratio, where
-from bayes_surplus.factors import Term
 from bayes_surplus.model.densities import Density, lognormal, normal, penalty, student_t
 from bayes_surplus.model.equations import (
     QUANTITIES,
@@ -17,6 +15,8 @@ from bayes_surplus.model.equations import (
     seasonal_error,
     shock_sd,
 )
+from bayes_surplus.plumbing.algebra import Value, exp, floored, log, log_ratio, where
+from bayes_surplus.plumbing.factors import Term
 
 # The process sd before the first index, with process_error_from = "first_index".
 QUIET_PROCESS_SD = 0.01

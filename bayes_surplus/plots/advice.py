@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 
-from bayes_surplus._text import percent
 from bayes_surplus.advice.ensembles import Ensemble
 from bayes_surplus.advice.matrix import StrategyMatrix
 from bayes_surplus.advice.projection import Projection
 from bayes_surplus.plots import style
 from bayes_surplus.plots.kobe import kobe_draws
 from bayes_surplus.plots.style import BLACK, GREY, QUADRANT_COLOURS, SMALL
+from bayes_surplus.plumbing.text import percent
 from bayes_surplus.results.wording import LABELS
 
 HISTORY_YEARS = 15

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayes_surplus._text import number
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.plots import style
+from bayes_surplus.plumbing.text import number
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import QUANTILES
 from bayes_surplus.results.wording import LABELS

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayes_surplus.catch_rules import smoothed_catch
 from bayes_surplus.errors import InputError
+from bayes_surplus.methods.cmsy_priors import smoothed_catch
 from bayes_surplus.model import equations
 from bayes_surplus.plots import productivity, style, trajectories
 from bayes_surplus.plots.style import BLACK, BLUE, VERMILION

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.methods.statespace.inspection import predict_index
 from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLACK, BLUE
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import QUANTILES
-from bayes_surplus.statespace.inspection import predict_index
 
 _MOST_DRAWS = 2000
 

@@ -10,13 +10,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from numpy.typing import ArrayLike
 
-from bayes_surplus import production
-from bayes_surplus._text import percent
 from bayes_surplus.plots import style
 from bayes_surplus.plots.regions import central_stretch, density, on_a_curve
 from bayes_surplus.plots.style import BLACK, GREY, QUADRANT_COLOURS, SMALL
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.text import percent
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.kobe import QUADRANTS, quadrants
 
 REGIONS = {0.95: "#8A8A8A", 0.8: "#BDBDBD", 0.5: "#F4F1E8"}
 SIZE = (5.2, 4.4)
@@ -70,10 +70,10 @@ def kobe_draws(
     else:
         _draw_track(ax, track)
 
-    inside = production.quadrants(biomass, fishing)
+    inside = quadrants(biomass, fishing)
     keys = [
         Patch(color=colour, label=f"{name.capitalize()} {percent(mass[inside[name]].sum() / mass.sum())}")
-        for name, colour in zip(production.QUADRANTS, QUADRANT_COLOURS.values(), strict=True)
+        for name, colour in zip(QUADRANTS, QUADRANT_COLOURS.values(), strict=True)
     ]
     if not compact:
         keys += [Patch(fc=REGIONS[s], ec=GREY, lw=0.4, label=f"{s:.0%} region") for s in sorted(REGIONS)]

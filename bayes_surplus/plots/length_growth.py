@@ -7,10 +7,10 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.patches import Patch
 
-from bayes_surplus._text import number
-from bayes_surplus.length.growth import Growth, decimal_years
+from bayes_surplus.methods.length.growth import Growth, decimal_years
 from bayes_surplus.plots import style
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.text import number
 from bayes_surplus.results.length_fit import LengthFit
 from bayes_surplus.results.length_text import heading, length_label
 

@@ -8,9 +8,9 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from bayes_surplus._text import ratio
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.plots import style
+from bayes_surplus.plumbing.text import ratio
 from bayes_surplus.results.length_fit import LengthFit
 from bayes_surplus.results.length_text import heading, length_label
 

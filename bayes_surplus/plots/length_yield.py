@@ -5,9 +5,9 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayes_surplus._text import number, ratio
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.plots import style
+from bayes_surplus.plumbing.text import number, ratio
 from bayes_surplus.results.length_fit import LengthFit
 from bayes_surplus.results.length_text import heading, length_label
 

@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.methods.statespace.inspection import effective_k_prior, prior_subjects
 from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLUE, GREY, VERMILION
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import Beta, InverseGamma, LogNormal, Prior, Range, ResolvedPrior, Typical
-from bayes_surplus.production import Array
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.wording import LABELS
-from bayes_surplus.statespace.inspection import effective_k_prior, prior_subjects
 
 _POINTS = 200
 _AMOUNTS = ("K", "MSY")

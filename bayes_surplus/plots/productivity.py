@@ -9,7 +9,7 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.model import equations
 from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLACK, BLUE, SKY, SMALL, VERMILION
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.results.fit import Fit
 
 _MOST_POINTS = 3000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_surplus.production import Array
+from bayes_surplus.plumbing.arrays import Array
 
 _CELLS = 80
 _REACH = 5.0  # Half the grid's width, in standard deviations.

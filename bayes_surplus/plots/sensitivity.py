@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayes_surplus._text import percent, ratio
 from bayes_surplus.diagnostics.attribution import Attribution
 from bayes_surplus.diagnostics.prior_shift import JUDGED
 from bayes_surplus.diagnostics.refits import flagged, unconverged_refits
@@ -12,6 +11,7 @@ from bayes_surplus.diagnostics.sensitivity import FITTED, SENSITIVE, PriorSensit
 from bayes_surplus.diagnostics.sweep import DepletionSweep
 from bayes_surplus.plots import style
 from bayes_surplus.plots.style import BLACK, BLUE, GREY, QUADRANT_COLOURS, SMALL, VERMILION
+from bayes_surplus.plumbing.text import percent, ratio
 from bayes_surplus.results.wording import LABELS, prior_words, words
 
 _MOST_PRIORS = 8

@@ -27,10 +27,10 @@ from matplotlib.legend import Legend
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from bayes_surplus._text import listing, number
 from bayes_surplus.errors import InputError
 from bayes_surplus.plots.lettering import add_fallback_fonts
 from bayes_surplus.plots.lettering import plain as plain
+from bayes_surplus.plumbing.text import listing, number
 from bayes_surplus.results.result import Result
 
 Target = TypeVar("Target", Axes, Figure)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from bayes_surplus.diagnostics.productivity import changes
 from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.methods.statespace.inspection import predict_index
 from bayes_surplus.plots import style
 from bayes_surplus.plots.data import index_style
 from bayes_surplus.plots.kobe import kobe_draws, median_track
@@ -15,7 +16,6 @@ from bayes_surplus.plots.style import BLACK
 from bayes_surplus.priors import Range
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.wording import LABELS
-from bayes_surplus.statespace.inspection import predict_index
 
 QUANTITIES = {"B": "Biomass", "F": "Harvest rate F", **LABELS}
 

@@ -7,10 +7,10 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from bayes_surplus._files import FIGURE_LIST, PathLike, atomic_path, figures_on_record, write_text
-from bayes_surplus._progress import progress
-from bayes_surplus._version import __version__
-from bayes_surplus.method import quietly
+from bayes_surplus.methods.running import quietly
+from bayes_surplus.plumbing.files import FIGURE_LIST, PathLike, atomic_path, figures_on_record, write_text
+from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.versions import __version__
 from bayes_surplus.report.document import Block, Heading, guarded
 from bayes_surplus.report.html import to_html
 from bayes_surplus.report.layout import lay_out

@@ -8,8 +8,8 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._files import file_stems
-from bayes_surplus._progress import progress
+from bayes_surplus.plumbing.files import file_stems
+from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.report.document import (
     Block,
     Bullets,

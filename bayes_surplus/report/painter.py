@@ -13,8 +13,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-from bayes_surplus._files import atomic_path
-from bayes_surplus._jit import thread_count
+from bayes_surplus.plumbing.compiling import thread_count
+from bayes_surplus.plumbing.files import atomic_path
 from bayes_surplus.report.document import Block, Figure
 from bayes_surplus.report.raster import to_png
 

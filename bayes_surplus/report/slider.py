@@ -15,16 +15,17 @@ from bayes_surplus.diagnostics.findings import biomass_fit
 from bayes_surplus.diagnostics.refits import is_state_space, own_prior
 from bayes_surplus.diagnostics.reweighting import Pool
 from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.methods.statespace.inspection import held_settings
 from bayes_surplus.model.densities import RANGE_PRECISION
 from bayes_surplus.plots.kobe import REGIONS
 from bayes_surplus.plots.style import QUADRANT_COLOURS
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import NONE, Range
-from bayes_surplus.production import QUADRANTS, Array
 from bayes_surplus.report.html import template
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.kobe import QUADRANTS
 from bayes_surplus.results.wording import prior_words
 from bayes_surplus.settings.keys import to_plain
-from bayes_surplus.statespace.inspection import held_settings
 
 # The rows of `Fit.management_table` that follow its two of catch.
 _ROWS = ("MSY", "Fmsy", "Bmsy", "F_Fmsy", "B_Bmsy", "B_K", "r", "K", *QUADRANTS)

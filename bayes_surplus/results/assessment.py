@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from bayes_surplus._attached import Plottable
+from bayes_surplus.plumbing.accessors import Plottable
 from bayes_surplus.results.comparison import Comparison
 from bayes_surplus.results.display import View
 from bayes_surplus.results.result import Result

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._text import listing
 from bayes_surplus.errors import InputError
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import Result

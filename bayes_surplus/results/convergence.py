@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bayes_surplus._text import listing
+from bayes_surplus.plumbing.text import listing
 
 MAX_RHAT = 1.01
 MIN_ESS = 400

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_surplus import _attached, production
-from bayes_surplus._text import listing, number, percent, ratio
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.model import equations
-from bayes_surplus.production import QUADRANTS, Array
+from bayes_surplus.plumbing import accessors
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.results import arviz_compat, track_record
 from bayes_surplus.results.display import View
+from bayes_surplus.results.kobe import QUADRANTS, quadrants
 from bayes_surplus.results.parts import Dynamics, Feasibility, PairSearch, ResolvedModel, Sampling
 from bayes_surplus.results.result import QUANTILES, SAMPLE, STATISTICS, Result
 from bayes_surplus.results.wording import LABELS
@@ -121,12 +122,12 @@ class Fit(Result):
 
     def kobe(self, year: int | None = None) -> pd.Series:
         """The probability of each Kobe quadrant in `year`, by default the last."""
-        inside = production.quadrants(self.draws("B_Bmsy", year), self.draws("F_Fmsy", year))
+        inside = quadrants(self.draws("B_Bmsy", year), self.draws("F_Fmsy", year))
         return self._marked(pd.Series({name: inside[name].mean() for name in QUADRANTS}, name=self.label))
 
     def kobe_by_year(self) -> pd.DataFrame:
         """The probability of each Kobe quadrant in every year, counted draw by draw."""
-        inside = production.quadrants(self.posterior["B_Bmsy"].values, self.posterior["F_Fmsy"].values)
+        inside = quadrants(self.posterior["B_Bmsy"].values, self.posterior["F_Fmsy"].values)
         shares = {quadrant: inside[quadrant].mean(axis=(0, 1)) for quadrant in QUADRANTS}
         return self._marked(pd.DataFrame(shares, index=pd.Index(self.stock.years, name="year")))
 
@@ -174,13 +175,13 @@ class Fit(Result):
     def idata(self) -> Any:
         """The draws for ArviZ. A state-space fit's also has draws from the priors, and predicted index values."""
         return arviz_compat.to_idata(
-            self._datasets() | (_attached.predictions(self) if self.sampling else {})
+            self._datasets() | (accessors.predictions(self) if self.sampling else {})
         )
 
     @cached_property
     def model(self) -> "pm.Model":
         """The PyMC model of a state-space fit, to inspect or to use with PyMC's own functions."""
-        return _attached.pymc_model(self)
+        return accessors.pymc_model(self)
 
     @property
     def _sampled(self) -> Sampling:

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._files import PathLike, checksum, file_stems, inert, write_text
 from bayes_surplus.errors import InputError
+from bayes_surplus.plumbing.files import PathLike, checksum, file_stems, inert, write_text
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.comparison import compare
 from bayes_surplus.results.netcdf import FORMAT_VERSION

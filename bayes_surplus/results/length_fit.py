@@ -12,8 +12,8 @@ import xarray as xr
 
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import Fixed, LogNormal, Prior, Source
-from bayes_surplus.production import Array
 from bayes_surplus.results import length_text
 from bayes_surplus.results.parts import GrowthAnalysis, SprAnalysis
 from bayes_surplus.results.result import QUANTILES, SAMPLE, STATISTICS, Result

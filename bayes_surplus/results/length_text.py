@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from bayes_surplus._text import listing, number, percent, ratio
+from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.results.parts import SprAnalysis
 from bayes_surplus.results.result import Result
 

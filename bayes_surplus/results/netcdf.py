@@ -11,8 +11,8 @@ import h5py
 import xarray as xr
 from xarray.backends import H5NetCDFStore
 
-from bayes_surplus._files import PathLike, atomic_path, is_sealed, seal
 from bayes_surplus.errors import InputError
+from bayes_surplus.plumbing.files import PathLike, atomic_path, is_sealed, seal
 from bayes_surplus.results import format_1
 
 FORMAT_VERSION = 2

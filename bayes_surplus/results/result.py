@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._files import PathLike
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.source import CAUTION
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.files import PathLike
 from bayes_surplus.priors import NONE, Fixed, LogNormal, Prior, ResolvedPrior, Source
 from bayes_surplus.results import arviz_compat, display, netcdf
 from bayes_surplus.results.convergence import Convergence

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from bayes_surplus._attached import Plottable
-from bayes_surplus._text import number
+from bayes_surplus.plumbing.accessors import Plottable
+from bayes_surplus.plumbing.text import number
 from bayes_surplus.results.display import Shown, View
 
 _MEANINGS = {

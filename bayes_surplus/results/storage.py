@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from bayes_surplus._files import PathLike
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.plumbing.files import PathLike
 from bayes_surplus.priors import ResolvedPrior
 from bayes_surplus.results import netcdf, parts
 from bayes_surplus.results.convergence import Convergence

@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from bayes_surplus._text import listing
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.wording import words
 
 FILE = Path(__file__).with_name("track_record.csv")

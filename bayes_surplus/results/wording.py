@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from bayes_surplus._text import listing
+from bayes_surplus.plumbing.text import listing
 
 LABELS = {"B_K": "B/K", "B_Bmsy": "B/Bmsy", "F_Fmsy": "F/Fmsy"}
 _WORDS = {

@@ -47,7 +47,7 @@ class FromLifeHistory(Deferred):
 
     @classmethod
     def _module(cls) -> Any:
-        return resolve_name(f"bayes_surplus.life_history.{cls.MODULE}")
+        return resolve_name(f"bayes_surplus.methods.life_history.{cls.MODULE}")
 
     def check_key(self, key: str) -> None:
         if key != self.QUANTITY:

@@ -7,11 +7,11 @@ from typing import Any
 from htmltools import Tag, TagList, tags
 from shiny import ui
 
-from bayes_surplus._text import number
 from bayes_surplus.learnt.features import GROUPS
 from bayes_surplus.plots.data import data as data_figure
 from bayes_surplus.plots.prior_posterior import prior_alone
 from bayes_surplus.plots.style import offscreen
+from bayes_surplus.plumbing.text import number
 from bayes_surplus.priors import Range, ResolvedPrior
 from bayes_surplus.results.wording import without_keys
 from bayes_surplus.settings import rules

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from bayes_surplus import _progress
 from bayes_surplus.assessment.runner import failure_reason
-from bayes_surplus.method import quietly
+from bayes_surplus.methods.running import quietly
+from bayes_surplus.plumbing.progress import listener
 
 
 class _Cancelled(BaseException):
@@ -48,7 +48,7 @@ class Job:
     def _run(self, work: Callable[[], object], earlier: threading.Thread | None) -> None:
         if earlier:
             earlier.join()
-        _progress.listener.set(self._stage)
+        listener.set(self._stage)
         try:
             with quietly():
                 work()

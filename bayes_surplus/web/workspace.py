@@ -16,8 +16,6 @@ from typing import Any
 
 import tomli_w
 
-from bayes_surplus._files import write_text
-from bayes_surplus._progress import progress
 from bayes_surplus.assessment import runner
 from bayes_surplus.assessment.file import AssessmentFile, read_assessment
 from bayes_surplus.assessment.template import name_from, suggested
@@ -26,6 +24,8 @@ from bayes_surplus.errors import FitError, InputError, located
 from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.inputs.text import read_bytes, read_toml
+from bayes_surplus.plumbing.files import write_text
+from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.folder import fit_files
 from bayes_surplus.results.result import Result

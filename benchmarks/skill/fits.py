@@ -13,7 +13,7 @@ import numpy as np
 
 import bayes_surplus as bs
 from bayes_surplus.learnt import numbers
-from bayes_surplus.method import quietly
+from bayes_surplus.methods.running import quietly
 from benchmarks.measure import ROOT
 from benchmarks.skill.scores import LEVELS
 from benchmarks.skill.stocks import FORECAST_YEARS, SETTINGS, Assessed, assessed, folds

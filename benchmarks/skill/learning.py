@@ -11,7 +11,7 @@ import bayes_surplus as bs
 from bayes_surplus.learnt import numbers
 from bayes_surplus.learnt.numbers import Numbers
 from bayes_surplus.learnt.priors import empirical_priors
-from bayes_surplus.method import quietly
+from bayes_surplus.methods.running import quietly
 from bayes_surplus.model.densities import density_of
 from benchmarks.skill import survival, tuning
 from benchmarks.skill.fits import SHORT, STORE, fold_file

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import bayes_surplus as bs
-from bayes_surplus.catalogue import method_named
 from bayes_surplus.management import refitting
-from bayes_surplus.statespace import quick
+from bayes_surplus.methods.catalogue import method_named
+from bayes_surplus.methods.statespace import quick
 
 pytestmark = pytest.mark.slow
 

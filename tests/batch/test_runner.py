@@ -147,7 +147,7 @@ def test_an_unconverged_fit_is_marked(write_files, tmp_path, monkeypatch):
     entry = read_batch(*write_files(tmp_path, {"cod": {"btype": "CPUE"}}))["cod"]
     work, store = job.Job(entry, 1, False, False), Store(tmp_path, ["cod"])
     stuck = replace(bs.cmsy(entry.stock, **entry.cmsy), convergence=Convergence(1.3, 9, 9, 0, 4000))
-    monkeypatch.setattr("bayes_surplus.statespace.methods.bsm", lambda stock, **keys: stuck)
+    monkeypatch.setattr("bayes_surplus.methods.statespace.methods.bsm", lambda stock, **keys: stuck)
     store.put(work, job.assess(work))
     write_overview("Region", [entry], store)
     assert "<strong>BSM NOT CONVERGED</strong>" in (tmp_path / "overview.html").read_text(encoding="utf-8")
@@ -219,7 +219,7 @@ def test_bad_options_are_refused(write_files, tmp_path, options, message):
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(write_files, tmp_path, monkeypatch):
-    monkeypatch.setattr("bayes_surplus._cluster._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("bayes_surplus.plumbing.cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(bs.InputError, match="no Dask scheduler answers"):

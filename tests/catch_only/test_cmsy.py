@@ -7,10 +7,10 @@ from support import DATA
 
 import bayes_surplus as bs
 from bayes_surplus import priors
-from bayes_surplus.catch_only import trials
-from bayes_surplus.catch_only.cmsy import most_probable
-from bayes_surplus.catch_only.search import Problem
-from bayes_surplus.statespace.inspection import prior_draws
+from bayes_surplus.methods.catch_only import trials
+from bayes_surplus.methods.catch_only.cmsy import most_probable
+from bayes_surplus.methods.catch_only.search import Problem
+from bayes_surplus.methods.statespace.inspection import prior_draws
 
 COMMON = {"r": bs.Range(0.6, 1.5), "initial_depletion": bs.Range(0.5, 0.9)}
 FINAL = bs.Range(0.2, 0.6)

@@ -8,7 +8,7 @@ from support import DATA, MODELS
 
 import bayes_surplus as bs
 from bayes_surplus.advice.projection import project
-from bayes_surplus.catch_only.reduction import reduce_stock
+from bayes_surplus.methods.catch_only.reduction import reduce_stock
 from bayes_surplus.plots import catch_only as figures
 from bayes_surplus.plots.style import offscreen
 

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT
 
 import bayes_surplus as bs
-from bayes_surplus import _memory
+from bayes_surplus.plumbing import memory
 
 RELEASED = ROOT / "tests/compatibility/0.1.0"
 BLOCK = 4096
@@ -48,7 +48,7 @@ def test_a_zeroed_block_in_format_1_is_found_or_changes_nothing(name, tmp_path):
 @pytest.mark.slow
 def test_a_damaged_numba_cache_is_compiled_again(tmp_path):
     (tmp_path / "square.py").write_text(
-        "from bayes_surplus._jit import kernel\n"
+        "from bayes_surplus.plumbing.compiling import kernel\n"
         "square = kernel(lambda x: x * x)\n"
         "print(square(7), sum(square.stats.cache_hits.values()))"
     )
@@ -77,7 +77,7 @@ def test_a_damaged_numba_cache_is_compiled_again(tmp_path):
     ],
 )
 def test_what_the_memory_cannot_hold_is_refused_at_once(method, keys, monkeypatch, kawakawa):
-    monkeypatch.setattr(_memory, "installed_bytes", lambda: 10**7)
+    monkeypatch.setattr(memory, "installed_bytes", lambda: 10**7)
     data = kawakawa if method == "cmsy" else bs.read_lengths(RELEASED / "lengths.csv")
     with pytest.raises(bs.InputError, match=rf"{next(iter(keys))}: .* GB of memory"):
         getattr(bs, method)(data, **keys)

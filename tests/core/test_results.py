@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bayes_surplus as bs
-from bayes_surplus._files import atomic_path, file_stems, write_csv
+from bayes_surplus.plumbing.files import atomic_path, file_stems, write_csv
 from bayes_surplus.results.fit import biomass_draws
 
 

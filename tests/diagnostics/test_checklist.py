@@ -9,8 +9,8 @@ import bayes_surplus as bs
 from bayes_surplus.diagnostics import loo, process, refits
 from bayes_surplus.diagnostics.refits import SHORT_CHAINS, SHORT_DRAWS
 from bayes_surplus.diagnostics.residuals import check_runs
+from bayes_surplus.methods.statespace.inspection import predict_index
 from bayes_surplus.results.convergence import Convergence
-from bayes_surplus.statespace.inspection import predict_index
 
 SEEDS = (1, 2, 3)
 STUCK = Convergence(1.4, 12, 12, 0, 1000)

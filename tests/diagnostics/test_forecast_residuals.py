@@ -8,9 +8,9 @@ from scipy import stats
 
 import bayes_surplus as bs
 from bayes_surplus.diagnostics import statistics
-from bayes_surplus.factors import Factor, Problem, Variable
 from bayes_surplus.inference.forecasts import one_step_ahead
 from bayes_surplus.model.densities import normal
+from bayes_surplus.plumbing.factors import Factor, Problem, Variable
 
 
 def test_forecasts_are_those_of_the_joint_normal():

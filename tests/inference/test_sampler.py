@@ -12,14 +12,14 @@ from hypothesis import strategies as st
 from scipy import linalg
 from threadpoolctl import threadpool_limits
 
-from bayes_surplus.algebra import exp, log
-from bayes_surplus.factors import Factor, Problem, Term, Variable
 from bayes_surplus.inference import banded, kernels, mixing
 from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.engine import Effort
 from bayes_surplus.inference.frame import fitted_target, plain_target
 from bayes_surplus.inference.jumps import jumped
 from bayes_surplus.inference.sampling import sample
+from bayes_surplus.plumbing.algebra import exp, log
+from bayes_surplus.plumbing.factors import Factor, Problem, Term, Variable
 
 LENGTH = 12
 SEEN = np.sin(np.arange(LENGTH) / 2)

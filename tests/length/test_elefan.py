@@ -10,11 +10,11 @@ from scipy.integrate import quad
 from support import SHARED, needs_shared
 
 import bayes_surplus as bs
-from bayes_surplus.length.catch_curve import catch_curve
-from bayes_surplus.length.growth import Growth, year_fraction
-from bayes_surplus.length.growth_search import Design, score
-from bayes_surplus.length.per_recruit import PerRecruit
-from bayes_surplus.length.restructuring import restructure
+from bayes_surplus.methods.length.catch_curve import catch_curve
+from bayes_surplus.methods.length.growth import Growth, year_fraction
+from bayes_surplus.methods.length.growth_search import Design, score
+from bayes_surplus.methods.length.per_recruit import PerRecruit
+from bayes_surplus.methods.length.restructuring import restructure
 
 PAPER = Growth(62.98, 0.70)
 KNOWN = {"linf": 60, "k": 0.6, "t_anchor": 0.25, "bootstrap": 0}

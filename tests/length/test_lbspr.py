@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from support import SHARED, needs_shared
 
 import bayes_surplus as bs
-from bayes_surplus.length import sample_size
+from bayes_surplus.methods.length import sample_size
 
 LIFE = {"linf": 80, "m_k": 1.5, "l50": 44, "l95": 50}
 STOCK = {"linf": 80, "k": 0.4, "m": 0.6, "sl50": 40, "sl95": 50}

@@ -6,11 +6,11 @@ from scipy import stats
 
 import bayes_surplus as bs
 from bayes_surplus.diagnostics import reweighting
+from bayes_surplus.methods.statespace.inspection import held_settings
 from bayes_surplus.priors import NONE, ResolvedPrior
 from bayes_surplus.report.build import write_reports
 from bayes_surplus.results.fit import biomass_draws
 from bayes_surplus.results.folder import fit_files, write_manifest
-from bayes_surplus.statespace.inspection import held_settings
 
 HOSTILE = 'Tuna <b>&</b> $a_b$ </script> "it\'s"'
 

@@ -8,14 +8,14 @@ from scipy import stats
 from support import ROOT, SHARED, needs_shared
 
 import bayes_surplus as bs
-from bayes_surplus.catalogue import method_named
 from bayes_surplus.diagnostics.reweighting import depletion_pool
 from bayes_surplus.learnt import numbers
+from bayes_surplus.methods.catalogue import method_named
+from bayes_surplus.methods.statespace.plan import resolve
 from bayes_surplus.model import forward, gaps
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import METHODS
-from bayes_surplus.statespace.plan import resolve
 
 TRUE = bs.simulate_stock(f_fmsy=np.linspace(0.3, 1.3, 25), index_sd=0.2)
 KEYS = {"r": bs.Resilience("medium"), "group": "flatfish"}

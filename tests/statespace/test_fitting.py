@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import bayes_surplus as bs
-from bayes_surplus.statespace import inspection, modes, presets, quick
-from bayes_surplus.statespace.plan import plan_bsm, resolve
+from bayes_surplus.methods.statespace import inspection, modes, presets, quick
+from bayes_surplus.methods.statespace.plan import plan_bsm, resolve
 
 
 def used(fit):
@@ -58,7 +58,7 @@ def test_a_saved_fit_and_its_refits_outlive_a_change_of_defaults(tmp_path, monke
 
 
 def test_draws_that_cannot_fit_in_memory_are_refused_at_once(kawakawa, monkeypatch):
-    monkeypatch.setattr("bayes_surplus._memory.installed_bytes", lambda: 8e9)
+    monkeypatch.setattr("bayes_surplus.plumbing.memory.installed_bytes", lambda: 8e9)
     for refuse in (lambda: plan_bsm(kawakawa, {"draws": 200_000}), lambda: bs.bsm(kawakawa, draws=200_000)):
         with pytest.raises(bs.InputError, match="draws: 4 chains of 200,000 draws of 69 years need about"):
             refuse()

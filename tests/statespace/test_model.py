@@ -12,20 +12,20 @@ from pytensor.compile.mode import Mode
 from scipy import linalg, stats
 
 import bayes_surplus as bs
-from bayes_surplus.factors import filled
 from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.frame import fitted_target, plain_target
+from bayes_surplus.methods.statespace import posterior
+from bayes_surplus.methods.statespace.plan import resolve
 from bayes_surplus.model import forward
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.densities import density_of
 from bayes_surplus.model.naming import estimated
 from bayes_surplus.model.pymc_model import build_model
 from bayes_surplus.model.starts import starting_values
+from bayes_surplus.plumbing.factors import filled
 from bayes_surplus.priors import Source
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.state_space import StateSpaceKeys
-from bayes_surplus.statespace import posterior
-from bayes_surplus.statespace.plan import resolve
 
 SIMULATED = bs.simulate_stock(f_fmsy=np.linspace(0.3, 2.6, 14), indices=8, first_year=2000, seed=2).stock
 WARMTH = pd.DataFrame({"warmth": np.cos(np.arange(14))}, SIMULATED.years)

@@ -9,11 +9,11 @@ from scipy import stats
 from support import SHARED, needs_shared
 
 import bayes_surplus as bs
+from bayes_surplus.methods.statespace.catches import missing_catch_error, season_shares
+from bayes_surplus.methods.statespace.plan import resolve
 from bayes_surplus.model import equations, forward
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.report.build import write_reports
-from bayes_surplus.statespace.catches import missing_catch_error, season_shares
-from bayes_surplus.statespace.plan import resolve
 
 YEARS = np.arange(1980, 2020)
 FISHING = np.interp(np.arange(40), [0, 8, 14, 20, 28, 34], [0.2, 1.7, 0.5, 1.5, 0.5, 0.9])

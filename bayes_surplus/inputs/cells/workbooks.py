@@ -12,12 +12,12 @@ from xml.parsers import expat
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from bayes_surplus._text import listing
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs import limits, words
 from bayes_surplus.inputs.cells.numbers import DateCell, is_number
 from bayes_surplus.inputs.cells.workbook_faults import Faults, address, faulty, find_faults
 from bayes_surplus.inputs.cells.workbook_size import check_archive, check_xls
+from bayes_surplus.plumbing.text import listing
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

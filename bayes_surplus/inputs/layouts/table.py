@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from bayes_surplus._text import listing
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.numbers import (
@@ -20,6 +19,7 @@ from bayes_surplus.inputs.cells.numbers import (
     shown,
 )
 from bayes_surplus.inputs.source import Row, Source
+from bayes_surplus.plumbing.text import listing
 
 Test = Callable[[Cell], object]
 

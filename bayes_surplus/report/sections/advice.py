@@ -6,12 +6,12 @@ from functools import partial
 
 import pandas as pd
 
-from bayes_surplus._text import listing, number
 from bayes_surplus.advice.matrix import CAPPED, StrategyMatrix, rounded_down
 from bayes_surplus.advice.population import MAX_SHARE_TAKEN
 from bayes_surplus.advice.tables import advice_of
 from bayes_surplus.diagnostics.plan import review_of
 from bayes_surplus.plots.advice import chance_colour
+from bayes_surplus.plumbing.text import listing, number
 from bayes_surplus.report.document import Block, Caveat, Figure, Heading, Paragraph, Table, guarded
 from bayes_surplus.results.assessment import Assessment
 

@@ -5,13 +5,13 @@ from functools import partial
 
 import pandas as pd
 
-from bayes_surplus._text import listing
 from bayes_surplus.diagnostics import refits as standard
 from bayes_surplus.diagnostics.checklist import CONVERGENCE, Checklist
 from bayes_surplus.diagnostics.checks import Check
 from bayes_surplus.diagnostics.plan import Review, review_of
 from bayes_surplus.diagnostics.predictive import PRIOR
 from bayes_surplus.plots.diagnostics import VERDICT_COLOURS
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.report.document import Block, Bullets, Caveat, Figure, Heading, Paragraph, Table, guarded
 from bayes_surplus.results.assessment import Assessment
 

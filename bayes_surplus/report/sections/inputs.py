@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from bayes_surplus._text import listing, number
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.plots.data import data as data_figure
+from bayes_surplus.plumbing.text import listing, number
 from bayes_surplus.report.document import Block, Bullets, Figure, Paragraph, Table
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.wording import without_keys, words

@@ -5,9 +5,9 @@ from functools import partial
 
 import pandas as pd
 
-from bayes_surplus._text import listing, number, ratio
-from bayes_surplus.life_history.mortality import ESTIMATORS
+from bayes_surplus.methods.life_history.mortality import ESTIMATORS
 from bayes_surplus.plots import length_spr
+from bayes_surplus.plumbing.text import listing, number, ratio
 from bayes_surplus.report.document import Block, Caveat, Figure, Heading, Paragraph, Table
 from bayes_surplus.results.length_fit import LengthFit
 from bayes_surplus.results.length_text import heading, with_interval

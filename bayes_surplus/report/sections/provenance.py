@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayes_surplus._text import listing
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.report.document import Block, Paragraph, Table
 from bayes_surplus.results.assessment import Assessment
 

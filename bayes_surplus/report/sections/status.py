@@ -5,8 +5,8 @@ from functools import partial
 
 import pandas as pd
 
-from bayes_surplus._text import listing, percent, ratio
 from bayes_surplus.plots import kobe
+from bayes_surplus.plumbing.text import listing, percent, ratio
 from bayes_surplus.report.document import Block, Caveat, Figure, Paragraph, Table
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.comparison import Comparison

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from bayes_surplus._text import listing, percent, ratio
 from bayes_surplus.advice.catch_options import catch_advice
 from bayes_surplus.advice.tables import advice_of
 from bayes_surplus.diagnostics.checklist import CONVERGENCE
 from bayes_surplus.diagnostics.plan import Review, review_of
+from bayes_surplus.plumbing.text import listing, percent, ratio
 from bayes_surplus.report.document import Block, PageBreak, Paragraph, guarded
 from bayes_surplus.report.sections import status
 from bayes_surplus.results.assessment import Assessment

@@ -1,0 +1,1 @@
+"""The assessment methods. Each takes data and settings, and returns a result."""

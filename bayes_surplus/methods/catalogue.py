@@ -1,0 +1,68 @@
+"""Each method's functions by its name, for whatever runs a method that a file or a saved fit names."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.methods.running import following
+from bayes_surplus.priors import ResolvedPrior
+from bayes_surplus.results.result import Result
+from bayes_surplus.settings.methods import METHODS
+
+Outcome = TypeVar("Outcome", bound=Result)
+
+
+class Method(NamedTuple):
+    """`plan` is ``(data, keys) -> resolved priors``, and `fit` is the public function.
+
+    `plan` refuses whatever can be refused without fitting, and imports neither PyMC nor nutpie. Its keys may
+    still hold `Deferred` priors, which it passes over.
+    """
+
+    plan: Callable[[Any, Mapping[str, Any]], Sequence[ResolvedPrior]]
+    fit: Callable[..., Any]
+
+
+def method_named(name: str) -> Method:
+    """A family of methods is imported only when one of them is asked for."""
+    match name:
+        case "empirical" | "state_space" | "bsm" | "jabba":
+            from bayes_surplus.methods.statespace import methods, plan
+
+            family = {
+                "empirical": Method(plan.plan_empirical, methods.empirical),
+                "state_space": Method(plan.plan_state_space, methods.state_space),
+                "bsm": Method(plan.plan_bsm, methods.bsm),
+                "jabba": Method(plan.plan_jabba, methods.jabba),
+            }
+        case "cmsy" | "ocom" | "sra":
+            from bayes_surplus.methods.catch_only import cmsy, ocom, sra
+
+            family = {
+                "cmsy": Method(cmsy.plan, cmsy.cmsy),
+                "ocom": Method(ocom.plan, ocom.ocom),
+                "sra": Method(sra.plan, sra.sra),
+            }
+        case "lbspr" | "elefan":
+            from bayes_surplus.methods.length import elefan, lbspr
+
+            family = {"lbspr": Method(lbspr.plan, lbspr.lbspr), "elefan": Method(elefan.plan, elefan.elefan)}
+        case _:
+            raise InputError(f'method: "{name}" is not known. {nearest(name, METHODS)}')
+    return family[name]
+
+
+def refit(result: Outcome, **changes: Any) -> Outcome:
+    """Fit the same data by the same method with some keys changed. It works on a loaded fit too.
+
+    Examples
+    --------
+    >>> lower = bs.refit(fit, final_depletion=bs.Range(0.2, 0.4))
+    """
+    return fit_again(result, {**result.settings, **changes})
+
+
+def fit_again(result: Outcome, settings: Mapping[str, Any]) -> Outcome:
+    """Fit the data of `result` by its method with these keys, and with the defaults that it was made with."""
+    with following(result):
+        return method_named(result.method).fit(result.data, **settings)

@@ -1,0 +1,93 @@
+"""Learnt priors in the state-space model: all those of `empirical`, and ``final_depletion = "learnt"`` elsewhere."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.learnt.priors import HIGH_R, empirical_priors, typical_r, typical_shape
+from bayes_surplus.methods import cmsy_priors
+from bayes_surplus.methods.statespace import presets
+from bayes_surplus.model import equations
+from bayes_surplus.model.spec import Gaps, ModelSpec
+from bayes_surplus.priors import LEARNT, NONE, Fixed, LogNormal, Resilience, ResolvedPrior, as_given
+
+Keys = Mapping[str, Any]
+Resolve = Callable[[Keys], ModelSpec]
+
+_BEYOND = (
+    "No assessed stock has high resilience, so the learnt priors are extended beyond what they were learnt from: "
+    "r in proportion to the class's range, and process error along its trend."
+)
+_OWN_R = (
+    "Fmsy is r over the curve's shape, which is about {shape:.1f} here and 2 in CMSY and FishBase. If this prior "
+    "on r is for Schaefer's curve, multiply it by {factor:.1f}, or give the resilience instead."
+)
+_SHAPE_KEYS = {"production", "bmsy_k", "shape_log_sd"}
+
+
+def with_learnt_final(stock: Stock, keys: Keys, method: str, resolve: Resolve) -> ModelSpec:
+    peaks = {"schaefer": 0.5, "fox": 1 / math.e, "pella": keys.get("bmsy_k", presets.DEFAULT_BMSY_K)}
+    final = cmsy_priors.final_prior(stock, LEARNT, method, peaks[keys.get("production", "schaefer")])
+    return _relabelled(resolve({**keys, final.name: final.prior}), {final.name: final})
+
+
+def empirical(stock: Stock, keys: Keys, resolve: Resolve) -> ModelSpec:
+    """The model of `keys`, with a learnt prior wherever they give none."""
+    given = {key: value for key, value in keys.items() if value != LEARNT}
+    r = given.get("r", cmsy_priors.DEFAULT_RESILIENCE)
+    learnt = empirical_priors(stock.catch.to_numpy(float), r, given.get("group", "other"))
+    shape = learnt["shape"].prior
+    assert isinstance(shape, LogNormal)
+    if isinstance(r, Resilience):
+        given.pop("r", None)
+    used = {name: each for name, each in learnt.items() if name not in _replaced(stock, given)}
+    if "K" not in given:
+        # Vague, since MSY sets the scale. It is the K of a Fox curve whose MSY is the mean catch.
+        vague = LogNormal(
+            math.e * stock.catch.mean() / typical_r(used["r"].prior if "r" in used else r), log_sd=3
+        )
+        used["K"] = ResolvedPrior(
+            "K", vague, "default", "vague, about the K that would sustain the mean catch"
+        )
+    filled = {name: each.prior for name, each in used.items()} | given
+    if filled.setdefault("production", "pella") == "pella" and "bmsy_k" not in given:
+        filled = {"bmsy_k": equations.bmsy_k(shape.median), "shape_log_sd": shape.log_sd} | filled
+    spec = _relabelled(resolve(filled), used)
+
+    own = ("fishing_pressure", "bmsy_gap", "msy_gap")
+    more = [used.get(name) or as_given(name, given.get(name, NONE)) for name in own]
+    pressure, bmsy, msy = (None if each.prior == NONE else each.prior for each in more)
+    return replace(
+        spec,
+        fishing_pressure=pressure,
+        gaps=Gaps(bmsy or Fixed(1), msy or Fixed(1), tuple(used)),
+        priors=(*spec.priors, *(each for each in more if each.name in used or each.name in given)),
+        warnings=(*spec.warnings, *_warnings(keys)),
+    )
+
+
+def _replaced(stock: Stock, given: Keys) -> set[str]:
+    """The learnt priors that give way to the user's, which may be on the same thing under another name."""
+    status = (*given.get("B_K", ()), *given.get("B_Bmsy", ()))
+    also = {
+        "shape": _SHAPE_KEYS & set(given),
+        "MSY": "K" in given,
+        "fishing_pressure": {"K", "MSY", "F_Fmsy"} & set(given),
+        "final_depletion": any(each.year == stock.years[-1] for each in status),
+    }
+    return {*given, *(name for name, replaced in also.items() if replaced)}
+
+
+def _relabelled(spec: ModelSpec, priors: Mapping[str, ResolvedPrior]) -> ModelSpec:
+    return replace(spec, priors=tuple(priors.get(each.name, each) for each in spec.priors))
+
+
+def _warnings(keys: Keys) -> list[str]:
+    if "r" not in keys:
+        return [cmsy_priors.NO_R_PRIOR]
+    found = [_BEYOND] if typical_r(keys["r"]) > HIGH_R else []
+    if not isinstance(keys["r"], Resilience) and not _SHAPE_KEYS & set(keys):
+        found.append(_OWN_R.format(shape=typical_shape(), factor=typical_shape() / 2))
+    return found

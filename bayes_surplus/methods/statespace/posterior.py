@@ -1,0 +1,159 @@
+"""Between the model's variables and the labelled groups that a fit holds."""
+
+from collections.abc import Callable, Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayes_surplus.errors import InputError
+from bayes_surplus.model import terms
+from bayes_surplus.model.assembly import Model
+from bayes_surplus.model.equations import Curve
+from bayes_surplus.model.naming import BY_INDEX, estimated, index_places, observation_coords
+from bayes_surplus.model.spec import ModelSpec
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.factors import Values, filled
+from bayes_surplus.priors import Fixed, Prior
+from bayes_surplus.results.fit import biomass_draws
+from bayes_surplus.results.parts import Dynamics
+from bayes_surplus.results.result import SAMPLE
+
+# The state after the last catch year, which exists only for an index observed part-way through that year.
+NEXT_STATE = "B_K_next"
+# With seasons: B/K at the start of each. B_K itself is that at the start of each year.
+SEASONAL_STATES = "B_K_states"
+_RECENT_YEARS = 5
+_VECTORS = ("productivity_ratio", "productivity_walk")
+
+
+def describe(model: Model, values: Values) -> xr.Dataset:
+    """The posterior group."""
+    spec, years, yearly = model.spec, len(model.years), values["B_K"][..., :: model.spec.seasons]
+    r, K, shape = (values[name][..., 0] for name in ("r", "K", "shape"))
+    catch = filled(model.catches(model.catch, model.years), values).true
+    productivity = filled(model.productivity(model.years), values).value if spec.productivity else None
+    posterior = biomass_draws(
+        spec.stock,
+        r,
+        K,
+        yearly[..., :years],
+        shape=shape,
+        catch=catch,
+        fmsy_limit=spec.fmsy_limit,
+        productivity=productivity,
+    )
+    found: dict[str, Any] = {
+        name: (SAMPLE, values[name][..., 0])
+        for name in sorted(model.parameters, key=lambda name: name != "process_sd")
+        if name not in (*BY_INDEX, *_VECTORS, *posterior) and model[name].free.any()
+    }
+    if len(model["catch_score"]):
+        found["catch"] = ((*SAMPLE, "year"), catch)
+    if yearly.shape[-1] > years:
+        found[NEXT_STATE] = (SAMPLE, yearly[..., -1])
+    for name in (*_VECTORS, *["B_K"] * (spec.seasons > 1)):
+        if len(model.variables.get(name, ())):
+            own = estimated(model, name)
+            found[str(own.dimension)] = own.labels
+            found[own.name] = ((*SAMPLE, own.dimension), values[name][..., model[name].free])
+    for name in (each for each in BY_INDEX if len(model[each])):
+        found["index"], places = index_places(model, name)
+        found[name] = ((*SAMPLE, "index"), values[name][..., places])
+    return posterior.assign(found)
+
+
+def values_in(model: Model, posterior: xr.Dataset) -> dict[str, Array]:
+    """The inverse of `describe`."""
+    shape = posterior["r"].shape
+    values = {name: np.tile(each.fixed, (*shape, 1)) for name, each in model.variables.items()}
+    for name in (each for each in model.variables if each in posterior and each != "B_K"):
+        places = (
+            index_places(model, name)[1] if name in BY_INDEX else model[name].free if name in _VECTORS else 0
+        )
+        values[name][..., places] = posterior[name].values
+    if len(scores := model["catch_score"]):
+        # A year whose smoothed catch alone is above zero leaves no trace of its error.
+        known = np.flatnonzero(scores.free & (model.catch > 0))
+        errors = np.log(posterior["catch"].values[..., known] / model.catch[known])
+        values["catch_score"][...] = 0.0
+        values["catch_score"][..., known] = errors / model.spec.catch_log_sd[known]
+    names = [SEASONAL_STATES] if model.spec.seasons > 1 else ["B_K", NEXT_STATE]
+    states = [posterior[name].values.reshape(*shape, -1) for name in names if name in posterior]
+    return values | {"B_K": np.concatenate(states, axis=-1)}
+
+
+def subjects(model: Model, values: Values) -> Iterator[tuple[str, Prior, Array]]:
+    """Each prior's name, the prior, and the draws of what it is on."""
+    for variable, priors in model.parameters.items():
+        for place, (name, prior) in enumerate(priors.items()):
+            draws = values[variable][..., place]
+            if variable == "r":
+                draws = filled(model.gaps(name), values).history(Curve(values["r"], 1, 1)).r[..., 0]
+            yield name, prior, draws
+    for each in model.spec.status_priors:
+        yield each.name, each.prior, filled(model.subject(each), values).value[..., 0]
+
+
+def with_added(posterior: xr.Dataset, added: xr.Dataset) -> xr.Dataset:
+    for name in (each for each in added if each in posterior.variables):
+        raise InputError(f'"{name}": the fit has a quantity of this name. Give the added variable another.')
+    return posterior.merge(added, join="left")
+
+
+def series(posterior: xr.Dataset) -> dict[str, Array]:
+    """Every scalar by chain and draw, with its name."""
+    # These mix as others do: with a fixed shape, for one, B/Bmsy is a multiple of B/K.
+    found, twins = {}, {SEASONAL_STATES, "productivity", *["B_Bmsy"] * ("shape" not in posterior)}
+    for name, draws in posterior.data_vars.items():
+        if name not in twins:
+            labels = product(*(draws[dimension].values for dimension in draws.dims[2:]))
+            columns = np.moveaxis(draws.values.reshape(*draws.shape[:2], -1), -1, 0)
+            for label, values in zip(labels, columns, strict=True):
+                found[f"{name}[{', '.join(map(str, label))}]" if label else str(name)] = values
+    return found
+
+
+def by_observation(
+    model: Model, rows: pd.DataFrame, values: Values, part: Callable[[terms.Observation], Array]
+) -> Array:
+    """A `part` of each of these observations, by chain and draw."""
+    found = np.empty((*values["r"].shape[:-1], len(rows)))
+    for at, observation in model.observations(rows):
+        found[..., at] = part(filled(observation, values))
+    return found
+
+
+def data_groups(model: Model, values: Values) -> dict[str, xr.Dataset]:
+    """The data, and the log densities that cross-validation and power-scaling need."""
+    spec, rows = model.spec, model.spec.observations.used
+    sample = {name: np.arange(size) for name, size in zip(SAMPLE, values["r"].shape, strict=False)}
+    priors: dict[str, Array] = {}
+    for factor in (*model.priors, *model.status_priors):
+        priors[factor.name] = priors.get(factor.name, 0.0) + factor.term(values).log_density.sum(axis=-1)
+    catch = {"catch": ("year", model.catch), "removals": ("year", spec.removals)}
+    groups = {
+        "constant_data": xr.Dataset(catch, {"year": spec.stock.years}),
+        "log_prior": xr.Dataset({name: (SAMPLE, each) for name, each in priors.items()}, sample),
+    }
+    if len(rows):
+        coords, df = observation_coords(rows), spec.observations.student_t_df
+        pointwise = by_observation(model, rows, values, lambda each: terms.index(each, df).log_density)
+        groups["observed_data"] = xr.Dataset(
+            {"log_index": ("observation", rows["log_value"].to_numpy())}, coords
+        )
+        groups["log_likelihood"] = xr.Dataset(
+            {"log_index": ((*SAMPLE, "observation"), pointwise)}, sample | coords
+        )
+    return groups
+
+
+def dynamics(spec: ModelSpec) -> Dynamics:
+    priors = {"process_sd": spec.process_sd, "process_autocorrelation": spec.process_autocorrelation}
+    fixed = {name: prior.value for name, prior in priors.items() if isinstance(prior, Fixed)}
+    recent = None if spec.season_shares is None else spec.season_shares[-_RECENT_YEARS:].mean(axis=0).tolist()
+    return Dynamics(
+        recruitment_limit=spec.recruitment_limit, fmsy_limit=spec.fmsy_limit, season_shares=recent, **fixed
+    )
