@@ -33,3 +33,9 @@ def installed_bytes() -> int:
     with suppress(AttributeError, psutil.Error):  # Only Linux and FreeBSD have it.
         limits.append(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
     return min(limit for limit in limits if limit > 0)
+
+
+def free_bytes() -> int:
+    """The memory that new work could have just now, without pushing other programs out to disk."""
+    unused_by_us = installed_bytes() - psutil.Process().memory_info().rss
+    return max(0, min(psutil.virtual_memory().available, unused_by_us))
