@@ -24,15 +24,11 @@ _MATERIAL_SHARE = 0.02
 
 @dataclass(frozen=True)
 class Catch:
-    """`seasons` is as `Stock._seasonal_catch`. `dropped` are the years that had a row, but no whole catch.
-
-    `columns` are the series that the total came from.
-    """
+    """`seasons` is as `Stock._seasonal_catch`. `columns` are the series that the total came from."""
 
     total: pd.Series
     unit: str
     seasons: pd.DataFrame
-    dropped: pd.Index
     columns: list[str]
     # The years whose total is an interpolation.
     missing: tuple[int, ...] = ()
@@ -49,8 +45,7 @@ def read_catch(source: Source) -> Catch:
     for doubt in catch_doubts(total):
         source.caution(doubt)
     unit = words.catch_unit(used[0]) if len(used) == 1 else ""
-    dropped = listed.values.index.difference(total.index)
-    return Catch(total, unit or yearly.unit, seasonal_catch(yearly, total), dropped, used, missing)
+    return Catch(total, unit or yearly.unit, seasonal_catch(yearly, total), used, missing)
 
 
 def _interpolated(total: pd.Series, yearly: Yearly) -> tuple[pd.Series, tuple[int, ...]]:
@@ -74,7 +69,7 @@ def _interpolated(total: pd.Series, yearly: Yearly) -> tuple[pd.Series, tuple[in
 
 
 def _finished_years(yearly: Yearly) -> Yearly:
-    """Without the last rows, if they have no catch yet. Other programs pad the first years too."""
+    """Without the first and last rows that have no catch, as where a survey covers more years."""
     source, values = yearly.table.source, yearly.values
     caught = values
     for whole in () if yearly.is_known else filter(words.is_plain_catch, values):
@@ -85,7 +80,7 @@ def _finished_years(yearly: Yearly) -> Yearly:
             caught = values[[name for name in values if words.is_fleet(name) or words.is_total(name)]]
     if caught.isna().all(axis=None) or (source.hints.blank_catch and values.shape[1] > 1):
         return yearly
-    kept = values.loc[caught.first_valid_index() if yearly.is_known else None : caught.last_valid_index()]
+    kept = values.loc[caught.first_valid_index() : caught.last_valid_index()]
     if dropped := list(values.index.difference(kept.index)):
         source.remark(
             f"dropped {year_spans(dropped)}, with no catch{' yet' * bool(dropped[0] > kept.index[0])}."

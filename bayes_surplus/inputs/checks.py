@@ -14,6 +14,7 @@ Place = Callable[[int, str], str]
 """Where in its file a year's value of a named series stands."""
 
 FEWEST_YEARS = 3
+_STRAY_YEARS = 5
 _OR_ESTIMATE = 'To have the model estimate a gap between known years, set missing_catch = "estimate".'
 
 
@@ -62,7 +63,7 @@ def check_not_negative(catch: pd.Series, place: Place) -> None:
         )
 
 
-def check_index(index: pd.DataFrame, catch_years: pd.Index | None, place: Place) -> None:
+def check_index(index: pd.DataFrame, place: Place) -> None:
     for name in index:
         values = index[name].dropna()
         for year, value in values[values <= 0].items():
@@ -70,11 +71,28 @@ def check_index(index: pd.DataFrame, catch_years: pd.Index | None, place: Place)
                 f"{place(year, name)}: the index {name} is {'zero' if value == 0 else f'negative ({value:g})'} in "
                 f"{year}, and its logarithm is needed. Give a value above zero, or NA for a year without one."
             )
-        if catch_years is not None and (outside := list(values.index.difference(catch_years))):
+
+
+def check_overlap(index: pd.DataFrame, catch_years: pd.Index, place: Place) -> None:
+    """An index may start before the catch and end after it. One that shares no year with it is a slip."""
+    for name in index:
+        years = index[name].dropna().index
+        if len(years) and years.intersection(catch_years).empty:
             raise InputError(
-                f"{place(outside[0], name)}: the index {name} has a value for {year_spans(outside)}, outside the "
-                f"catch years {catch_years[0]}–{catch_years[-1]}. Remove it, or extend the catch."
+                f"{place(years[0], name)}: the index {name} is for {year_spans(list(years))}, and shares no year "
+                f"with the catch ({catch_years[0]}–{catch_years[-1]}). Correct its years, or remove it."
             )
+        limits.check_limit(place(-1, name), np.ptp(years.union(catch_years)), limits.YEARS, "years")
+
+
+def stray_years(index: pd.DataFrame, catch_years: pd.Index) -> Iterator[str]:
+    """A first or last value that stands far from the catch and from the rest of its series."""
+    for name in index:
+        years = index[name].dropna().index
+        for year in years.difference(catch_years):
+            nearest = np.abs(years.union(catch_years).drop(year) - year).min()
+            if nearest > _STRAY_YEARS:
+                yield f"{name} has a value for {year}, {nearest} years from any other data. Its year may be mistyped."
 
 
 def catch_doubts(catch: pd.Series) -> Iterator[str]:

@@ -10,10 +10,10 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.numbers import Cell, find_notation, is_missing, is_number, quoted, shown
 from bayes_surplus.inputs.cells.years import year_of
-from bayes_surplus.inputs.checks import catch_doubts, check_catch, check_index, unit_changes
+from bayes_surplus.inputs.checks import catch_doubts, check_catch, check_index, check_overlap, unit_changes
 from bayes_surplus.inputs.layouts.table import TITLE_ROWS, Table, is_note, notation_of
 from bayes_surplus.inputs.source import CAUTION, Row, Source, load
-from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.inputs.stock import Stock, index_years
 from bayes_surplus.plumbing.files import PathLike
 
 
@@ -39,24 +39,29 @@ class StockRows:
     def to_stock(self, start: int | None = None, end: int | None = None, *, index: bool = True) -> Stock:
         """The validated stock from `start` to `end`, by default its first and last years with a catch.
 
-        With `index`, `bt` is the index if it has a value in those years. Faults in other years are ignored.
+        With `index`, `bt` is the index. It runs on past the catch, unless `start` or `end` limits it. Faults in
+        other years are ignored.
         """
         rows = self._rows_between(start, end)
-        for row in rows.values():
-            for column in ("ct", "bt") if index else ("ct",):
+        surveyed = self._surveyed_between(start, end) if index else {}
+        for column, used in (("ct", rows), ("bt", surveyed)):
+            for row in used.values():
                 if (row.number, column) in self.faults:
                     raise InputError(self.faults[row.number, column])
 
         def place(year: int, _name: str = "") -> str:
-            return f"{self.place}, row {rows[year].number}" if year in rows else f"{self.place}, {self.name}"
+            row = rows.get(year) or surveyed.get(year)
+            return f"{self.place}, row {row.number}" if row else f"{self.place}, {self.name}"
 
         years = pd.Index(list(rows), name="year")
         catch = pd.Series([row.ct for row in rows.values()], years, name="catch")
         check_catch(catch, place)
-        abundance = pd.DataFrame({"bt": [row.bt for row in rows.values()]}, years)
-        if not index or abundance["bt"].isna().all():
-            abundance = pd.DataFrame(index=years)
-        check_index(abundance, years, place)
+        abundance = pd.DataFrame(index=years)
+        if surveyed:
+            abundance = pd.DataFrame({"bt": {year: row.bt for year, row in surveyed.items()}})
+            check_index(abundance, place)
+            check_overlap(abundance, years, place)
+            abundance = abundance.reindex(index_years(years, abundance))
         remarks = tuple(
             CAUTION + doubt for doubt in [*unit_changes(abundance), *catch_doubts(catch.rename("ct"))]
         )
@@ -75,15 +80,27 @@ class StockRows:
                 f"{self.place}: {self.name} has catch from {caught[0]} to {caught[-1]}, but the years asked for "
                 f"are {first} to {last}. Correct StartYear and EndYear, or add the catch."
             )
+        rows = self._one_a_year([(year, row) for year, row in dated if first <= year <= last])
+        if absent := [year for year in (first, last) if year not in rows]:
+            raise InputError(f"{self.place}: {self.name} has no row for {absent[0]}. Add its catch.")
+        return rows
+
+    def _surveyed_between(self, start: int | None, end: int | None) -> dict[int, YearRow]:
+        """The rows with something in ``bt``."""
+        filled = [row for row in self.rows if not math.isnan(row.bt) or (row.number, "bt") in self.faults]
+        dated = sorted((row.year or 0, row) for row in filled)
+        return self._one_a_year(
+            [(year, row) for year, row in dated if (start or year) <= year <= (end or year)]
+        )
+
+    def _one_a_year(self, dated: list[tuple[int, YearRow]]) -> dict[int, YearRow]:
         rows: dict[int, YearRow] = {}
         for year, row in dated:
-            if first <= year <= last and rows.setdefault(year, row) is not row:
+            if rows.setdefault(year, row) is not row:
                 raise InputError(
                     f"{self.place}, row {row.number}: the year {year} appears twice for {self.name} (also in "
                     f"row {rows[year].number}). Remove or sum one of them."
                 )
-        if absent := [year for year in (first, last) if year not in rows]:
-            raise InputError(f"{self.place}: {self.name} has no row for {absent[0]}. Add its catch.")
         return rows
 
 

@@ -8,12 +8,13 @@ import pandas as pd
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import limits, words
 from bayes_surplus.inputs.catch import Catch
-from bayes_surplus.inputs.checks import check_index, unit_changes, year_spans
+from bayes_surplus.inputs.checks import check_index, check_overlap, stray_years, unit_changes, year_spans
 from bayes_surplus.inputs.layouts.headers import bare
 from bayes_surplus.inputs.layouts.recognise import read_yearly
 from bayes_surplus.inputs.layouts.table import named_like, some
 from bayes_surplus.inputs.layouts.yearly import Yearly
 from bayes_surplus.inputs.source import Source
+from bayes_surplus.inputs.stock import index_years
 
 # On the log scale this is a factor of 20 either way, so a larger value is in the index's own unit, or a percentage.
 _LARGEST_SE = 3.0
@@ -29,10 +30,12 @@ class Indices(NamedTuple):
 
 
 def read_indices(sources: Sequence[Source], catch: Catch | None) -> Indices:
-    """The indices of all `sources`, joined on the year: that of the catch, if it is given."""
+    """The indices of all `sources`, joined on the year. With `catch`, there is a row for each of its years too."""
     each = [_read(source, catch) for source in sources]
     names = _distinct_names(sources, [list(indices.values) for indices in each])
-    years = None if catch is None else catch.total.index
+    years = None
+    if catch is not None:
+        years = index_years(catch.total.index, pd.concat([indices.values for indices in each], axis=1))
     values, errors, timing = (
         pd.concat([table.rename(columns=new) for table, new in zip(tables, names, strict=True)], axis=1)
         .sort_index()
@@ -57,9 +60,11 @@ def _read(source: Source, catch: Catch | None) -> Indices:
             f"skipped {name} for {year_spans(list(values.index[values[name] == 0]))}, where it is 0."
         )
         values[name] = values[name].mask(values[name] == 0)
+    check_index(values, yearly.place)
     if catch is not None:
-        values = _within_the_catch(yearly, values, catch)
-    check_index(values, None if catch is None else catch.total.index, yearly.place)
+        check_overlap(values, catch.total.index, yearly.place)
+        for doubt in stray_years(values, catch.total.index):
+            source.caution(doubt)
     table = values.dropna(axis=1, how="all")
     if empty := [name for name in values if name not in table]:
         source.remark(f"skipped {some(empty)}, without any value.")
@@ -90,25 +95,6 @@ def _kind(yearly: Yearly, name: str) -> str:
             f'took {name} as fishing effort, by its name. If it is abundance, set kind = "relative".'
         )
     return "effort"
-
-
-def _within_the_catch(yearly: Yearly, values: pd.DataFrame, catch: Catch) -> pd.DataFrame:
-    """A survey may begin before the catch record, or run ahead of it. A stray year is left, to be refused."""
-    source, years, values = yearly.table.source, catch.total.index, values.copy()
-    for name in values:
-        present = values[name].dropna().index
-        outside, early = present.difference(years), present[present < years[0]]
-        if len(outside) == len(present) and not yearly.is_known:
-            continue
-        awaited = outside.intersection(catch.dropped)
-        cut = outside if yearly.is_known else awaited.union(early if len(early) > 1 else early[:0])
-        if len(cut):
-            say = source.remark if len(awaited) == len(cut) else source.caution
-            say(
-                f"left out {name} for {year_spans(list(cut))}, outside the catch years {years[0]}–{years[-1]}."
-            )
-            values.loc[cut, name] = float("nan")
-    return values
 
 
 def _distinct_names(sources: Sequence[Source], headers: list[list[str]]) -> list[dict[str, str]]:

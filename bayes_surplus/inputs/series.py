@@ -9,12 +9,12 @@ import pandas as pd
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.catch import read_catch
-from bayes_surplus.inputs.checks import check_index
+from bayes_surplus.inputs.checks import check_index, check_overlap
 from bayes_surplus.inputs.indices import Indices, read_errors, read_indices
 from bayes_surplus.inputs.layouts import cmsy
 from bayes_surplus.inputs.layouts.recognise import read_yearly
 from bayes_surplus.inputs.source import Data, Source, finish, load
-from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.inputs.stock import Stock, index_years
 
 
 def read_stock(
@@ -132,13 +132,14 @@ def _load_all(data: Data | Sequence[Data] | None, role: str, shared: dict[str, A
 
 
 def _cmsy_abundance(catch: Source, years: pd.Index) -> pd.DataFrame:
-    """The column ``bt`` of CMSY's file, in the years that have a catch, as that program takes it."""
+    """The column ``bt`` of CMSY's file, which is its index."""
     source = replace(catch, role="index", hints=replace(catch.hints, columns=None), remarks=[])
     if not cmsy.find(source):
         return pd.DataFrame(index=years)
     yearly = read_yearly(source)
-    values = yearly.values.reindex(years).dropna(axis=1, how="all")
-    check_index(values, years, yearly.place)
+    values = yearly.values.dropna(axis=1, how="all")
+    check_index(values, yearly.place)
+    check_overlap(values, years, yearly.place)
     if not values.empty:
-        catch.remark(f"took bt as the index, in the {values.count().sum()} catch years that have it.")
-    return values
+        catch.remark(f"took bt as the index, in the {values.count().sum()} years that have it.")
+    return values.reindex(index_years(years, values))

@@ -1,7 +1,7 @@
 """A stock's catch and abundance indices, validated and joined on the year."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,9 @@ class Stock:
     catch
         Total catch by year, with no gaps.
     index, index_se
-        One column per index and one row per catch year, NaN where there is no value. Standard errors
-        are on the log scale. Without indices there are no columns.
+        One column per index, NaN where there is no value. There is a row for each catch year, and the rows
+        run on where an index starts before the catch or ends after it. Standard errors are on the log
+        scale. Without indices there are no columns.
     note
         A caveat that every output repeats.
     remarks
@@ -77,17 +78,27 @@ class Stock:
         lines += [f"  covariate {name}: {values.count()} values" for name, values in self.covariates.items()]
         return "\n".join([*lines, *([f"Note: {self.note}"] if self.note else [])])
 
+    def _index_within(self, first_year: int, last_year: int) -> "Stock":
+        """The stock with a row of indices for exactly these years. A series left with no value is dropped."""
+        years = pd.Index(np.arange(first_year, last_year + 1), name="year")
+        index = self.index.reindex(years).dropna(axis=1, how="all")
+        return replace(self, index=index, index_se=self.index_se.reindex(years, columns=index.columns))
+
     def _to_dataset(self) -> xr.Dataset:
+        # Indices have years of their own only where those differ from the catch's.
+        rows = "year" if self.index.index.equals(self.catch.index) else "index_year"
         data = xr.Dataset(
             {
                 "catch": ("year", self.catch.to_numpy(float)),
-                "index_value": (("year", "index"), self.index.to_numpy(float)),
-                "index_se": (("year", "index"), self.index_se.to_numpy(float)),
+                "index_value": ((rows, "index"), self.index.to_numpy(float)),
+                "index_se": ((rows, "index"), self.index_se.to_numpy(float)),
             },
             coords={"year": self.years, "index": np.array(self.index_names, dtype=str)},
         )
+        if rows == "index_year":
+            data["index_year"] = self.index.index.to_numpy(np.int64)
         if self.index_timing.notna().any(axis=None):
-            data["index_timing"] = ("year", "index"), self.index_timing.to_numpy(float)
+            data["index_timing"] = (rows, "index"), self.index_timing.to_numpy(float)
         if self.index_kinds:
             kinds = [self.index_kinds.get(name, "") for name in self.index_names]
             data["index_kind"] = "index", np.array(kinds, dtype=str)
@@ -104,8 +115,9 @@ class Stock:
     def _from_dataset(cls, data: xr.Dataset, name: str, unit: str, note: str, remarks: list[str]) -> "Stock":
         years = pd.Index(data["year"].values, name="year")
         names = [str(name) for name in data["index"].values]
+        rows = pd.Index(data["index_year"].values, name="year") if "index_year" in data else years
         index, index_se, timing = (
-            pd.DataFrame(data[key].values if key in data else np.nan, years, names)
+            pd.DataFrame(data[key].values if key in data else np.nan, rows, names)
             for key in ("index_value", "index_se", "index_timing")
         )
         saved = zip(names, data["index_kind"].values, strict=True) if "index_kind" in data else ()
@@ -122,6 +134,12 @@ class Stock:
         missing = years[data["catch_is_missing"].values > 0].tolist() if "catch_is_missing" in data else ()
         labels = name, unit, note, tuple(remarks)
         return cls(catch, index, index_se, *labels, timing, kinds, seasons, covariates, tuple(missing))
+
+
+def index_years(catch_years: pd.Index, index: pd.DataFrame) -> pd.Index:
+    """The rows of a stock's indices: every year from the first catch or index value to the last."""
+    years = catch_years.union(index.dropna(how="all").index)
+    return pd.Index(np.arange(years[0], years[-1] + 1, dtype=np.int64), name="year")
 
 
 def describe_index(errors: pd.Series, timing: pd.Series, kind: str | None) -> str:

@@ -107,7 +107,6 @@ FAULTS = {
     "row 4: the year 1951 appears twice (5569 and 3248)": CLEAN.replace("1952", "1951"),
     "row 4: there is a gap from 1951 to 1953": CLEAN.replace("1952,3248\n", ""),
     "row 4: the catch is missing for 1952": CLEAN.replace("3248", ""),
-    "row 2: the catch is missing for 1950": CLEAN.replace("808", "NA"),
     "row 4: the catch of 1952 is negative": CLEAN.replace("3248", "-3248"),
     'row 4, catch: "32O8" is not a number': CLEAN.replace("3248", "32O8"),
     '"1e999" is infinite': CLEAN.replace("3248", "1e999"),

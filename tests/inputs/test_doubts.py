@@ -156,10 +156,10 @@ def test_an_unknown_column_is_not_summed_quietly(save):
         bs.read_stock(save(table("year,gillnet,Ponnistus", "{y},{c},{e}")))
 
 
-def test_an_index_of_a_year_with_no_catch_yet_is_left_out(save):
+def test_an_index_of_a_year_with_no_catch_yet_is_kept(save):
     path = save(table("year,catch,cpue", "{y},{c},{i}") + "2020,,0.1")
     stock = bs.read_stock(path, path)
-    assert stock.index["cpue"].to_dict() == INDEX
+    assert stock.index["cpue"].to_dict() == INDEX | {2020: 0.1}
     assert "dropped 2020, with no catch yet" in " ".join(stock.remarks)
 
 

@@ -45,10 +45,7 @@ def test_form_gives_the_clean_result(save, form):
     [
         (CLEAN.replace("1.25", "0"), "row 3: the index early is zero in 2001"),
         (CLEAN.replace("1.25", "-999"), "negative"),
-        (
-            CLEAN + "2007,NA,1",
-            "row 6: the index late has a value for 2007, outside the catch years 2000–2005",
-        ),
+        ("year,late\n2007,1\n2008,2", "row 2: the index late is for 2007–2008, and shares no year"),
         (CLEAN + "2004,NA,1", "the year 2004 appears twice"),
         (CLEAN.replace("late", "early"), "two columns are headed"),
         ("year,catch\n2000,1\n2001,2", "not swapped"),

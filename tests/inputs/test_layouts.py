@@ -108,7 +108,7 @@ INDICES = {
         np.nan, True),
     "VAST with strata": (table(VAST, "C1,{y},All_areas,kg,{i},{j},{s}", "C1,{y},North,kg,0.01,1,1"), np.nan, True),
     "sdmTMB": (table("year,est,lwr,upr,log_est,se", "{y},{i},0.0{n},{j},-{s},{s}"), np.nan, True),
-    "ICES": (table(ICES, "{y},9{n},99{n},{i},,,{a},{b},{c},{s}") + "2020,9,9,9,9,9,,,,", np.nan, False),
+    "ICES": (table(ICES, "{y},9{n},99{n},{i},,,{a},{b},{c},{s}") + "2020,9,9,,,,,,,", np.nan, False),
     "fractional times": (table("year,cpue", "{y}.5,{i}"), 0.5, False),
     "fractional times, decimal commas": (table("Zeit;Fangrate", "{y},25;{i}").replace(".", ","), 0.25, False),
     "a time before": (table("year,catch,year.index1,index1", "{y},{c},{y}.125,{i}"), 0.125, False),
@@ -154,7 +154,9 @@ def test_two_surveys_a_year_are_two_indices(save):
 def test_ices_limits_become_standard_errors(save):
     low, high = 100 * np.exp(-1.96 * 0.2), 100 * np.exp(1.96 * 0.2)
     path = save(table(ICES, f"{{y}},1,2,100,{high},{low},{{a}},{{b}},{{c}},0.3") + "2020,1,2,90,99,80,,,,")
-    np.testing.assert_allclose(bs.read_stock(path, path).index_se["StockSize"], [0.2] * 10)
+    np.testing.assert_allclose(
+        bs.read_stock(path, path).index_se["StockSize"], [0.2] * 10 + [np.log(99 / 80) / 3.92]
+    )
     assert bs.read_stock({"file": path, "columns": ["Landings"]}).catch[2010] == 310
 
 
@@ -251,7 +253,7 @@ def test_baltic_cod_as_it_is():
         SHARED / "data" / "public" / f"baltic_cod_{part}.csv" for part in ("quarterly_catch", "egg_survey")
     )
     stock = bs.read_stock(catch, survey)
-    quarters, eggs = pd.read_csv(catch, index_col=0), pd.read_csv(survey, index_col=0).loc[1991:]
+    quarters, eggs = pd.read_csv(catch, index_col=0), pd.read_csv(survey, index_col=0)
     np.testing.assert_array_equal(stock.catch, quarters["TOT"])
     np.testing.assert_allclose(stock._seasonal_catch, quarters.iloc[:, :4], rtol=1e-4)
     np.testing.assert_array_equal(stock.index, eggs.iloc[:, :1])
