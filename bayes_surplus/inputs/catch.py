@@ -110,11 +110,11 @@ def _total(yearly: Yearly) -> tuple[pd.Series, list[str]]:
         parts = [name for name in names if name != whole and not words.is_total(name)]
         total = values[whole]
         if total.isna().any() and _adds_up(values, whole, parts)[total.notna()].all():
-            source.remark(f"summed the other columns where {whole} is blank.")
+            source.tell_sum(f"summed the other columns where {whole} is blank.")
             total = total.fillna(_sum(yearly, parts))
         return total, [whole]
     if _is_long(yearly) or source.hints.columns or all(map(words.is_fleet, names)):
-        source.remark(f"summed {some(names, 12)}.")
+        source.tell_sum(f"summed {some(names, 12)}.")
     else:
         source.caution(
             f"summed {some(names, 12)}, as fleets that fish one stock. If any is not, such as effort or a "
@@ -134,7 +134,7 @@ def _total_of_parts(yearly: Yearly) -> pd.Series:
     parts = [name for name in parts if yearly.is_known or not words.is_total(name)] or parts
     divided = values[parts].notna().any(axis=1)
     if yearly.is_known and not any(yearly.first(name).season for name in parts):
-        source.remark(f"summed {some(parts, 12)}.")
+        source.tell_sum(f"summed {some(parts, 12)}.")
         return values.sum(axis=1, min_count=1)
     wholes, total = [], pd.Series(np.nan, values.index)
     for name in (name for name in values if name not in parts):
@@ -154,7 +154,7 @@ def _total_of_parts(yearly: Yearly) -> pd.Series:
         else:
             source.caution(f"skipped {name}, which is neither a season nor their sum.")
     if (open_years := total.isna() & divided).any():
-        source.remark(f"summed {some(parts, 12)}.")
+        source.tell_sum(f"summed {some(parts, 12)}.")
         total = total.fillna(_sum(replace(yearly, values=values[open_years]), parts))
         total = total.add(values[wholes].sum(axis=1, min_count=1).where(open_years), fill_value=0)
     return total.fillna(values[wholes].sum(axis=1, min_count=1))

@@ -32,6 +32,9 @@ Data: TypeAlias = PathLike | pd.DataFrame | pd.Series | Mapping[Any, Any]
 CAUTION = "Check: "
 """Starts a remark on something that was read as written but may be a mistake."""
 
+SUM = "Sum: "
+"""Starts a remark that says which series were added up."""
+
 IndexKind = Literal["relative", "absolute", "effort", "F", "F_Fmsy", "B_K", "B_Bmsy"]
 
 _START_CHARACTERS = 50_000
@@ -130,6 +133,9 @@ class Source:
     def caution(self, text: str) -> None:
         self.remarks.append(f"{CAUTION}{self.label}: {self.with_key_place(text)}")
 
+    def tell_sum(self, text: str) -> None:
+        self.remarks.append(f"{SUM}{self.label}: {text}")
+
     def error(self, text: str) -> InputError:
         return InputError(f"{self.place}: {self.with_key_place(text)}")
 
@@ -141,6 +147,11 @@ class Source:
             if keys
             else text
         )
+
+
+def must_show(remarks: Iterable[str]) -> list[str]:
+    """The remarks that go wherever results do: each doubt, and each sum."""
+    return [remark for remark in remarks if remark.startswith((CAUTION, SUM))]
 
 
 def keyed(columns: Iterable[str]) -> str:
