@@ -25,6 +25,7 @@ from bayes_surplus.settings.data import DataKeys, read_data
 from bayes_surplus.settings.keys import DEFAULT_SEED, Seed, Whole, closed, key_names, validate_keys
 from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.settings.review import ReviewKeys, check_review
+from bayes_surplus.settings.summary import SummaryKeys, check_summary
 
 FORMAT_VERSION = 1
 
@@ -41,6 +42,7 @@ class FileKeys(TypedDict, total=False):
     scenarios: dict[str, dict[str, Any]]
     review: dict[str, Any]
     advice: dict[str, Any]
+    summary: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class AssessmentFile:
     review: Mapping[str, Any]
     advice: Mapping[str, Any]
     rule_advice: Mapping[str, RuleAdvice]
+    summary: Mapping[str, Any]
 
     def run_order(self, names: list[str]) -> list[Scenario]:
         """The named scenarios, each after those that it takes priors from."""
@@ -97,7 +100,7 @@ class AssessmentFile:
             shown = {prior.name for prior in each.priors}
             lines = [*map(str, each.priors), *(f"{k}: {v}" for k, v in each.keys.items() if k not in shown)]
             blocks.append(f"Scenario {each.name} ({each.method})\n" + indent("\n".join(lines), "  "))
-        for title, table in (("Review", self.review), ("Advice", self.advice)):
+        for title, table in (("Review", self.review), ("Advice", self.advice), ("Summary", self.summary)):
             blocks += [f"{title}\n" + "\n".join(f"  {k}: {v}" for k, v in table.items())] if table else []
         return "\n\n".join([*blocks, *map(str, self.rule_advice.values())])
 
@@ -146,10 +149,13 @@ def read_assessment(path: PathLike, seed: int | None = None) -> AssessmentFile:
         with faults.at("[advice]"):
             check_advice(validate_keys(AdviceKeys, advice), outline)
         faults.stop_if_any()
+        summary = top.get("summary", {})
+        with faults.at("[summary]"):
+            check_summary(validate_keys(SummaryKeys, summary), outline, advice)
         rules = reader.rule_advice()
         faults.stop_if_any()
     stock, note = top.get("stock", ""), top.get("note", "")
-    return AssessmentFile(path, stock, note, scenarios, top.get("review", {}), advice, rules)
+    return AssessmentFile(path, stock, note, scenarios, top.get("review", {}), advice, rules, summary)
 
 
 class _ScenarioReader:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from bayes_surplus.inputs.source import must_show
 from bayes_surplus.results.result import STATISTICS, Result
 
 _DIAGNOSTICS = ["rhat_max", "ess_bulk_min", "ess_tail_min", "divergences"]
@@ -41,7 +42,9 @@ def _blocks(name: str, result: Result) -> dict[str, pd.DataFrame]:
         "trajectories.csv": result.trajectories().reset_index(),
         "convergence.csv": pd.DataFrame([convergence]).astype(types),
         "priors.csv": result.prior_table().reset_index(),
-        "notes.csv": pd.DataFrame({"note": result.caveats}),
+        "notes.csv": pd.DataFrame(
+            {"note": list(dict.fromkeys([*result.caveats, *must_show(result.data.remarks)]))}
+        ),
     }
     return {
         file: table.rename_axis(columns=None).assign(scenario=name, converged=result.converged)

@@ -28,3 +28,14 @@ def listing(items: Iterable[object], last: str = "and") -> str:
     """``a, b and c``."""
     words = [str(item) for item in items]
     return f" {last} ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 year``, ``2 years``."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def shortened(text: str, most: int) -> str:
+    """`text` on one line of at most `most` characters, with an ellipsis where it is cut."""
+    line = " ".join(text.split())
+    return line if len(line) <= most else line[: most - 1].rstrip() + "…"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -78,7 +78,14 @@ class PageBreak:
     """What follows starts a new page, in Word and in print."""
 
 
-Block = Heading | Paragraph | Bullets | Caveat | Table | Figure | Widget | PageBreak
+@dataclass(frozen=True)
+class Columns:
+    """Sets two blocks side by side: "start" stands before the left one, "next" between them and "end" after."""
+
+    step: Literal["start", "next", "end"]
+
+
+Block = Heading | Paragraph | Bullets | Caveat | Table | Figure | Widget | PageBreak | Columns
 
 
 def guarded(what: str, build: Callable[[], Iterable[Block]]) -> list[Block]:

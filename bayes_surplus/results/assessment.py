@@ -19,8 +19,8 @@ class Assessment(Mapping[str, Any], Plottable):
     ----------
     failures
         The reason, by scenario, why one has no result.
-    review, advice
-        The assessment file's ``[review]`` and ``[advice]`` tables, as written.
+    review, advice, summary
+        The assessment file's ``[review]``, ``[advice]`` and ``[summary]`` tables, as written.
     rule_advice
         The advice of each rule that needs no fit, as in ``assessment.rule_advice["rfb"]``.
     """
@@ -31,6 +31,7 @@ class Assessment(Mapping[str, Any], Plottable):
     failures: Mapping[str, str] = field(default_factory=dict)
     review: Mapping[str, Any] = field(default_factory=dict)
     advice: Mapping[str, Any] = field(default_factory=dict)
+    summary: Mapping[str, Any] = field(default_factory=dict)
     rule_advice: Mapping[str, RuleAdvice] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:

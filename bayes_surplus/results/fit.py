@@ -13,12 +13,13 @@ from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.model import equations
 from bayes_surplus.plumbing import accessors
 from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.plumbing.text import listing, number, percent, ratio
-from bayes_surplus.results import arviz_compat, track_record
+from bayes_surplus.plumbing.text import number, percent, ratio
+from bayes_surplus.results import arviz_compat, lacking, track_record
 from bayes_surplus.results.display import View
 from bayes_surplus.results.kobe import QUADRANTS, quadrants
 from bayes_surplus.results.parts import Dynamics, Feasibility, PairSearch, ResolvedModel, Sampling
-from bayes_surplus.results.result import QUANTILES, SAMPLE, STATISTICS, Result
+from bayes_surplus.results.result import INTERVAL, QUANTILES, SAMPLE, STATISTICS, Result
+from bayes_surplus.results.verdict import Verdict
 from bayes_surplus.results.wording import LABELS
 
 if TYPE_CHECKING:
@@ -26,8 +27,6 @@ if TYPE_CHECKING:
 
 PARAMETERS = ("r", "K", "MSY", "Bmsy", "Fmsy")
 STATUS = ("B_K", "B_Bmsy", "F_Fmsy")
-# A chance between this and one minus this is no verdict.
-UNSURE = 0.2
 
 
 def biomass_draws(
@@ -109,9 +108,9 @@ class Fit(Result):
             return self.posterior[quantity].sel(year=self._year(year)).values.ravel()
         return super()._draws_for_prior(quantity)
 
-    def summary(self) -> pd.DataFrame:
-        """Estimate and 95% interval of each quantity; status is that of the last catch year."""
-        return self._marked(self._summary.copy())
+    def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
+        """Estimate and interval of each quantity, by default 95%; status is that of the last catch year."""
+        return self._marked(self._summary.copy() if interval == INTERVAL else self._summary_at(interval))
 
     def trajectories(self) -> pd.DataFrame:
         """Median and 95% interval by quantity and year: biomass, harvest rate F, and the three ratios.
@@ -132,41 +131,35 @@ class Fit(Result):
         return self._marked(pd.DataFrame(shares, index=pd.Index(self.stock.years, name="year")))
 
     def status(self) -> str:
-        estimate = self.summary()["estimate"]
-        biomass, fishing, kobe = estimate["B_Bmsy"], estimate["F_Fmsy"], self.kobe()
-        return self._doubt() + (
-            f"In {self.stock.years[-1]} the stock is {'not ' * int(biomass >= 1)}overfished "
-            f"(B/Bmsy {_off_one(biomass)}) and is {'not ' * int(fishing <= 1)}subject to overfishing "
-            f"(F/Fmsy {_off_one(fishing)}). The most probable Kobe quadrant is {kobe.idxmax()} "
-            f"({percent(kobe.max())})."
-            + (" This is a catch-only result: no index informs it." if self.catch_only else "")
-            + ("" if self.converged else " The fit has NOT CONVERGED, so none of this is reliable.")
-        )
+        """The verdict on the last catch year, graded by its probability; and if it is in doubt, what would help."""
+        in_doubt = self.converged and (self.catch_only or self._verdict.is_unclear)
+        return f"{self._verdict} {self._what_would_help() if in_doubt else ''}".strip()
 
     def track_record(self) -> str:
         """How this method has done on fully assessed stocks, and where that does not apply to this fit."""
         return track_record.sentences(self.method, self.settings, self.stock, len(self._index_years))
 
-    def management_table(self) -> pd.DataFrame:
-        summary, catch = self.summary(), self.stock.catch
+    def management_table(self, interval: float = INTERVAL) -> pd.DataFrame:
+        """The main quantities as text, rounded as the papers round them, by default with 95% intervals."""
+        summary, catch = self.summary(interval), self.stock.catch
         last, recent = catch.index[-1], catch.iloc[-5:]
         unit = f" ({self.stock.unit})" if self.stock.unit else ""
         now = f" in {last}" if "productivity" in self.posterior else ""
         digits = 6 if catch.max() >= 1000 else 4
 
-        def interval(quantity: str) -> str:
+        def cell(quantity: str) -> str:
             style = number if quantity in ("K", "MSY", "Bmsy") else ratio
             return "{} ({}–{})".format(*map(style, summary.loc[quantity]))
 
         rows = {
             f"Catch in {last}{unit}": number(catch.iloc[-1], digits),
             f"Mean catch {recent.index[0]}–{last}{unit}": number(recent.mean(), digits),
-            f"MSY{now}{unit}": interval("MSY"),
-            f"Fmsy{now}": interval("Fmsy"),
-            f"Bmsy{unit}": interval("Bmsy"),
-            **{f"{LABELS[name]} in {last}": interval(name) for name in ("F_Fmsy", "B_Bmsy", "B_K")},
-            f"r{now}": interval("r"),
-            f"K{unit}": interval("K"),
+            f"MSY{now}{unit}": cell("MSY"),
+            f"Fmsy{now}": cell("Fmsy"),
+            f"Bmsy{unit}": cell("Bmsy"),
+            **{f"{LABELS[name]} in {last}": cell(name) for name in ("F_Fmsy", "B_Bmsy", "B_K")},
+            f"r{now}": cell("r"),
+            f"K{unit}": cell("K"),
             **{f"P({quadrant})": percent(share) for quadrant, share in self.kobe().items()},
         }
         return pd.DataFrame({self.label: rows})
@@ -206,21 +199,27 @@ class Fit(Result):
     def _share_held(self) -> float | None:
         return track_record.share_held(self.method, len(self._index_years))
 
-    def _doubt(self) -> str:
-        """Where the data cannot tell the status, a sentence that says so and what would help."""
-        if self.catch_only:
-            return "The catch alone cannot tell the status of this stock: a long abundance index would help most. "
-        chances = {
-            "overfished": np.mean(self.draws("B_Bmsy") < 1),
-            "subject to overfishing": np.mean(self.draws("F_Fmsy") > 1),
-        }
-        unknown = [f"{what} ({percent(p)} likely)" for what, p in chances.items() if UNSURE < p < 1 - UNSURE]
-        first, years = self._index_years[0], self.stock.years
-        longer = f"an index from before {first}, " if first - years[0] > len(years) / 4 else ""
-        return (
-            f"The data cannot tell whether the stock is {listing(unknown, 'or')}: {longer}a survey of absolute "
-            "biomass or samples of lengths or ages would help. "
-        ) * bool(unknown)
+    @cached_property
+    def _verdict(self) -> Verdict:
+        biomass, fishing = self.draws("B_Bmsy"), self.draws("F_Fmsy")
+        return Verdict(
+            year=int(self.stock.years[-1]),
+            p_overfished=float(np.mean(biomass < 1)),
+            p_overfishing=float(np.mean(fishing > 1)),
+            median_B_Bmsy=float(np.nanmedian(biomass)),
+            median_F_Fmsy=float(np.nanmedian(fishing)),
+            converged=self.converged,
+            catch_only=self.catch_only,
+        )
+
+    def _what_would_help(self) -> str:
+        if self.sampling is None:
+            return lacking.WITHOUT_A_LIKELIHOOD
+        fitted = pd.DataFrame()
+        if not self.catch_only:
+            values = self._log_likelihood
+            fitted = pd.DataFrame({"series": values["series"], "year": values["observation_year"]})
+        return lacking.what_would_help(self.stock, fitted, self.settings, self.priors)
 
     def _view(self) -> View:
         view = super()._view()
@@ -237,10 +236,13 @@ class Fit(Result):
 
     @cached_property
     def _summary(self) -> pd.DataFrame:
+        return self._summary_at(INTERVAL)
+
+    def _summary_at(self, interval: float) -> pd.DataFrame:
         last = self._last_year
         own = [str(name) for name, draws in self.posterior.data_vars.items() if draws.dims == SAMPLE]
         names = dict.fromkeys([*PARAMETERS, *STATUS, *own])
-        rows = {name: self._interval(name, last[name]) for name in names}
+        rows = {name: self._interval(name, last[name], interval) for name in names}
         rows |= {f"p_{quadrant}": (share, np.nan, np.nan) for quadrant, share in self.kobe().items()}
         return pd.DataFrame.from_dict(rows, orient="index", columns=STATISTICS).rename_axis("quantity")
 
@@ -273,9 +275,3 @@ class Fit(Result):
         if quantity in ("initial_depletion", "final_depletion"):
             return self.draws("B_K", self.stock.years[0 if quantity == "initial_depletion" else -1])
         return self.draws(quantity) if quantity in PARAMETERS else super()._draws_for_prior(quantity)
-
-
-def _off_one(value: float) -> str:
-    """A ratio with enough decimals to show on which side of 1 it lies."""
-    shown = (ratio(value), *(f"{value:.{decimals}f}" for decimals in (3, 4, 5, 6)))
-    return next((text for text in shown if text.rstrip("0") != "1."), "1.00")

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.results.parts import SprAnalysis
 from bayes_surplus.results.result import Result
+from bayes_surplus.results.verdict import judged
 
 LABELS = {
     "Linf": "L∞",
@@ -56,15 +57,17 @@ def spr_status(fit: Result, analysis: SprAnalysis) -> str:
     (year, determined), target = _latest_year(analysis), analysis.spr_target
     if not determined:
         return "The lengths do not determine SPR in any year."
-    side = "below" if fit._estimates[f"SPR[{year}]"][0] < target else "at or above"
-    sentences = [
-        f"In {year} SPR is {with_interval(fit, 'SPR', year)}, {side} the target of {ratio(target)}, "
-        f"and F/M is {with_interval(fit, 'F_M', year)}."
-    ]
+    estimates = f"SPR is estimated at {with_interval(fit, 'SPR', year)}, and F/M at {with_interval(fit, 'F_M', year)}."
     if analysis.bootstrap:
-        sentences.append(
-            f"SPR is below the target in {percent(_share_below_target(fit, analysis, year))} of the bootstrap fits."
-        )
+        share = _share_below_target(fit, analysis, year)
+        claim = judged(share, f"SPR was below the target of {ratio(target)} in {year}")
+        sentences = [f"It is {claim} (as it was in {percent(share)} of the bootstrap fits).", estimates]
+    else:
+        side = "below" if fit._estimates[f"SPR[{year}]"][0] < target else "at or above"
+        sentences = [
+            f"In {year} {estimates}",
+            f"That estimate is {side} the target of {ratio(target)}; without a bootstrap, how surely is not known.",
+        ]
     if later := [each for each in analysis.years["year"].values if each > year]:
         sentences.append(f"The lengths do not determine {listing(later)}.")
     return " ".join(sentences)
@@ -91,17 +94,18 @@ def growth_status(fit: Result) -> str:
     mortality = f"Z is {ratio(value['Z'])} and M is {ratio(value['M'])}"
     if value["F"] <= 0:
         return f"{growth} {mortality}, which leaves no estimate of F."
-    sides: dict[str, list[str]] = {}
-    for name in (name for name in ("F0.5", "F0.1", "Fmax") if math.isfinite(value[name])):
-        sides.setdefault("above" if value["F"] > value[name] else "below", []).append(
-            f"{name} ({ratio(value[name])})"
-        )
-    place = ", but ".join(f"{side} {listing(points)}" for side, points in sides.items())
-    status = f"{growth} {mortality}, so F is {with_interval(fit, 'F')}{': ' * bool(place)}{place}."
+    points = [
+        f"{name} is {ratio(value[name])}" for name in ("F0.5", "F0.1", "Fmax") if math.isfinite(value[name])
+    ]
+    sentences = [growth, f"{mortality}, so F is estimated at {with_interval(fit, 'F')}."]
+    if points:
+        sentences.append(f"For comparison, {listing(points)}.")
     relative = fit.posterior["F_F0.1"].dropna("draw")
-    if sides and relative.size > 1:
-        status += f" F is above F0.1 in {percent(float((relative > 1).mean()))} of the bootstrap fits."
-    return status
+    if points and relative.size > 1:
+        share = float((relative > 1).mean())
+        claim = judged(share, "F is above F0.1")
+        sentences.insert(0, f"It is {claim} (as it is in {percent(share)} of the bootstrap fits).")
+    return " ".join(sentences)
 
 
 def growth_rows(fit: Result) -> dict[str, str]:

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.source import CAUTION
 from bayes_surplus.inputs.stock import Stock
@@ -22,10 +23,20 @@ from bayes_surplus.results import arviz_compat, display, netcdf
 from bayes_surplus.results.convergence import Convergence
 from bayes_surplus.results.parts import Part
 from bayes_surplus.settings.keys import to_plain
+from bayes_surplus.settings.summary import check_interval
 
 SAMPLE = ("chain", "draw")
 STATISTICS = ["estimate", "lower", "upper"]
 QUANTILES = (0.5, 0.025, 0.975)
+INTERVAL = 0.95
+
+
+def quantiles(interval: float) -> tuple[float, float, float]:
+    """The median, and the limits of a central interval that holds this share."""
+    with located("interval"):
+        check_interval(interval)
+    tail = round((1 - interval) / 2, 12)
+    return 0.5, tail, 1 - tail
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -173,8 +184,16 @@ class Result(Plottable):
         used = (each for each in self.priors if each.name.endswith("_depletion") and each.prior != NONE)
         return Source(label, token, correlation, {each.name: str(each.prior) for each in used})
 
-    def _interval(self, quantity: str, draws: xr.DataArray) -> tuple[float, ...]:
-        return self._estimates.get(quantity) or tuple(np.nanquantile(draws.values, QUANTILES).tolist())
+    def _interval(self, quantity: str, draws: xr.DataArray, interval: float) -> tuple[float, ...]:
+        shares = quantiles(interval)
+        if quantity not in self._estimates:
+            return tuple(np.nanquantile(draws.values, shares).tolist())
+        if interval == INTERVAL:
+            return self._estimates[quantity]
+        # CMSY's own limits are those of a lognormal, so they narrow on the log scale.
+        estimate, *limits = self._estimates[quantity]
+        narrowing = NormalDist().inv_cdf(shares[2]) / NormalDist().inv_cdf(QUANTILES[2])
+        return (estimate, *(estimate * (limit / estimate) ** narrowing for limit in limits))
 
     def _marked(self, table: Any) -> Any:
         """Name a table after the fit where it has not converged, so that printing it says so."""

@@ -7,14 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.plumbing.text import listing
+from bayes_surplus.plumbing.text import counted, listing
 from bayes_surplus.results.wording import words
 
 FILE = Path(__file__).with_name("track_record.csv")
-_DATA = {"catch": "catch alone", "recent": "20 years of index", "whole": "an index for nearly every year"}
+_DATA = {
+    "catch": "their catch alone",
+    "recent": "a simulated 20-year index for each",
+    "whole": "a long simulated index for each",
+}
+# A method whose 95% intervals held less often than this is called too sure.
+_TOO_SURE = 0.85
 # Keys that leave a method's assumptions as they were in the benchmark.
 _NEUTRAL = {"seed", "chains", "draws", "tune", "target_accept", "retries", "pairs", "group"}
 _SHORTEST_CATCH, _SHORTEST_INDEX, _LONG_INDEX = 20, 15, 30
+_MOST_NAMED = 3
 
 
 @cache
@@ -40,13 +47,17 @@ def sentences(method: str, settings: Mapping[str, Any], stock: Stock, index_year
     if (method, data := _data(index_years)) not in _records():
         return ""
     stocks, held = _records()[method, data]
-    record = (
-        f"Track record: with default priors and {_DATA[data]}, on {stocks} assessed stocks, this method's 95% "
-        f"interval held the assessed B/Bmsy {held / stocks:.0%} of the time."
-    )
+    lesson = ", so the method tends to be too sure" if held / stocks < _TOO_SURE else ""
+    said = [
+        f"Track record: this method was tested on {stocks} other stocks, with default priors and {_DATA[data]}.",
+        f"Its 95% interval for B/Bmsy held the value from a full assessment for {held / stocks:.0%} of "
+        f"them{lesson}.",
+    ]
+    if index_years:
+        said.append("With real indices it may do worse.")
     if unlike := _differences(method, settings, stock, index_years):
-        record += f" That may not apply here, because {listing(unlike)}."
-    return record + (" Their indices were made up, and kinder than real CPUE." if index_years else "")
+        said.append(f"The test may not apply here, because {listing(unlike)}.")
+    return " ".join(said)
 
 
 def _differences(method: str, settings: Mapping[str, Any], stock: Stock, index_years: int) -> list[str]:
@@ -59,12 +70,15 @@ def _differences(method: str, settings: Mapping[str, Any], stock: Stock, index_y
         and not (key == "r" and resilience)
         and (method, value) != ("empirical", "learnt")
     ]
-    reasons = {
-        f"this fit sets its own {listing(own)}": bool(own),
-        "none of those stocks has high resilience": resilience == "high",
-        f"this catch history has only {len(stock.years)} years": len(stock.years) < _SHORTEST_CATCH,
-        f"this index covers only {index_years} year{'s' * (index_years > 1)}": 0
-        < index_years
-        < _SHORTEST_INDEX,
-    }
-    return [reason for reason, holds in reasons.items() if holds]
+    reasons = []
+    if own:
+        reasons.append(
+            f"this fit sets its own {listing(own) if len(own) <= _MOST_NAMED else 'priors and settings'}"
+        )
+    if resilience == "high":
+        reasons.append("none of the stocks in it has high resilience")
+    if len(stock.years) < _SHORTEST_CATCH:
+        reasons.append(f"this catch history has only {counted(len(stock.years), 'year')}")
+    if 0 < index_years < _SHORTEST_INDEX:
+        reasons.append(f"this index covers only {counted(index_years, 'year')}")
+    return reasons

@@ -222,6 +222,19 @@ class Workspace:
                     spare = [fit for fit in self._fits if fit not in results.values()][-_SPARE_FITS:]
                     self._fits = [*spare, *results.values()]
 
+    def assessment(self, plan: AssessmentFile) -> Assessment:
+        """What ``run`` would return, of the scenarios that are fitted so far."""
+        return Assessment(
+            results=self.results(plan),
+            failures=dict(self.failures),
+            stock=plan.stock,
+            note=plan.note,
+            review=plan.review,
+            advice=plan.advice,
+            summary=plan.summary,
+            rule_advice=plan.rule_advice,
+        )
+
     def write(self, plan: AssessmentFile, report: bool) -> Path:
         """Write what ``run`` writes, fitting first whatever has no result, and return the file to download."""
         self.fit(plan, "")
@@ -230,10 +243,7 @@ class Workspace:
         results, files = self.results(plan), fit_files(list(plan.scenarios))
         for name, result in results.items():
             result.save(folder / files[name])
-        shared = {key: getattr(plan, key) for key in ("stock", "note", "review", "advice", "rule_advice")}
-        write_results(
-            Assessment(results=results, failures=dict(self.failures), **shared), files, folder, report
-        )
+        write_results(self.assessment(plan), files, folder, report)
         if report:
             return folder / "report.docx"
         return _zipped(self.folder / "tables.zip", {path.name: path for path in folder.glob("*.csv")})
