@@ -40,7 +40,7 @@ class Layout:
             for each in self.variables
         ]
         self.time_steps = np.repeat([np.mean(each) for each in gaps], np.diff(ends, prepend=0))[order]
-        self.spine = [int(self.places[variable.name][at]) for variable, at in problem.spine]
+        self.spine = [int(self.places[variable.name][at]) for variable, at in problem.ridge]
         self.minor = np.isin(
             self.free_parameters, [p for v in self.variables if v.minor for p in self.places[v.name]]
         )

@@ -120,8 +120,8 @@ def fitted_target(compiled: Compiled, draws: Array) -> Target:
 def _bends(layout: Layout, draws: Array) -> Array:
     """Bend each coordinate whose draws come near a wall that is steep for them, at the nearer wall."""
     low, high, steepness = np.full((3, layout.size), [[-np.inf], [np.inf], [1.0]])
-    for variable in (each for each in layout.variables if each.walls):
-        places, walls = layout.places[variable.name], np.array(variable.walls)
+    for variable in (each for each in layout.variables if each.soft_bounds):
+        places, walls = layout.places[variable.name], np.array(variable.soft_bounds)
         low[places], high[places], steepness[places] = *np.log(walls[:2]), np.sqrt(walls[2])
     mean, sd = draws.mean(axis=0), draws.std(axis=0) + 1e-9
     side = np.where(high - mean < mean - low, 1.0, -1.0)

@@ -12,7 +12,7 @@ from bayes_surplus.model.densities import density_of, log_limits, penalty
 from bayes_surplus.model.equations import SCHAEFER, Curve
 from bayes_surplus.model.spec import ChangingProductivity, ModelSpec, StatusPrior
 from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.plumbing.factors import Factor, Problem, Unknown, Variable, Walls
+from bayes_surplus.plumbing.factors import Factor, Problem, SoftBounds, Unknown, Variable
 from bayes_surplus.priors import Beta, Fixed, Prior
 
 # Of the penalties on a standard deviation above its cap.
@@ -60,12 +60,12 @@ class Model:
             gaps = {"bmsy_gap": {"bmsy_gap": spec.gaps.bmsy}, "msy_gap": {"msy_gap": spec.gaps.msy}}
             self.parameters = gaps | self.parameters
         caps = {"process_sd": spec.limits.process_sd_cap, "extra_index_sd": spec.limits.index_sd_cap}
-        walls = {name: Walls(*log_limits(0, cap), CAP_PRECISION) for name, cap in caps.items() if cap}
+        walls = {name: SoftBounds(*log_limits(0, cap), CAP_PRECISION) for name, cap in caps.items() if cap}
         if self.has_history_r:
-            walls["r"] = Walls(*log_limits(0, R_CAP * spec.seasons), SOFT_PRECISION)
+            walls["r"] = SoftBounds(*log_limits(0, R_CAP * spec.seasons), SOFT_PRECISION)
         if spec.gaps and spec.psi_name in spec.gaps.before:
-            walls["psi"] = Walls(*log_limits(0, PSI_CAP), SOFT_PRECISION)
-        bounds = Walls(*log_limits(*spec.limits.depletion_bounds), spec.limits.precision)
+            walls["psi"] = SoftBounds(*log_limits(0, PSI_CAP), SOFT_PRECISION)
+        bounds = SoftBounds(*log_limits(*spec.limits.depletion_bounds), spec.limits.precision)
         self.catch, self.states = spec.stock.catch.to_numpy(float), np.arange(len(spec.state_years))
         self.removals, self.rows = (
             spec.removals,
@@ -84,7 +84,7 @@ class Model:
             Variable("catch_score", scores, "plain", minor=uncertain.sum() > _FEW),
             Variable("productivity_walk", np.full(len(walk), np.nan), times=walk),
             Variable(
-                "B_K", np.full(len(self.states), np.nan), times=self.states / spec.seasons, walls=bounds
+                "B_K", np.full(len(self.states), np.nan), times=self.states / spec.seasons, soft_bounds=bounds
             ),
         ]
         self.variables = {each.name: each for each in variables}
@@ -109,7 +109,7 @@ class Model:
             *self.likelihood,
         )
         # r · B, which is catch over F/Fmsy, grows steadily from a depleted stock to a lightly fished one.
-        return Problem(tuple(self.variables.values()), factors, spine=(self["r"][0], self["K"][0]))
+        return Problem(tuple(self.variables.values()), factors, ridge=(self["r"][0], self["K"][0]))
 
     def own_factors(self, name: str) -> list[Factor]:
         """Those that make up the density of one variable, given the variables before it."""
@@ -239,7 +239,7 @@ class Model:
             yield Factor(name, terms.history_r_prior, inputs)
         else:
             yield Factor(name, terms.parameter_prior, {"value": value, "density": density_of(prior)})
-        if value.variable.walls:
+        if value.variable.soft_bounds:
             yield _bound(name, value.variable[[value.at]])
 
     @property
@@ -320,15 +320,17 @@ def _productivity_parameters(own: ChangingProductivity | None) -> dict[str, dict
     return found
 
 
-def _parameter(name: str, given: Iterable[Prior], walls: Walls | None) -> Variable:
+def _parameter(name: str, given: Iterable[Prior], walls: SoftBounds | None) -> Variable:
     priors = list(given)
     fixed = np.array([prior.value if isinstance(prior, Fixed) else np.nan for prior in priors])
     return Variable(
-        name, fixed, "logit" if any(isinstance(prior, Beta) for prior in priors) else "log", walls=walls
+        name, fixed, "logit" if any(isinstance(prior, Beta) for prior in priors) else "log", soft_bounds=walls
     )
 
 
 def _bound(name: str, value: Unknown) -> Factor:
     return Factor(
-        name, penalty, {"value": value, **dict(zip(Walls._fields, value.variable.walls or (), strict=True))}
+        name,
+        penalty,
+        {"value": value, **dict(zip(SoftBounds._fields, value.variable.soft_bounds or (), strict=True))},
     )

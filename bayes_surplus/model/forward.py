@@ -39,7 +39,9 @@ def variable_draws(model: Model, name: str, given: Values, shape: Shape, rng: np
         if name == "catchability" and not isinstance(prior, LogNormal | Fixed):
             draws[..., place] = _on_the_scale_of_its_index(model, place, given) * rng.lognormal(0, 1, shape)
         else:
-            draws[..., place] = _drawn(prior, variable.walls.high if variable.walls else np.inf, shape, rng)
+            draws[..., place] = _drawn(
+                prior, variable.soft_bounds.high if variable.soft_bounds else np.inf, shape, rng
+            )
     if name == "r" and model.has_history_r:
         return np.minimum(draws * given["msy_gap"] / given["bmsy_gap"], R_CAP * spec.seasons)
     if name == "K" and spec.correlation and isinstance(spec.r, LogNormal) and isinstance(spec.K, LogNormal):

@@ -2,10 +2,10 @@
 
 import hashlib
 import inspect
-import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +16,8 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 from bayes_surplus.plumbing.files import is_sealed, seal
+from bayes_surplus.plumbing.progress import raise_if_stopped, stoppable
+from bayes_surplus.plumbing.threads import thread_count
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -45,10 +47,16 @@ class _SealedFiles(caching.IndexDataCacheFile):
             super().save(key, data)
 
     def _load_index(self) -> Any:
-        return super()._load_index() if is_sealed(self._index_path) else {}
+        with suppress(OSError):  # So does a file that a virus scanner is holding.
+            if is_sealed(self._index_path):
+                return super()._load_index()
+        return {}
 
     def _load_data(self, name: str) -> Any:
-        return super()._load_data(name) if is_sealed(self._data_path(name)) else None
+        with suppress(OSError):
+            if is_sealed(self._data_path(name)):
+                return super()._load_data(name)
+        return None
 
     @contextmanager
     def _open_for_write(self, filepath: str) -> Iterator[Any]:
@@ -101,20 +109,31 @@ def kernel_part(function: Function) -> Function:
     )(function)
 
 
-def thread_count() -> int:
-    """The cores that this process may use; ``NUMBA_NUM_THREADS`` lowers it."""
-    cores = numba.config.NUMBA_DEFAULT_NUM_THREADS  # type: ignore[attr-defined]
-    return int(os.environ.get("NUMBA_NUM_THREADS") or cores)
-
-
 def in_threads(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-    """`work` on each item, in order. Plain threads, unlike Numba's own pool, are safe to nest and to fork."""
+    """`work` on each item, in order. Plain threads, unlike Numba's own pool, are safe to nest and to fork.
+
+    Each item sees the caller's context variables. The error raised is that of the first item that fails. An error,
+    Ctrl-C or Cancel stops the other items the next time that they report `progress`.
+    """
+    items = list(items)
+    if thread_count() == 1 or len(items) <= 1:
+        return [work(item) for item in items]
     pool = ThreadPoolExecutor(thread_count())
-    try:
-        outcomes = list(pool.map(work, items))
-    except BaseException as error:
-        # Ctrl-C does not wait for the few items that are under way.
-        pool.shutdown(wait=not isinstance(error, KeyboardInterrupt), cancel_futures=True)
-        raise
+    with stoppable() as stop:
+        try:
+            futures = [pool.submit(copy_context().run, work, item) for item in items]
+            outcomes = [_result(future) for future in futures]
+        except BaseException as error:
+            stop.set()
+            # Ctrl-C does not wait for the few items that are under way.
+            pool.shutdown(wait=not isinstance(error, KeyboardInterrupt), cancel_futures=True)
+            raise
     pool.shutdown()
     return outcomes
+
+
+def _result(future: Future[Outcome]) -> Outcome:
+    """On Windows, a wait with no time limit is deaf to Ctrl-C."""
+    while not wait([future], timeout=0.1).done:
+        raise_if_stopped()
+    return future.result()

@@ -25,7 +25,7 @@ class Term(NamedTuple):
     precision: Value = None
 
 
-class Walls(NamedTuple):
+class SoftBounds(NamedTuple):
     """The limits of a positive value, and the precision of the penalty on its log distance beyond them."""
 
     low: float
@@ -44,7 +44,7 @@ class Variable:
     times
         For a state that changes through time, when each value holds. Terms may join only states that are
         close in time.
-    walls
+    soft_bounds
         Where steep penalties stop it. This and `minor` only steer the sampler.
     minor
         Whether its values are many, and each has little to do with the other unknowns.
@@ -54,7 +54,7 @@ class Variable:
     fixed: Array
     scale: Literal["log", "logit", "plain"] = "log"
     times: Array | None = None
-    walls: Walls | None = None
+    soft_bounds: SoftBounds | None = None
     minor: bool = False
 
     def __len__(self) -> int:
@@ -124,11 +124,11 @@ class Problem:
 
     Attributes
     ----------
-    spine
-        Parameters whose product with the most uncertain state changes steadily from one end of the posterior
-        to the other. It only steers the sampler.
+    ridge
+        Parameters whose product with the most uncertain state changes steadily along the posterior's longest axis,
+        which may be curved. It only steers the sampler.
     """
 
     variables: tuple[Variable, ...]
     factors: tuple[Factor, ...]
-    spine: tuple[Unknown, ...] = ()
+    ridge: tuple[Unknown, ...] = ()

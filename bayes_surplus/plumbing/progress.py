@@ -1,6 +1,7 @@
-"""A progress bar for long work, shown only on a terminal."""
+"""A progress bar for long work, shown only on a terminal. Reporting progress is also where work can be stopped."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
@@ -20,6 +21,13 @@ Listener = Callable[[str, int | None], AbstractContextManager[Callable[..., None
 _display: ContextVar[Progress | None] = ContextVar("display", default=None)
 listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 """Set to a function like `progress`, it is told in place of the terminal."""
+_stops: ContextVar[tuple[threading.Event, ...]] = ContextVar("stops", default=())
+# The function that counts the steps of the innermost bar.
+_enclosing: ContextVar[Callable[..., None] | None] = ContextVar("enclosing", default=None)
+
+
+class Stopped(BaseException):
+    """Ends a thread whose result is not wanted. Like Ctrl-C, it passes the handlers of ordinary errors."""
 
 
 @contextmanager
@@ -28,6 +36,59 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[..
 
     Bars may be nested. They vanish when done.
     """
+    raise_if_stopped()
+    with _bar(description, total) as count:
+
+        def advance(steps: int = 1) -> None:
+            raise_if_stopped()
+            count(steps)
+
+        token = _enclosing.set(advance)
+        try:
+            yield advance
+        finally:
+            _enclosing.reset(token)
+
+
+@contextmanager
+def unseen() -> Iterator[None]:
+    """Progress made inside shows no bar, but still hears a Cancel that the enclosing bar would."""
+    enclosing = _enclosing.get()
+
+    def listen(steps: int = 1) -> None:
+        if enclosing:
+            enclosing(0)
+
+    @contextmanager
+    def no_bar(description: str, total: int | None) -> Iterator[Callable[..., None]]:
+        listen()
+        yield listen
+
+    token = listener.set(no_bar)
+    try:
+        yield
+    finally:
+        listener.reset(token)
+
+
+@contextmanager
+def stoppable() -> Iterator[threading.Event]:
+    """Once the event is set, `progress` raises `Stopped` in every copy of this context."""
+    stop = threading.Event()
+    token = _stops.set((*_stops.get(), stop))
+    try:
+        yield stop
+    finally:
+        _stops.reset(token)
+
+
+def raise_if_stopped() -> None:
+    if any(stop.is_set() for stop in _stops.get()):
+        raise Stopped
+
+
+@contextmanager
+def _bar(description: str, total: int | None) -> Iterator[Callable[..., None]]:
     if told := listener.get():
         with told(description, total) as advance:
             yield advance

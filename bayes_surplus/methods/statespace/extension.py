@@ -124,8 +124,8 @@ class Extended:
         places |= zip(shapes, np.split(self._layout.places[self.variable.name], ends), strict=False)
         parts = {}
         for random, value in ((each, self.built.rvs_to_values[each]) for each in self.built.free_RVs):
-            own = places[random.name]
-            parts[value] = value.type.filter_variable(
-                self._point[own.reshape(shapes.get(random.name, (-1,) * value.ndim))]
-            )
+            index = places[random.name].reshape(shapes.get(random.name, (-1,) * value.ndim))
+            # PyTensor 2 cannot index with an array of no dimensions.
+            part = self._point[index] if index.ndim else self._point[int(index)]
+            parts[value] = value.type.filter_variable(part)
         return list(graph_replace(graphs, parts, strict=False))
