@@ -7,7 +7,10 @@ from distributed import Future, KilledWorker, as_completed
 from bayes_surplus.batch.job import Job, Outcome, assess, unexpected, unfinished
 from bayes_surplus.errors import FitError
 from bayes_surplus.plumbing.cluster import connect
-from bayes_surplus.plumbing.compiling import thread_count
+from bayes_surplus.plumbing.threads import worker_count
+
+# The peak of a worker that compiles the model, fits a stock and writes its report.
+WORKER_BYTES = 0.7e9
 
 
 def run_jobs(
@@ -16,7 +19,8 @@ def run_jobs(
     """Each job with its outcome, as it finishes. Dask gives a dead worker's job to another."""
     if not jobs:
         return
-    with connect(scheduler, min(workers or thread_count(), len(jobs))) as client:
+    count = min(workers, len(jobs)) if workers else worker_count(len(jobs), WORKER_BYTES)
+    with connect(scheduler, count) as client:
         waiting = {client.submit(assess, job, pure=False): job for job in jobs}
         for future in as_completed(waiting, loop=client.loop):
             job = waiting.pop(future)

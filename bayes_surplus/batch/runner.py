@@ -91,8 +91,7 @@ def run_batch(
     """Assess many stocks from CMSY's two input files, as ``bayes-surplus batch`` does.
 
     Each stock gets CMSY, and BSM where it has abundance data (Froese et al. 2017). Stocks that `output`
-    already holds from the same inputs are not fitted again. Workers are new processes, so a script
-    must call this under ``if __name__ == "__main__":``.
+    already holds from the same inputs are not fitted again.
 
     Parameters
     ----------
@@ -109,7 +108,7 @@ def run_batch(
     empirical
         Whether each stock gets `empirical` too, which then stands for it in `status` and the overview.
     workers
-        The processes of the local cluster; by default one for each core.
+        The processes of the local cluster; by default one for each core, or as many as the free memory holds.
     scheduler
         The address of an existing Dask scheduler, in place of a local cluster.
 

@@ -27,7 +27,8 @@ def batch(
         bool, typer.Option("--empirical", help="Also run the recommended method, and lead with its results.")
     ] = False,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes. By default, one for each core.")
+        int | None,
+        typer.Option(metavar="N", help="Local processes. By default, what the cores and memory allow."),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler, not a local cluster.")

@@ -1,5 +1,6 @@
 """Ctrl-C at the command line: one message, within two seconds, and no process left behind."""
 
+import logging
 import os
 import signal
 import socket
@@ -14,6 +15,8 @@ from bayes_surplus.cli.status import INTERRUPTED
 
 # How long the work may take to tidy up. A compiler, or a library that swallows the interrupt, gets no longer.
 _GRACE_SECONDS = 1.3
+# The main thread and the watcher may both come to stop the process. Only the first speaks.
+_stopping = threading.Lock()
 
 
 @contextmanager
@@ -21,10 +24,14 @@ def interruptible() -> Iterator[None]:
     """The first Ctrl-C raises ``KeyboardInterrupt`` and ends the process. More of them change nothing."""
     raised: list[KeyboardInterrupt] = []
 
-    def interrupt(*_: object) -> NoReturn:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    def interrupt(*_: object) -> None:
+        if raised:
+            return
         raised.append(KeyboardInterrupt())
+        # What fails in a library or another thread from here on fails because the work was cut short.
+        logging.disable()
         sys.unraisablehook = lambda _: None
+        threading.excepthook = lambda _: None
         raise raised[0]
 
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
@@ -50,12 +57,11 @@ def _watch(listening: socket.socket, ringing: socket.socket, raised: list[Keyboa
 
 
 def _stop(raised: list[KeyboardInterrupt]) -> NoReturn:
-    """Exit without waiting, as Python would, for the threads that are still computing."""
-    with suppress(Exception):
-        if workers := sys.modules.get("multiprocessing"):
-            for process in workers.active_children():
-                process.kill()
-            workers.util._run_finalizers(0)  # Releases their semaphores, as a normal exit does.
+    """Exit without waiting, as Python would, for the threads that are still computing.
+
+    Each process that the package starts ends by itself when this one has gone.
+    """
+    _stopping.acquire()
     with suppress(OSError, ValueError):
         sys.stdout.flush()
         show_cursor = "\x1b[?25h" if sys.stderr.isatty() else ""

@@ -1,23 +1,32 @@
 """A Dask client for many fits: on a local cluster on loopback, or on an existing scheduler."""
 
-import asyncio
 import logging
-import signal
+import os
+import subprocess
 import sys
 import tempfile
+import threading
+import time
 import warnings
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
-from multiprocessing import resource_tracker
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 
 import dask
 from distributed import Client, LocalCluster
 
-from bayes_surplus.errors import AssessmentWarning, InputError
+from bayes_surplus.errors import AssessmentWarning, FitError, InputError
+from bayes_surplus.plumbing import worker
 
-_LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 10
-_CLOSE_SECONDS = 0.1
+_POLL_SECONDS = 0.05
+_REPLACE_SECONDS = 0.5
+_THREAD_COUNTS = (
+    "NUMBA_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 
 
 def connect(scheduler: str | None, workers: int) -> AbstractContextManager[Client]:
@@ -27,53 +36,77 @@ def connect(scheduler: str | None, workers: int) -> AbstractContextManager[Clien
 
 @contextmanager
 def _local(workers: int) -> Iterator[Client]:
-    """One process per core, each with one thread: whole fits are the cheapest thing to share out."""
+    """Each worker is a process with one thread: whole fits are the cheapest thing to share out."""
     with ExitStack() as stack:
         scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-        # Dask serves health pages even with no dashboard. They get a free port on loopback.
-        pages = f"{_LOOPBACK}:0"
-        stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
-        with _shielded_from_ctrl_c():
-            cluster = LocalCluster(
-                n_workers=0,
-                threads_per_worker=1,
-                host=_LOOPBACK,
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard": False, "dashboard_address": pages},
-                memory_limit=None,
-                local_directory=scratch,
-                silence_logs=logging.CRITICAL,
-                env={"NUMBA_NUM_THREADS": "1", "MPLBACKEND": "Agg"},
-            )
-            stack.enter_context(cluster)
-        stack.callback(cluster.sync, _dismiss, cluster)
-        cluster.sync(_hire, cluster, workers)
-        yield stack.enter_context(Client(cluster, set_as_default=False))
+        stack.enter_context(dask.config.set(worker.DASK_SETTINGS))
+        cluster = LocalCluster(
+            n_workers=0,
+            threads_per_worker=1,
+            host=worker.LOOPBACK,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": worker.HEALTH_PAGES},
+            silence_logs=logging.CRITICAL,
+        )
+        stack.enter_context(cluster)
+        client = stack.enter_context(Client(cluster, set_as_default=False))
+        supervisor = _Supervisor(workers, cluster.scheduler_address, scratch)
+        stack.callback(supervisor.dismiss)
+        supervisor.start()
+        while len(client.nthreads()) < workers:
+            if supervisor.has_lost_one:
+                raise FitError("a worker ended as it started, perhaps for lack of memory. Try fewer workers.")
+            time.sleep(_POLL_SECONDS)
+        yield client
 
 
-async def _hire(cluster: LocalCluster, workers: int) -> None:
-    cluster.scale(workers)
-    await cluster
+class _Supervisor(threading.Thread):
+    """Starts the workers, replaces any that dies, and kills them all when it is dismissed.
+
+    Dask's own Nanny does this through `multiprocessing`, which cannot be stopped cleanly while a worker starts:
+    its named semaphores outlive the process, and on Windows each worker answers Ctrl-C with a traceback.
+    """
+
+    def __init__(self, count: int, scheduler: str, scratch: str) -> None:
+        super().__init__(daemon=True)
+        self.has_lost_one = False
+        self._count = count
+        self._command = [sys.executable, "-P", "-m", worker.__name__, str(os.getpid()), scheduler, scratch]
+        self._dismissed = threading.Event()
+
+    def run(self) -> None:
+        processes: list[subprocess.Popen[bytes]] = []
+        while not self._dismissed.is_set():
+            with suppress(OSError):
+                while len(processes) < self._count and not self._dismissed.is_set():
+                    processes.append(_start(self._command))
+            self._dismissed.wait(_REPLACE_SECONDS)
+            processes = [process for process in processes if process.poll() is None]
+            if len(processes) < self._count:
+                self.has_lost_one = True
+        for process in processes:
+            process.kill()
+        for process in processes:
+            process.wait()
+
+    def dismiss(self) -> None:
+        self._dismissed.set()
+        if self.is_alive():
+            self.join()
 
 
-async def _dismiss(cluster: LocalCluster) -> None:
-    """Dask would give a worker five seconds to finish a fit that nobody is waiting for."""
-    closing = (nanny.close(timeout=_CLOSE_SECONDS) for nanny in cluster.workers.values())
-    await asyncio.gather(*closing, return_exceptions=True)
-
-
-@contextmanager
-def _shielded_from_ctrl_c() -> Iterator[None]:
-    """Threads started inside, and the workers that they start, leave Ctrl-C to the thread that ends them."""
+def _start(command: list[str]) -> subprocess.Popen[bytes]:
+    """Start a worker that imports what this process does, in a group of its own, which Ctrl-C does not reach."""
+    environment = {
+        **os.environ,
+        **dict.fromkeys(_THREAD_COUNTS, "1"),
+        "MPLBACKEND": "Agg",
+        "PYTHONPATH": os.pathsep.join(str(folder) or os.curdir for folder in sys.path),
+    }
     if sys.platform == "win32":
-        yield
-        return
-    resource_tracker.ensure_running()  # Starting it would lift the mask.
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        own_group = subprocess.CREATE_NEW_PROCESS_GROUP
+        return subprocess.Popen(command, stdin=subprocess.DEVNULL, env=environment, creationflags=own_group)
+    return subprocess.Popen(command, stdin=subprocess.DEVNULL, env=environment, start_new_session=True)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ class _Cancelled(BaseException):
     """Like Ctrl-C, it passes the handlers that keep one failure from stopping a run."""
 
 
-@dataclass
+@dataclass(eq=False)
 class _Stage:
     description: str
     total: int | None
@@ -25,7 +25,9 @@ class Job:
     """Does `work` once the job that it comes `after` has stopped."""
 
     def __init__(self, work: Callable[[], object], after: "Job | None" = None) -> None:
-        self.failure, self.cancelled, self._stages = "", False, list[_Stage]()
+        self.failure = ""
+        self.cancelled = False
+        self._stages: list[_Stage] = []
         self._thread: threading.Thread = threading.Thread(
             target=self._run, args=(work, after and after._thread), daemon=True
         )
@@ -69,4 +71,4 @@ class Job:
             advance(0)
             yield advance
         finally:
-            self._stages.pop()
+            self._stages.remove(stage)  # Stages in several threads end in any order.

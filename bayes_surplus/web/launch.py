@@ -1,6 +1,10 @@
 """Starting the page's server."""
 
+import signal
 import socket
+import sys
+import threading
+import time
 import warnings
 import webbrowser
 from collections.abc import Callable
@@ -15,6 +19,9 @@ from bayes_surplus.web.app import make_app
 from bayes_surplus.web.guard import ADDRESS, Guard
 
 _USUAL_PORT = 8000
+_POLL_SECONDS = 0.2
+# How long the open tabs get to close, which removes their scratch folders.
+_CLOSE_SECONDS = 1
 
 
 def launch(file: Path | None, port: int | None, browser: bool, say: Callable[[str], object]) -> None:
@@ -28,8 +35,23 @@ def launch(file: Path | None, port: int | None, browser: bool, say: Callable[[st
         say(f"The page is at http://{ADDRESS}:{port}/ and only this computer can reach it. Ctrl-C stops it.")
         if browser:
             webbrowser.open(f"http://{ADDRESS}:{port}/")
-        settings = uvicorn.Config(Guard(app, port), log_level="warning", timeout_graceful_shutdown=1)
-        uvicorn.Server(settings).run([listening])
+        _serve(uvicorn.Server(uvicorn.Config(Guard(app, port), log_level="warning")), listening)
+
+
+def _serve(server: uvicorn.Server, listening: socket.socket) -> None:
+    """Serve from another thread, so that Ctrl-C stays with the command.
+
+    In the main thread uvicorn would take it over, and cancel each request that is slow to end, with a traceback.
+    """
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    serving = threading.Thread(target=server.run, args=([listening],), daemon=True)
+    serving.start()
+    try:
+        while serving.is_alive():
+            time.sleep(_POLL_SECONDS)  # Unlike joining a thread, sleeping can be interrupted on Windows.
+    finally:
+        server.should_exit = True
+        serving.join(_CLOSE_SECONDS)
 
 
 def _listening(port: int | None) -> socket.socket:

@@ -59,7 +59,7 @@ def test_batch_stops_with_one_line_and_leaves_no_worker(tmp_path, moment):
     )
 
     def ready(command):
-        return len(command.children()) > 1 if "start" in moment else any(tmp_path.glob("stocks/stock*"))
+        return command.children() if "start" in moment else any(tmp_path.glob("stocks/stock*"))
 
     words = [
         "batch",
