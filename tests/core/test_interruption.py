@@ -1,10 +1,13 @@
 """Ctrl-C at the command line. It ends the process from a timer, so these tests do not time it."""
 
 import os
+import re
 import signal
+import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -13,9 +16,9 @@ from support import DATA
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")]
 
 
-def interrupted(words, ready):
+def interrupted(words, ready, program=("-m", "bayes_surplus")):
     """Press Ctrl-C twice once `ready(process)` holds. Return what the command then said."""
-    line = [sys.executable, "-m", "bayes_surplus", *map(str, words)]
+    line = [sys.executable, *program, *map(str, words)]
     with psutil.Popen(
         line, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True
     ) as command:
@@ -49,6 +52,12 @@ def test_run_stops_with_one_line_and_keeps_the_finished_fit(tmp_path):
     assert said == f"Stopped. The finished fits are in {draft}. The rest of {out} is as it was.\n"
 
 
+def has_a_worker(command):
+    with suppress(psutil.Error):
+        return any("bayes_surplus.plumbing.worker" in child.cmdline() for child in command.children())
+    return False
+
+
 @pytest.mark.parametrize("moment", ["the workers start", "a stock is done"])
 def test_batch_stops_with_one_line_and_leaves_no_worker(tmp_path, moment):
     names = [f"stock{number}" for number in range(200)]
@@ -59,7 +68,7 @@ def test_batch_stops_with_one_line_and_leaves_no_worker(tmp_path, moment):
     )
 
     def ready(command):
-        return command.children() if "start" in moment else any(tmp_path.glob("stocks/stock*"))
+        return has_a_worker(command) if "start" in moment else any(tmp_path.glob("stocks/stock*"))
 
     words = [
         "batch",
@@ -72,3 +81,32 @@ def test_batch_stops_with_one_line_and_leaves_no_worker(tmp_path, moment):
         "--no-report",
     ]
     assert interrupted(words, ready) == "Stopped.\n"
+
+
+# The page's own app, but with a request that outlasts any patience, as one may on a busy machine.
+SLOW_PAGE = """
+import asyncio
+from bayes_surplus.cli import main
+from bayes_surplus.web import guard
+
+async def slow(self, scope, receive, send):
+    if scope["type"] == "http":
+        print("under way", flush=True)
+        await asyncio.sleep(600)
+    await self.app(scope, receive, send)
+
+guard.Guard.__call__ = slow
+main()
+"""
+
+
+def test_serve_stops_with_one_line_while_a_request_is_under_way():
+    with socket.socket() as browser:
+
+        def ready(command):
+            port = re.search(r":(\d+)/", command.stdout.readline())[1]
+            browser.connect(("127.0.0.1", int(port)))
+            browser.sendall(b"GET / HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
+            return command.stdout.readline() == "under way\n"
+
+        assert interrupted(["serve", "--port", 0, "--no-browser"], ready, ["-c", SLOW_PAGE]) == "Stopped.\n"
