@@ -1,6 +1,7 @@
 """The overview page: every stock on one Kobe plot, and a table that sorts."""
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from typing import Any
@@ -20,7 +21,7 @@ from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.plumbing.versions import __version__
 from bayes_surplus.report.html import template
 from bayes_surplus.report.layout import printable
-from bayes_surplus.results.kobe import QUADRANTS
+from bayes_surplus.results.verdict import GRADES, grade, graded
 
 _MOST_LABELS = 25
 _HIGHEST_SHOWN = 5.0
@@ -45,9 +46,25 @@ class Line:
     # Where its point is in the picture, in percent from the left and from the top.
     spot: tuple[float, float] | None = None
 
-    @property
-    def quadrant(self) -> str:
-        return max(QUADRANTS, key=lambda name: (self.status or {})[f"p_{name}"])
+
+def chances(status: Mapping[str, float]) -> dict[str, float]:
+    """The probability of each of the two verdicts, from a row of status.csv."""
+    return {
+        "Overfished": status["p_red"] + status["p_yellow"],
+        "Overfishing": status["p_red"] + status["p_orange"],
+    }
+
+
+def tally(statuses: Iterable[Mapping[str, float]]) -> str:
+    """How many stocks have each grade: "Overfished: 3 very likely and 7 unclear. Overfishing: ..."."""
+    counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for status in statuses:
+        for question, chance in chances(status).items():
+            counts[question][grade(chance)] += 1
+    return " ".join(
+        f"{question}: {listing(f'{count[word]} {word}' for word in reversed(GRADES) if count[word])}."
+        for question, count in counts.items()
+    )
 
 
 def write_overview(title: str, entries: Sequence[BatchStock], store: Store) -> None:
@@ -63,7 +80,9 @@ def write_overview(title: str, entries: Sequence[BatchStock], store: Store) -> N
         lines=lines,
         picture=picture,
         highest=_HIGHEST_SHOWN,
-        colours=style.QUADRANT_COLOURS,
+        tally=tally(line.status for line in lines if line.status),
+        chances=chances,
+        graded=graded,
         version=__version__,
         number=number,
         ratio=ratio,

@@ -11,14 +11,13 @@ from pydantic import Field
 
 from bayes_surplus.batch.cluster import run_jobs
 from bayes_surplus.batch.job import Job, assess, describe_failure
-from bayes_surplus.batch.overview import write_overview
+from bayes_surplus.batch.overview import tally, write_overview
 from bayes_surplus.batch.stocks import BatchStock, read_batch
 from bayes_surplus.batch.store import Store
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.plumbing.files import PathLike
 from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.plumbing.text import listing
-from bayes_surplus.results.kobe import QUADRANTS
 from bayes_surplus.settings.keys import DEFAULT_SEED, MethodKeys, Whole, closed, validate_keys
 
 _MOST_LISTED = 10
@@ -66,10 +65,9 @@ class Batch:
 
     def _tally(self) -> str:
         stocks = len({*self.convergence["stock"], *self.failures["stock"]})
-        likeliest = self.status[[f"p_{name}" for name in QUADRANTS]].to_numpy(float).argmax(axis=1)
-        counts = listing(f"{(likeliest == at).sum()} {name}" for at, name in enumerate(QUADRANTS))
+        verdicts = tally(self.status.to_dict("records"))
         kept = f" ({len(self.reused)} kept from an earlier run)" if self.reused else ""
-        return f"Stocks with a result: {len(self.status)} of {stocks}{kept}. Most probable Kobe quadrant: {counts}."
+        return f"Stocks with a result: {len(self.status)} of {stocks}{kept}. {verdicts}".strip()
 
     def __repr__(self) -> str:
         return "\n".join([self._tally(), *self._shortfalls()])

@@ -17,10 +17,11 @@ from distributed import Client
 
 import bayes_surplus as bs
 from bayes_surplus.batch import job
-from bayes_surplus.batch.overview import write_overview
+from bayes_surplus.batch.overview import tally, write_overview
 from bayes_surplus.batch.runner import run_batch
 from bayes_surplus.batch.stocks import read_batch
 from bayes_surplus.batch.store import Store
+from bayes_surplus.plumbing.cluster import connect
 from bayes_surplus.results.convergence import Convergence
 
 HOSTILE = "../<b>=a&b"
@@ -143,6 +144,14 @@ def test_the_overview_lists_every_stock_escaped_and_offline(region):
     assert "https:" not in page
 
 
+def test_stocks_are_counted_by_their_graded_verdicts():
+    chances = [(0.9, 0.08, 0.0), (0.25, 0.2, 0.25), (0.0, 0.5, 0.1)]
+    statuses = [dict(zip(("p_red", "p_yellow", "p_orange"), each, strict=True)) for each in chances]
+    assert tally(statuses) == (
+        "Overfished: 1 very likely and 2 unclear. Overfishing: 1 likely, 1 unclear and 1 unlikely."
+    )
+
+
 def test_an_unconverged_fit_is_marked(write_files, tmp_path, monkeypatch):
     entry = read_batch(*write_files(tmp_path, {"cod": {"btype": "CPUE"}}))["cod"]
     work, store = job.Job(entry, 1, False, False), Store(tmp_path, ["cod"])
@@ -263,3 +272,19 @@ def test_a_killed_worker_loses_nothing(undisturbed, run, remote, tmp_path, monke
     monkeypatch.setattr(Store, "put", lambda *arguments: (remote.workers[1].kill(), put(*arguments)))
     assert run(files, tmp_path).ok
     assert (tmp_path / "trajectories.csv").read_bytes() == expected
+
+
+@pytest.mark.slow
+def test_a_local_worker_that_dies_is_replaced_and_none_outlives_the_cluster():
+    with connect(None, 1) as client:
+        first = psutil.Process(client.submit(os.getpid, pure=False).result())
+        first.kill()
+        second = psutil.Process(client.submit(os.getpid, pure=False).result(timeout=240))
+    assert second != first
+    assert not psutil.wait_procs([second], 10)[1]
+
+
+def test_a_local_worker_that_cannot_start_is_an_error_and_no_wait(monkeypatch):
+    monkeypatch.setattr("sys.executable", "no such program")
+    with pytest.raises(bs.FitError, match="a worker ended as it started"), connect(None, 1):
+        pass
