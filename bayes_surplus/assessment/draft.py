@@ -6,16 +6,27 @@ import time
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from uuid import uuid4
 
 from bayes_surplus.errors import AssessmentWarning, InputError
-from bayes_surplus.plumbing.files import figures_on_record, writing
+from bayes_surplus.plumbing.files import figures_on_record, move, patiently, remove, writing
+from bayes_surplus.plumbing.spreadsheets import WORKBOOK
 from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.folder import MANIFEST, read_manifest
 
 EARLIER = "earlier-run"
-_REPORTS = ("report.html", "report.docx")
+# What a run may write beside the files that its manifest lists.
+_REPORTS = (
+    "report.html",
+    "report.docx",
+    "executive_summary.html",
+    "executive_summary.docx",
+    "advice.csv",
+    WORKBOOK,
+)
+_SWAP = ".swap"
 _DRAFTS = "unfinished-????????-??????-????"
 
 
@@ -23,14 +34,16 @@ class Draft:
     """A new folder, `path`, inside the results folder. It stays there if the run stops."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.started = folder, time.time()
+        self.folder = folder
+        self.started = time.time()
         self.path = folder / f"unfinished-{time.strftime('%Y%m%d-%H%M%S')}-{uuid4().hex[:4]}"
         with writing(folder):
             self.path.mkdir(parents=True)
 
     def publish(self) -> None:
         """Put the draft in the place of the folder's run: all of it or, if a file is locked, none."""
-        new = [path.relative_to(self.path) for path in self.path.rglob("*") if path.is_file()]
+        written = [path.relative_to(self.path) for path in self.path.rglob("*") if path.is_file()]
+        new = [file for file in written if file.parts[0] != _SWAP]
         fits, by_products = self._published()
         reports = [Path(file) for file in _REPORTS if (self.folder / file).is_file()]
         aside = [file for file in (*fits, *reports) if file not in new]
@@ -42,11 +55,11 @@ class Draft:
         changes |= {self.folder / file: None for file in (*aside, *by_products) if file not in new}
         for file in sorted(new, key=lambda file: file.suffix == ".nc"):
             changes[self.folder / file] = self.path / file
-        _swap(changes, self.path / ".swap")
+        _swap(changes, self.path / _SWAP)
         for draft in self.folder.glob(_DRAFTS):
             with suppress(OSError):
                 if draft == self.path or draft.stat().st_mtime < self.started:
-                    shutil.rmtree(draft)
+                    patiently(partial(shutil.rmtree, draft))
         if aside:
             warnings.warn(
                 f"{listing(aside)} came from an earlier run that this one does not repeat, and moved to "
@@ -68,10 +81,12 @@ class Draft:
 
     def _published(self) -> tuple[list[Path], list[Path]]:
         """The files that the folder's run is known to have written: its fits, and its tables and figures."""
-        fits, others = [], [Path("figures", file) for file in figures_on_record(self.folder / "figures")]
+        fits: list[Path] = []
+        others = [Path("figures", file) for file in figures_on_record(self.folder / "figures")]
         with suppress(InputError):
             manifest = read_manifest(self.folder)
-            fits, others = [*map(Path, manifest["fits"].values())], [*others, *map(Path, manifest["tables"])]
+            fits += map(Path, manifest["fits"].values())
+            others += map(Path, manifest["tables"])
         return self._existing(fits), self._existing(others)
 
     def _existing(self, files: Iterable[Path]) -> list[Path]:
@@ -90,22 +105,30 @@ def _swap(changes: dict[Path, Path | None], scratch: Path) -> None:
                     _duplicate(target, old)
                 touched[target] = old
                 if source is None:
-                    target.unlink()
+                    remove(target)
                 else:
                     target.parent.mkdir(exist_ok=True)
                     _duplicate(source, new)
-                    new.replace(target)
+                    move(new, target)
     except BaseException:
         for target, old in reversed(touched.items()):
             with suppress(OSError):
-                old.replace(target) if old.exists() else target.unlink()
+                _restore(target, old)
         raise
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
+def _restore(target: Path, old: Path) -> None:
+    if not old.exists():
+        remove(target)
+    elif not (target.exists() and target.samefile(old)):
+        move(old, target)
+
+
 def _duplicate(source: Path, copy: Path) -> None:
+    remove(copy)  # An earlier try may have left one that was held.
     try:
         os.link(source, copy)
     except OSError:  # Memory sticks and some network drives have no links.
-        shutil.copy2(source, copy)
+        patiently(lambda: shutil.copy2(source, copy))

@@ -16,11 +16,11 @@ from bayes_surplus.batch.stocks import BSM, CMSY, EMPIRICAL, WHOLE_STOCK, BatchS
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.methods.catalogue import method_named
 from bayes_surplus.methods.running import quietly
-from bayes_surplus.plumbing.files import write_csv
+from bayes_surplus.plumbing.files import read_bytes
 from bayes_surplus.plumbing.versions import __version__, package_versions
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.results.folder import fit_files, write_manifest
+from bayes_surplus.results.folder import fit_files, write_manifest, write_tables
 from bayes_surplus.results.kobe import QUADRANTS
 from bayes_surplus.settings.keys import to_plain
 
@@ -106,10 +106,10 @@ def describe_failure(scenario: str, reason: str) -> str:
 
 def _captured(write: Callable[[Path], None]) -> dict[str, bytes]:
     """The files that `write` puts in a folder."""
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         write(Path(scratch))
         paths = (path for path in Path(scratch).rglob("*") if path.is_file())
-        return {path.relative_to(scratch).as_posix(): path.read_bytes() for path in paths}
+        return {path.relative_to(scratch).as_posix(): read_bytes(path) for path in paths}
 
 
 def _write_tables(entry: BatchStock, fits: dict[str, Fit], failures: dict[str, str], folder: Path) -> None:
@@ -117,8 +117,8 @@ def _write_tables(entry: BatchStock, fits: dict[str, Fit], failures: dict[str, s
     tables["status.csv"] = _status(entry, fits)
     reasons = [(name, " ".join(reason.splitlines())) for name, reason in failures.items()]
     tables["failures.csv"] = pd.DataFrame(reasons, columns=["scenario", "reason"])
-    for file, columns in TABLES.items():
-        write_csv(folder / file, tables[file].assign(stock=entry.name).reindex(columns=columns))
+    named = {file: tables[file].assign(stock=entry.name).reindex(columns=TABLES[file]) for file in TABLES}
+    write_tables(Assessment(results=fits, stock=entry.name), named, folder)
 
 
 def _status(entry: BatchStock, fits: dict[str, Fit]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The output folder. Each stock's folder appears whole or not at all, so a killed run can go on."""
 
+import io
 import json
 import shutil
 from collections.abc import Iterable, Sequence
@@ -11,7 +12,16 @@ import pandas as pd
 
 from bayes_surplus.batch.job import TABLES, Job, Outcome
 from bayes_surplus.errors import InputError
-from bayes_surplus.plumbing.files import atomic_path, file_stems, write_text, writing
+from bayes_surplus.plumbing.files import (
+    atomic_path,
+    file_stems,
+    move,
+    read_bytes,
+    remove,
+    write_text,
+    writing,
+)
+from bayes_surplus.plumbing.spreadsheets import WORKBOOK, write_workbook
 
 OVERVIEW = "overview.html"
 KOBE = "kobe.png"
@@ -50,10 +60,12 @@ class Store:
                 raise InputError(f"{folder}: batch did not write this. Move it, or choose another folder.")
         with writing(self.folder):
             self._scratch().mkdir(parents=True)
-            for file in (*TABLES, OVERVIEW, KOBE):
-                (self.folder / file).unlink(missing_ok=True)
-            for folder in filter(Path.exists, folders):
-                folder.replace(self._scratch())
+        for file in (WORKBOOK, *TABLES, OVERVIEW, KOBE):
+            with writing(self.folder / file):
+                remove(self.folder / file)
+        for folder in filter(Path.exists, folders):
+            with writing(folder):
+                move(folder, self._scratch())
         self.tidy()
 
     def put(self, job: Job, outcome: Outcome) -> None:
@@ -69,7 +81,7 @@ class Store:
                 path.write_bytes(content)
         write_text(scratch / _RECORD, json.dumps(record, indent=2) + "\n")
         with writing(target):
-            scratch.replace(target)
+            move(scratch, target)
 
     def join_tables(self, names: Sequence[str]) -> None:
         """Write each table for all of `names`, holding one stock's rows in memory at a time."""
@@ -77,12 +89,14 @@ class Store:
             with atomic_path(self.folder / file) as scratch, scratch.open("wb") as joined:
                 joined.write(",".join(columns).encode() + b"\n")
                 for name in names:
-                    joined.write((self.folder_of(name) / file).read_bytes().partition(b"\n")[2])
+                    joined.write(read_bytes(self.folder_of(name) / file).partition(b"\n")[2])
+        write_workbook(self.folder, list(TABLES))
 
     def read(self, file: str, name: str | None = None) -> pd.DataFrame:
         """A table of the stock `name`, or of the whole batch."""
         path = (self.folder if name is None else self.folder_of(name)) / file
-        return pd.read_csv(path, dtype={"stock": str}, keep_default_na=False, na_values=[""])
+        content = io.BytesIO(read_bytes(path))
+        return pd.read_csv(content, dtype={"stock": str}, keep_default_na=False, na_values=[""])
 
     def tidy(self) -> None:
         shutil.rmtree(self.stocks / _SCRATCH, ignore_errors=True)

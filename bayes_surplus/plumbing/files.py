@@ -5,11 +5,12 @@ import hashlib
 import json
 import os
 import re
+import time
 import unicodedata
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 from uuid import uuid4
 
 from bayes_surplus.errors import InputError
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PathLike = str | os.PathLike[str]
+Outcome = TypeVar("Outcome")
 
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 _MAX_STEM_BYTES = 120
@@ -25,6 +27,38 @@ _SEAL = b"\nsha256:"
 _SEAL_BYTES = len(_SEAL) + 64
 # Lists the figures that the last report wrote, so that the next removes those and never the user's own.
 FIGURE_LIST = ".written.json"
+# The waits between tries, in seconds. A virus scanner or OneDrive lets go within these; Excel does not.
+_PAUSES = (0.01, 0.03, 0.1, 0.2, 0.4, 0.8)
+
+
+def patiently(action: Callable[[], Outcome]) -> Outcome:
+    """Do something to a file, trying again for a moment if Windows refuses because another program holds it."""
+    for pause in _PAUSES:
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(pause)
+    return action()
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename a file or a folder, in the place of any file at `target`."""
+    patiently(lambda: source.replace(target))
+
+
+def remove(path: Path) -> None:
+    patiently(lambda: path.unlink(missing_ok=True))
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """A file's content. One that cannot be read is not said to be damaged."""
+    try:
+        return patiently(Path(path).read_bytes)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror or error}). "
+            "Close it in other programs, and check its permissions."
+        ) from None
 
 
 @contextmanager
@@ -36,9 +70,10 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
-            scratch.replace(target)
+            move(scratch, target)
         finally:
-            scratch.unlink(missing_ok=True)
+            with suppress(OSError):
+                scratch.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -47,35 +82,36 @@ def writing(target: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        held = "any file in it that" if os.path.isdir(target) else "it if it"  # noqa: PTH112 (it never raises)
         raise InputError(
             f"{target}: cannot be written ({error.strerror or error}). "
-            "Close it if it is open in another program, or choose another place."
+            f"Close {held} is open in another program, or choose another place."
         ) from None
 
 
-def checksum(path: PathLike, leave_off: int = 0) -> str:
-    """The SHA-256 of a file, without its last `leave_off` bytes."""
-    digest, left = hashlib.sha256(), Path(path).stat().st_size - leave_off
-    with Path(path).open("rb") as file:
-        while left > 0 and (block := file.read(min(left, 2**20))):
-            digest.update(block)
-            left -= len(block)
-    return digest.hexdigest()
+def checksum(path: PathLike) -> str:
+    """The SHA-256 of a file."""
+    with patiently(lambda: Path(path).open("rb")) as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def seal(path: PathLike) -> None:
     """Append a file's checksum to it. Readers of HDF5 and of pickles stop before that."""
     mark = _SEAL + checksum(path).encode()
-    with Path(path).open("ab") as file:
+    with patiently(lambda: Path(path).open("ab")) as file:
         file.write(mark)
 
 
+def has_seal(content: bytes) -> bool:
+    """Whether a file's content is byte for byte as `seal` left it."""
+    digest = hashlib.sha256(memoryview(content)[:-_SEAL_BYTES]).hexdigest()
+    return content.endswith(_SEAL + digest.encode())
+
+
 def is_sealed(path: PathLike) -> bool:
-    """Whether the file is there, and is byte for byte as `seal` left it."""
+    """Whether the file can be read, and `has_seal`."""
     try:
-        with Path(path).open("rb") as file:
-            file.seek(-_SEAL_BYTES, os.SEEK_END)
-            return file.read() == _SEAL + checksum(path, _SEAL_BYTES).encode()
+        return has_seal(Path(path).read_bytes())
     except OSError:
         return False
 

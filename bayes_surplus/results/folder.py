@@ -1,7 +1,7 @@
 """Reading a results folder, and the manifest that says which files make up its one run."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -11,7 +11,17 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.errors import InputError
-from bayes_surplus.plumbing.files import PathLike, checksum, file_stems, inert, write_text
+from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.plumbing.files import (
+    PathLike,
+    checksum,
+    file_stems,
+    inert,
+    read_bytes,
+    write_csv,
+    write_text,
+)
+from bayes_surplus.plumbing.spreadsheets import with_ascii_sentences
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.comparison import compare
 from bayes_surplus.results.netcdf import FORMAT_VERSION
@@ -31,6 +41,24 @@ def fit_files(names: list[str]) -> dict[str, str]:
     return {name: f"{stem}.nc" for name, stem in file_stems(names).items()}
 
 
+def write_tables(assessment: Assessment, tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    """Write each table as the CSV file of its name, with our own symbols in ASCII."""
+    users_words = list(_users_words(assessment))
+    for file, table in tables.items():
+        write_csv(folder / file, with_ascii_sentences(table, users_words))
+
+
+def _users_words(assessment: Assessment) -> Iterator[str]:
+    """The names and notes that a sentence may quote."""
+    yield from (assessment.stock, assessment.note, *assessment, *assessment.failures)
+    yield from assessment.advice.get("ensembles", ())
+    for result in assessment.values():
+        data = result.data
+        yield from (data.name, data.unit, data.note)
+        if isinstance(data, Stock):
+            yield from (*data.index_names, *data.covariates.columns)
+
+
 def write_manifest(
     assessment: Assessment, files: Mapping[str, str], folder: Path, tables: Sequence[str] = ()
 ) -> None:
@@ -48,8 +76,9 @@ def write_manifest(
 
 def read_manifest(folder: Path) -> dict[str, Any]:
     """The manifest, whose files are all in `folder` itself. Format 1 has no checksums."""
+    content = read_bytes(folder / MANIFEST)
     try:
-        record = json.loads((folder / MANIFEST).read_text(encoding="utf-8-sig"))
+        record = json.loads(content.decode("utf-8-sig"))
         return {
             "fits": {name: Path(file).name for name, file in record["fits"].items()},
             "checksums": dict(record.get("checksums", {})),
@@ -57,7 +86,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
             **{key: record[key] for key in _DESCRIPTION},
             "rule_advice": {name: RuleAdvice(**each) for name, each in record.get("rule_advice", {}).items()},
         }
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+    except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
             f"{folder / MANIFEST}: this file is damaged. Delete it to use all the fits in the folder."
         ) from None

@@ -1,5 +1,6 @@
 """The file of a saved result: arrays in netCDF groups, everything else as JSON in one attribute, and a seal."""
 
+import io
 import json
 import re
 from collections.abc import Mapping
@@ -12,18 +13,18 @@ import xarray as xr
 from xarray.backends import H5NetCDFStore
 
 from bayes_surplus.errors import InputError
-from bayes_surplus.plumbing.files import PathLike, atomic_path, is_sealed, seal
+from bayes_surplus.plumbing.files import PathLike, atomic_path, has_seal, read_bytes, seal
 from bayes_surplus.results import format_1
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 DATA_GROUP = "input_data"
 
 # What every netCDF program takes as a name. Users' names come in through ones like "catchability[NAME]".
 _VALID_NAME = re.compile(r"\w[^/\x00-\x1f\x7f\ud800-\udfff]{0,62}(?<! )")
 
 
-class NewerFormatError(InputError):
-    """The file is from a later release."""
+class UnreadableError(InputError):
+    """The file may well be sound, but another program holds it, or it is from a later release."""
 
 
 class Contents(NamedTuple):
@@ -53,20 +54,25 @@ def _aliases(dataset: xr.Dataset) -> dict[str, str]:
 
 def read(path: PathLike) -> Contents:
     """What `write` was given, from a file of any format so far. Damage is a ``ValueError`` or another of HDF5's."""
+    # HDF5 is given the bytes and not the path, at which it would refuse a file that another program has locked.
+    try:
+        content = read_bytes(path)
+    except InputError as error:
+        raise UnreadableError(str(error)) from None
     # HDF5 trusts a file, and can loop for ever on a damaged one, so it sees none that has not been checked.
-    if not (sealed := is_sealed(path)):
-        format_1.check_heaps(Path(path).read_bytes())
-    with h5py.File(path) as file:
+    if not (sealed := has_seal(content)):
+        format_1.check_heaps(content)
+    with h5py.File(io.BytesIO(content)) as file:
         attributes = dict(file.attrs)
     if (version := attributes["format_version"]) > FORMAT_VERSION:
-        raise NewerFormatError(
+        raise UnreadableError(
             f"{path}: this file has format version {version}, and this release reads up to "
             f"{FORMAT_VERSION}. Upgrade bayes-surplus."
         )
     if version > 1 and not sealed:
         raise ValueError("The seal is broken.")
     record = json.loads(attributes["bayes_surplus"])
-    with xr.open_datatree(path, engine="h5netcdf") as tree:
+    with xr.open_datatree(io.BytesIO(content), engine="h5netcdf") as tree:
         groups = {name: node.to_dataset().load().drop_encoding() for name, node in tree.children.items()}
     if version == 1:
         format_1.check_values(record, groups)

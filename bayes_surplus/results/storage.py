@@ -23,12 +23,8 @@ def load(path: PathLike) -> Any:
         raise InputError(f"{path}: there is no such file. Check the name and the folder.")
     try:
         return _rebuild(netcdf.read(path))
-    except netcdf.NewerFormatError:
+    except netcdf.UnreadableError:
         raise
-    except PermissionError:
-        raise InputError(
-            f"{path}: cannot be read. Close it in other programs, and check its permissions."
-        ) from None
     except Exception:  # HDF5, xarray and JSON each have several ways to meet damage.
         pass
     raise InputError(
