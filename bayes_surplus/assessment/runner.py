@@ -11,8 +11,9 @@ from bayes_surplus.assessment.draft import Draft
 from bayes_surplus.assessment.file import AssessmentFile, Scenario, read_assessment
 from bayes_surplus.assessment.writing import write_results
 from bayes_surplus.errors import AssessmentWarning, FitError, InputError
-from bayes_surplus.methods.catalogue import method_named
+from bayes_surplus.methods.catalogue import method_named, turn_to_fit
 from bayes_surplus.methods.running import quietly, resolve_deferred
+from bayes_surplus.plumbing.compiling import in_threads
 from bayes_surplus.plumbing.files import PathLike
 from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.plumbing.text import listing
@@ -56,14 +57,27 @@ def run(
     >>> assessment = bs.run("stock.toml", report=False)
     >>> shares = assessment["CMSY"].kobe()
     """
+    return run_into_folder(file, output, scenarios, seed, report)[0]
+
+
+def run_into_folder(
+    file: PathLike,
+    output: PathLike | Literal[False] | None,
+    scenarios: Sequence[str] | str | None,
+    seed: int | None,
+    report: bool,
+) -> tuple[Assessment, Assessment]:
+    """`run`. It returns the scenarios that were fitted, and all that the folder then holds."""
     if seed is not None:
         seed = validate_keys(MethodKeys, {"seed": seed})["seed"]
     plan = read_assessment(file, seed)
     names = [scenarios] if isinstance(scenarios, str) else list(scenarios or plan.scenarios)
     order = plan.run_order(names)
     if output is False:
-        return _fit_all(plan, order, lambda result: None)
-    draft, files = Draft(Path(output or default_output(file))), fit_files(list(plan.scenarios))
+        assessment = _fit_all(plan, order, lambda result: None)
+        return assessment, assessment
+    draft = Draft(Path(output or default_output(file)))
+    files = fit_files(list(plan.scenarios))
     try:
         assessment = _fit_all(plan, order, lambda result: result.save(draft.path / files[result.name]))
         whole = _with_earlier_fits(assessment, plan, draft.folder)
@@ -75,7 +89,7 @@ def run(
         if whereabouts := draft.abandon():
             error.add_note(whereabouts)
         raise
-    return assessment
+    return assessment, whole
 
 
 def _with_earlier_fits(assessment: Assessment, plan: AssessmentFile, folder: Path) -> Assessment:
@@ -93,13 +107,14 @@ def _with_earlier_fits(assessment: Assessment, plan: AssessmentFile, folder: Pat
         return assessment
     kept = listing(name for name in results if name not in assessment)
     warnings.warn(
-        f"{folder} keeps {kept} from an earlier run of the same settings.", AssessmentWarning, stacklevel=3
+        f"{folder} keeps {kept} from an earlier run of the same settings.", AssessmentWarning, stacklevel=4
     )
     return replace(assessment, results={name: results[name] for name in plan.scenarios if name in results})
 
 
 def is_current(result: Result, scenario: Scenario, keys: Mapping[str, Any]) -> bool:
-    then, now = result.data, scenario.data
+    then = result.data
+    now = scenario.data
     return (
         (result.method, result.settings, result.versions)
         == (scenario.method, to_plain(keys), package_versions())
@@ -111,17 +126,23 @@ def is_current(result: Result, scenario: Scenario, keys: Mapping[str, Any]) -> b
 def _fit_all(plan: AssessmentFile, order: list[Scenario], keep: Callable[[Result], object]) -> Assessment:
     results: dict[str, Result] = {}
     errors: dict[str, Exception] = {}
+    for scenario in order:
+        method_named(scenario.method)  # Imports it here, since threads that import at once can clash.
     with quietly(), progress("Scenarios", len(order)) as advance:
-        for scenario in order:
+
+        def attempt(scenario: Scenario) -> None:
             try:
-                with progress(f"{scenario.name} ({scenario.method})"):
-                    results[scenario.name] = fit_scenario(scenario, results)
+                with turn_to_fit(scenario.keys), progress(f"{scenario.name} ({scenario.method})"):
+                    results[scenario.name] = fit_scenario(scenario, dict(results))
             except Exception as error:  # Whatever goes wrong, the other scenarios are kept.
                 errors[scenario.name] = error
             else:
                 keep(results[scenario.name])
             advance()
-    failures = {name: failure_reason(error) for name, error in errors.items()}
+
+        for stage in _stages(order):
+            in_threads(attempt, stage)
+    failures = {each.name: failure_reason(errors[each.name]) for each in order if each.name in errors}
     if errors and not results:
         kind = InputError if any(isinstance(error, InputError) for error in errors.values()) else FitError
         raise kind(
@@ -135,7 +156,17 @@ def _fit_all(plan: AssessmentFile, order: list[Scenario], keep: Callable[[Result
         review=plan.review,
         advice=plan.advice,
         rule_advice=plan.rule_advice,
+        summary=plan.summary,
     )
+
+
+def _stages(order: Sequence[Scenario]) -> list[list[Scenario]]:
+    """Groups that can be fitted side by side. A scenario takes priors only from those in earlier groups."""
+    stage_of: dict[str, int] = {}
+    for scenario in order:
+        stage_of[scenario.name] = max((stage_of[source] + 1 for source, _ in scenario.needs), default=0)
+    stages = sorted(set(stage_of.values()))
+    return [[each for each in order if stage_of[each.name] == stage] for stage in stages]
 
 
 def fit_scenario(scenario: Scenario, earlier: Mapping[str, Result]) -> Result:

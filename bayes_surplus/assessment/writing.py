@@ -7,34 +7,38 @@ import pandas as pd
 
 from bayes_surplus.assessment.outputs import result_tables
 from bayes_surplus.errors import located
-from bayes_surplus.plumbing.files import write_csv
 from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.spreadsheets import write_workbook
 from bayes_surplus.results.assessment import Assessment
-from bayes_surplus.results.folder import write_manifest
+from bayes_surplus.results.folder import write_manifest, write_tables
 
 
 def write_results(assessment: Assessment, files: Mapping[str, str], folder: Path, report: bool) -> None:
     """`folder` already holds each fit, under its name in `files`."""
-    for file, table in result_tables(assessment).items():
-        write_csv(folder / file, table)
+    write_tables(assessment, result_tables(assessment), folder)
     write_manifest(assessment, files, folder)
+    # The review comes first, because advice names the checks that its fit has failed.
     tables: dict[str, pd.DataFrame] = {}
+    if report:
+        from bayes_surplus.diagnostics.plan import prepare_review
+
+        prepare_review(assessment, refits=True)
+    if assessment.review:
+        from bayes_surplus.diagnostics.tables import review_tables
+
+        with located("[review]"):
+            tables |= review_tables(assessment)
     if assessment.advice:
         from bayes_surplus.advice.tables import advice_tables
         from bayes_surplus.management.tables import management_tables
 
         with progress("Projections"), located("[advice]"):
             tables |= advice_tables(assessment) | management_tables(assessment)
-    if assessment.review:
-        from bayes_surplus.diagnostics.tables import review_tables
-
-        with progress("Review"), located("[review]"):
-            tables |= review_tables(assessment)
     if tables:
         write_manifest(assessment, files, folder, tables=list(tables))
-    for file, table in tables.items():
-        write_csv(folder / file, table)
+        write_tables(assessment, tables, folder)
     if report:
         from bayes_surplus.report.build import write_reports
 
         write_reports(assessment, folder)
+    write_workbook(folder, sorted(path.name for path in folder.glob("*.csv")))

@@ -1,8 +1,8 @@
 """Why two scenarios differ: the share of the difference that is due to each prior or setting."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 import pandas as pd
@@ -16,13 +16,14 @@ from bayes_surplus.diagnostics.refits import (
     usable,
     with_final_depletion,
 )
+from bayes_surplus.diagnostics.reweighting import COMPANIONS
 from bayes_surplus.diagnostics.statistics import shapley_values
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.methods.statespace.inspection import held_settings
 from bayes_surplus.plumbing.accessors import Plottable
-from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.side_by_side import side_by_side
 from bayes_surplus.plumbing.text import listing, number, ratio
-from bayes_surplus.results.comparison import Comparison, compare
+from bayes_surplus.results.comparison import Comparison
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.wording import LABELS, prior_words
@@ -193,7 +194,7 @@ def attribute_difference(fits: Mapping[str, Fit]) -> Attribution:
     with located("attribute_difference"):
         if not isinstance(fits, Mapping) or len(fits) != 2:
             raise InputError('fits: give two by name, as in {"M1": m1, "M2": m2}.')
-        first, second = compare({name: biomass_fit(fit, name) for name, fit in fits.items()}).fits.values()
+        first, second = (_named(biomass_fit(fit, name), str(name)) for name, fit in fits.items())
         pair = f"{first.name} and {second.name}"
         if not comparable(first, second):
             raise InputError(
@@ -210,28 +211,34 @@ def attribute_difference(fits: Mapping[str, Fit]) -> Attribution:
         return _attribute(first, second, factors)
 
 
+def _named(fit: Fit, name: str) -> Fit:
+    """A fit that has the name already is not copied, since a copy would not share its refits."""
+    return fit if fit.name == name else replace(fit, name=name)
+
+
 def _attribute(first: Fit, second: Fit, factors: Mapping[str, list[Place]]) -> Attribution:
-    before, after = _pinned(first), _pinned(second)
-    converged = {}
+    before = _pinned(first)
+    after = _pinned(second)
 
-    @cache
-    def outcome(changed: frozenset[str]) -> pd.Series:
-        if len(changed) in (0, len(factors)):
-            return _estimates(second if changed else first)
+    def mixture(changed: frozenset[str]) -> tuple[pd.Series, bool]:
+        """The estimates of `first` with these factors from `second`, and whether that refit converged."""
         places = {place for factor in changed for place in factors[factor]}
-        mixed = {p: v for p, v in before.items() if p not in places} | {
-            p: v for p, v in after.items() if p in places
-        }
-        if places == {_FINAL} and _FINAL in after:  # The sweep and the slider may need this refit too.
-            fit = with_final_depletion(first, parse_prior(after[_FINAL]))
+        if places == {_FINAL} and _FINAL in after and parse_prior(after[_FINAL]) in COMPANIONS:
+            fit = with_final_depletion(first, parse_prior(after[_FINAL]))  # The slider needs this refit too.
         else:
-            fit = fit_like(first, _nested(mixed), draws=SHORT_DRAWS)
-        converged[f"{first.name} with {second.name}'s {prior_words(sorted(changed))}"] = usable(fit)
-        advance()
-        return _estimates(fit)
+            kept = {place: value for place, value in before.items() if place not in places}
+            taken = {place: value for place, value in after.items() if place in places}
+            fit = fit_like(first, _nested(kept | taken), draws=SHORT_DRAWS)
+        return _estimates(fit), usable(fit)
 
-    with progress(f"From {first.name} to {second.name}", 2 ** len(factors) - 2) as advance:
-        parts = shapley_values(list(factors), outcome)
+    mixtures = [frozenset(some) for size in range(1, len(factors)) for some in combinations(factors, size)]
+    outcomes = side_by_side(f"From {first.name} to {second.name}", mixture, mixtures)
+    estimates = {frozenset[str](): _estimates(first), frozenset(factors): _estimates(second)}
+    converged = {}
+    for changed, (own_estimates, has_converged) in zip(mixtures, outcomes, strict=True):
+        estimates[changed] = own_estimates
+        converged[f"{first.name} with {second.name}'s {prior_words(sorted(changed))}"] = has_converged
+    parts = shapley_values(list(factors), lambda changed: estimates[changed])
     sound = first.converged and second.converged and all(converged.values())
     table = pd.DataFrame(parts).T.rename_axis(index="cause", columns=None if sound else "NOT CONVERGED")
     return Attribution(first, second, table, converged)

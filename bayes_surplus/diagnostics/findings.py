@@ -1,17 +1,24 @@
 """What the results of a review share: they print as a `View`, with the caveats of their fits."""
 
-from collections.abc import Callable, Mapping, Sequence
+import threading
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import wraps
 from typing import Any, TypeVar, cast
+from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
 
-from bayes_surplus.errors import InputError
+from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.plumbing.side_by_side import Turns
 from bayes_surplus.results.display import Shown as Shown
 from bayes_surplus.results.fit import Fit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# What some thread is working out just now, by its owner's identity and its key.
+_under_way: WeakValueDictionary[Hashable, Turns] = WeakValueDictionary()
+_under_way_lock = threading.Lock()
 
 
 def biomass_fit(fit: Any, function: str) -> Fit:
@@ -30,15 +37,29 @@ def titled(what: str, fit: Fit) -> str:
 def remembered(function: Function) -> Function:
     """Keep what ``function(owner, *arguments)`` returns on `owner`, a fit or an assessment.
 
-    The checklist, the report and the tables then share their refits, which go when the owner does.
+    The checklist, the report and the tables then share their refits, which go when the owner does. Of threads
+    that ask at once, one does the work. A refusal or a failed fit is kept too, and raised again.
     """
 
     @wraps(function)
-    def recall(owner: Any, *arguments: Any) -> Any:
+    def recall(owner: object, *arguments: Hashable) -> object:
         kept = vars(owner).setdefault("_remembered", {})
+        failed = vars(owner).setdefault("_remembered_failures", {})
         key = (function.__qualname__, *arguments)
-        if key not in kept:
-            kept[key] = function(owner, *arguments)
+        if key in kept:
+            return kept[key]
+        with _under_way_lock:
+            turns = _under_way.setdefault((id(owner), key), Turns())
+        with turns.take(1):
+            if key in failed:
+                kind, message = failed[key]
+                raise kind(message)
+            if key not in kept:
+                try:
+                    kept[key] = function(owner, *arguments)
+                except (InputError, FitError) as error:
+                    failed[key] = (type(error), str(error))
+                    raise
         return kept[key]
 
     return cast(Function, recall)

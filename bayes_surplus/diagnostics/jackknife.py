@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -19,7 +20,7 @@ from bayes_surplus.diagnostics.refits import (
 )
 from bayes_surplus.diagnostics.residuals import fitted_indices
 from bayes_surplus.plumbing.accessors import Plottable
-from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.side_by_side import side_by_side
 from bayes_surplus.plumbing.text import number, ratio
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
@@ -100,12 +101,11 @@ def jackknife(fit: Fit) -> Jackknife:
     >>> table = bs.jackknife(fit).table
     """
     require_index(biomass_fit(fit, "jackknife"), "jackknife")
-    names, outcomes = fitted_indices(fit), {}
-    with progress(f"Leaving out each index of {fit.label}", len(names)) as advance:
-        for name in names:
-            outcomes[name] = _without(fit, name) if len(names) > 1 else Outcome.of(without_indices(fit))
-            advance()
-    return Jackknife(fit, outcomes)
+    names = fitted_indices(fit)
+    if len(names) == 1:
+        return Jackknife(fit, {names[0]: Outcome.of(without_indices(fit))})
+    outcomes = side_by_side(f"Leaving out each index of {fit.label}", partial(_without, fit), names)
+    return Jackknife(fit, dict(zip(names, outcomes, strict=True)))
 
 
 @remembered

@@ -1,7 +1,7 @@
 """Leave-one-out cross-validation by Pareto-smoothed importance sampling (Vehtari et al. 2017).
 
-The pointwise likelihood is conditional on each draw's catchability. With catchability integrated out,
-as it is in sampling, the values of an index are not independent and have no pointwise likelihood.
+The pointwise likelihood of an index value is conditional on each draw's biomass, catchability and index
+variance, all of which are sampled. Given those, the values are independent.
 """
 
 import math

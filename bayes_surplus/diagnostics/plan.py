@@ -1,7 +1,10 @@
 """The review that an assessment's ``[review]`` table asks for, or the default one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
 
 from bayes_surplus.diagnostics.attribution import (
     Attribution,
@@ -13,9 +16,12 @@ from bayes_surplus.diagnostics.attribution import (
 from bayes_surplus.diagnostics.checklist import NO_REFITS, Checklist, checklist
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.diagnostics.loo import LooComparison, same_observations
+from bayes_surplus.diagnostics.refits import is_state_space
+from bayes_surplus.diagnostics.reweighting import depletion_pool
 from bayes_surplus.diagnostics.sensitivity import PriorSensitivity, prior_sensitivity
 from bayes_surplus.diagnostics.sweep import DepletionSweep, sweep_beside
 from bayes_surplus.errors import located
+from bayes_surplus.plumbing.side_by_side import side_by_side
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
@@ -23,7 +29,8 @@ from bayes_surplus.settings.review import DEFAULT_RANGES, ReviewKeys, default_sc
 
 NOT_NAMED = "This scenario is not among those that the review refits."
 # Unless the file names the pairs, these keep the refits for differences to 18 at most.
-_MOST_PAIRS, _MOST_FACTORS = 3, 3
+_MOST_PAIRS = 3
+_MOST_FACTORS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +46,28 @@ class Review:
     chosen: Sequence[str]
     others: Sequence[str]
 
+    def prepare(self, sliders: bool) -> None:
+        """Make all the parts now, side by side. Whoever then asks for one finds it made, or meets its error."""
+        # Two threads that import one package by different modules can find it half made.
+        import_module("arviz_stats.base")
+        # The longest come first, so that no core is left alone with one at the end.
+        parts: list[Callable[[], object]] = [partial(self.sweep, name) for name in self.swept]
+        if sliders:
+            for name in self.refitted:
+                if is_state_space(self.fits[name]) and self.fits[name].converged:
+                    parts.append(partial(depletion_pool, self.fits[name], name in self.chosen))
+        parts += [partial(self.attribution, *pair) for pair in self.pairs]
+        parts += [partial(self.checklist, name) for name in self.fits]
+        parts += [partial(self.sensitivity, name) for name in self.fits]
+        side_by_side("Review", _attempt, parts)
+
     def checklist(self, name: str) -> Checklist:
-        no_refits = NO_REFITS if not self.refits else "" if name in self.refitted else NOT_NAMED
+        if not self.refits:
+            no_refits = NO_REFITS
+        elif name not in self.refitted:
+            no_refits = NOT_NAMED
+        else:
+            no_refits = ""
         leave_out = name not in self.others
         return checklist(self.fits[name], self.keys.get("peels"), no_refits, self._without_index, leave_out)
 
@@ -100,15 +127,29 @@ class Review:
         return self.refits and bool(self.keys.get("scenarios", True))
 
 
+def _attempt(part: Callable[[], object]) -> None:
+    with suppress(Exception):
+        part()
+
+
+def prepare_review(assessment: Assessment, refits: bool) -> None:
+    """Make all that a report takes from the review. The report itself tells of whatever cannot be made."""
+    if refits and assessment.comparison.fits:
+        _attempt(lambda: review_of(assessment, refits).prepare(sliders=True))
+
+
 @remembered
 def review_of(assessment: Assessment, refits: bool) -> Review:
     with located("review"):
         keys = validate_keys(ReviewKeys, assessment.review)
     fits = assessment.comparison.fits
     indexed = {name: fit for name, fit in fits.items() if not fit.catch_only}
-    named = keys.get(
-        "scenarios", default_scenarios({n: (f.method, f.stock) for n, f in (indexed or fits).items()})
-    )
+    if "scenarios" in keys:
+        named = keys["scenarios"]
+    elif assessment.summary.get("base_case") in fits:
+        named = [assessment.summary["base_case"]]
+    else:
+        named = default_scenarios({name: (fit.method, fit.stock) for name, fit in (indexed or fits).items()})
     others = [
         name
         for name, fit in fits.items()

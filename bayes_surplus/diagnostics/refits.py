@@ -8,7 +8,7 @@ import pandas as pd
 
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.errors import InputError
-from bayes_surplus.methods.catalogue import fit_again
+from bayes_surplus.methods.catalogue import fit_again, turn_to_fit
 from bayes_surplus.methods.running import quietly
 from bayes_surplus.methods.statespace.inspection import held_settings
 from bayes_surplus.plumbing.text import listing, percent, ratio
@@ -19,11 +19,15 @@ from bayes_surplus.settings.methods import STATE_SPACE_METHODS
 
 # No advice rests on a refit's tails, so it is held to less than a scenario is. At an ESS of 100, a
 # median is known to an eighth of a posterior sd.
-REFIT_RHAT, REFIT_ESS, REFIT_DIVERGENT_SHARE = 1.05, 100, 0.02
+REFIT_RHAT = 1.05
+REFIT_ESS = 100
+REFIT_DIVERGENT_SHARE = 0.02
 # With no index, the posterior runs up to the edge at which the catch collapses the stock. Trajectories
 # that reach it diverge however small the steps.
 CATCH_ONLY_DIVERGENT_SHARE = 0.05
-SHORT_CHAINS, SHORT_DRAWS, REFIT_RETRIES = 2, 500, 2
+SHORT_CHAINS = 2
+SHORT_DRAWS = 500
+REFIT_RETRIES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ def status_row(summary: pd.DataFrame, converged: bool) -> dict[str, Any]:
     return {**cells, "MSY": estimate["MSY"], **shares, "converged": converged}
 
 
-def status_cells(row: Any) -> dict[str, str]:
+def status_cells(row: Mapping[str, float] | pd.Series) -> dict[str, str]:
     """A `status_row` as text."""
     return {
         **{
@@ -69,7 +73,7 @@ def flagged(label: object, converged: bool) -> str:
     return f"{label}" if converged else f"{label} (not converged)"
 
 
-def unconverged_refits(converged: Mapping[Any, bool]) -> list[str]:
+def unconverged_refits(converged: Mapping[str, bool] | Mapping[int, bool]) -> list[str]:
     """The caveat on refits that have not converged, if there are any."""
     failed = [name for name, fine in converged.items() if not fine]
     return [f"NOT CONVERGED, so not to be relied on: the refit for {listing(failed)}."] if failed else []
@@ -95,8 +99,11 @@ def fit_like(
     """
     if not is_state_space(fit):
         return _quiet_fit(fit, settings)
-    briefer = {"chains": SHORT_CHAINS, "draws": min(settings.get("draws", draws), draws)}
-    first = _quiet_fit(fit, {**settings, **(briefer if draws else {}), "retries": 0})
+    first_settings = {**settings, "retries": 0}
+    if draws:
+        first_settings["chains"] = SHORT_CHAINS
+        first_settings["draws"] = min(settings.get("draws", draws), draws)
+    first = _quiet_fit(fit, first_settings)
     if enough(first) or settings.get("retries") == 0:
         return first
     return _quiet_fit(fit, {"retries": REFIT_RETRIES, **settings})
@@ -108,7 +115,7 @@ def refit_with(fit: Fit, *, draws: int = 0, **changes: Any) -> Fit:
 
 def _quiet_fit(fit: Fit, settings: Mapping[str, Any]) -> Fit:
     """It issues no warning: the caller shows whether it converged."""
-    with quietly():
+    with turn_to_fit(settings), quietly():
         return replace(fit_again(fit, settings), name=fit.name)
 
 

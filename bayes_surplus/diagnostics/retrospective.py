@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from bayes_surplus.diagnostics.refits import (
 from bayes_surplus.diagnostics.residuals import index_table, index_years
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.plumbing.accessors import Plottable
-from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.side_by_side import side_by_side
 from bayes_surplus.plumbing.text import listing
 from bayes_surplus.priors import NONE
 from bayes_surplus.results.display import View
@@ -32,12 +32,15 @@ from bayes_surplus.results.wording import LABELS
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.review import DEFAULT_PEELS, MIN_PEEL_YEARS, ReviewKeys
 
-RETROSPECTIVE, HINDCAST = "Retrospective pattern", "Hindcast skill"
+RETROSPECTIVE = "Retrospective pattern"
+HINDCAST = "Hindcast skill"
 YEARLY = ("B", "F", "B_Bmsy", "F_Fmsy")
 # The customary rules of thumb for long-lived and for short-lived species.
-RHO_PASS, RHO_WARN = (-0.15, 0.20), (-0.22, 0.30)
+RHO_PASS = (-0.15, 0.20)
+RHO_WARN = (-0.22, 0.30)
 # A sound model's MASE exceeds 1 quite often, but seldom this once there are as many forecasts.
-MASE_FAIL, FORECASTS_TO_FAIL = 1.5, 5
+MASE_FAIL = 1.5
+FORECASTS_TO_FAIL = 5
 MIN_FORECASTS = 3
 JOINT = "all indices"
 
@@ -205,12 +208,10 @@ def retrospective(fit: Fit, peels: int | None = None) -> Retrospective:
     --------
     >>> rho = bs.retrospective(fit, peels=3).rho
     """
-    count, years = peel_count(biomass_fit(fit, "retrospective"), peels, "retrospective"), index_years(fit)
-    made = {}
-    with progress(f"Peels of {fit.label}", count) as advance:
-        for last_year in years[-2 : -2 - count : -1]:
-            made[last_year] = _peel(fit, last_year)
-            advance()
+    count = peel_count(biomass_fit(fit, "retrospective"), peels, "retrospective")
+    last_years = index_years(fit)[-2 : -2 - count : -1]
+    peeled = side_by_side(f"Peels of {fit.label}", partial(_peel, fit), last_years)
+    made = dict(zip(last_years, peeled, strict=True))
     forecasts = pd.concat([forecast for _, forecast in made.values()])
     in_order = forecasts.reindex(index_table(fit).index).dropna()
     return Retrospective(fit, {year: outcome for year, (outcome, _) in made.items()}, in_order)

@@ -5,9 +5,10 @@ differ only in that prior are therefore pooled as draws from one mixture, and a 
 range is that range's penalty over the mixture's. report/assets/slider.js repeats `Pool.reweight`.
 """
 
+import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from bayes_surplus.diagnostics.refits import own_prior, with_final_depletion
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.methods.statespace.inspection import depletion_log_density, spec_of
 from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.side_by_side import side_by_side
 from bayes_surplus.priors import NONE, Prior, Range
 from bayes_surplus.results.fit import PARAMETERS, STATUS, Fit
 from bayes_surplus.results.kobe import Quadrant, quadrants
@@ -29,11 +30,15 @@ LARGEST_ERROR = 0.0125
 """The standard error allowed in a Kobe probability. At even odds it calls for 1,600 effective draws."""
 HEAVY_DRAWS = 40
 """The effective draws are at most this many times the total weight over the most that one draw could have."""
+MAX_PARETO_K = 0.7
+"""Beyond this, the weights' tail is too heavy for their averages to be trusted (Vehtari et al. 2024)."""
 
 # The default sweep has the same ranges, so the two share these refits.
-_COMPANIONS = (NONE, DEFAULT_RANGES[0], DEFAULT_RANGES[-1])
+COMPANIONS = (NONE, DEFAULT_RANGES[0], DEFAULT_RANGES[-1])
 _MOST_DRAWS = 4000  # From each fit.
 _PROBES = np.geomspace(0.001, 1.5, 150)
+# Where the largest weights are within this factor of each other, they have a flat top and no tail to fit.
+_FLAT_TOP = 1.5
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,22 @@ class Reweighted:
     @property
     def reliable(self) -> bool:
         return self.effective_draws >= self.draws_needed
+
+    @property
+    def pareto_k(self) -> float:
+        """The shape of the generalised Pareto distribution that fits the largest weights."""
+        from arviz_stats.base import array_stats
+
+        count = self.weights.size
+        tail = np.sort(self.weights)[-math.ceil(min(count / 5, 3 * math.sqrt(count))) :]
+        if tail[-1] <= _FLAT_TOP * tail[0]:
+            return -math.inf
+        # ArviZ takes log likelihoods, whose negatives are the log weights.
+        _, shape = array_stats.psislw(-np.log(np.maximum(self.weights, np.finfo(float).tiny)))
+        return float(shape)
+
+    def can_replace_refit(self, draws_needed: float) -> bool:
+        return self.effective_draws >= draws_needed and self.pareto_k <= MAX_PARETO_K
 
 
 @dataclass(frozen=True)
@@ -111,20 +132,33 @@ def depletion_pool(fit: Fit, thorough: bool = True) -> Pool:
 
     Unless it is `thorough`, the one refit is that with no final depletion prior.
     """
-    wanted = _COMPANIONS if thorough else _COMPANIONS[:1]
-    companions = [prior for prior in wanted if prior != own_prior(fit, "final_depletion")]
-    fits = [fit] if is_poolable(fit) else []
-    with progress("Refits for the slider", len(companions)) as advance:
-        for prior in companions:
-            # Without one of them the slider answers for fewer ranges, but no less exactly.
-            with suppress(InputError, FitError):
-                fits.append(with_final_depletion(fit, prior))
-            advance()
-    if not (sound := [each for each in fits if each is fit or each.converged]):
+    wanted = COMPANIONS if thorough else COMPANIONS[:1]
+    if (pooled := pool_with(fit, wanted)) is None:
         raise FitError(
             f"{fit.label}: no refit under another final depletion converged. Raise draws or retries."
         )
-    return pool(sound)
+    return pooled
+
+
+@remembered
+def pool_with(fit: Fit, priors: tuple[Prior, ...]) -> Pool | None:
+    """The draws of `fit` and of its refits under these priors. None if none of them can be used.
+
+    A refit that fails is left out. The pool then answers for fewer ranges, but no less exactly.
+    """
+    others = [prior for prior in priors if prior != own_prior(fit, "final_depletion")]
+    refits = side_by_side("Refits under other final depletions", partial(_converged_refit, fit), others)
+    fits = [fit] if is_poolable(fit) else []
+    fits += [each for each in refits if each is not None]
+    return pool(fits) if fits else None
+
+
+def _converged_refit(fit: Fit, prior: Prior) -> Fit | None:
+    try:
+        refitted = with_final_depletion(fit, prior)
+    except (InputError, FitError):
+        return None
+    return refitted if refitted.converged else None
 
 
 def is_poolable(fit: Fit) -> bool:
@@ -177,7 +211,8 @@ def _log_evidence(terms: Array, sizes: np.ndarray, correlation: Array) -> Array:
     """
     from scipy.optimize import minimize
 
-    effective, worth = sizes / correlation, 1 / np.repeat(correlation, sizes)
+    effective = sizes / correlation
+    worth = 1 / np.repeat(correlation, sizes)
 
     def cost(log_evidence: Array) -> tuple[float, Array]:
         log_base = _log_base(terms, effective, log_evidence)

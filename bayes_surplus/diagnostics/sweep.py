@@ -1,4 +1,4 @@
-"""The status under each of several final depletion ranges, by refitting."""
+"""The status under each of several final depletion ranges, by reweighting or by refitting."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,14 +19,14 @@ from bayes_surplus.diagnostics.refits import (
     usable,
     with_final_depletion,
 )
-from bayes_surplus.diagnostics.reweighting import FEWEST_DRAWS, depletion_pool
+from bayes_surplus.diagnostics.reweighting import FEWEST_DRAWS, depletion_pool, pool_with
 from bayes_surplus.errors import FitError, InputError, located
 from bayes_surplus.methods.catalogue import method_named
 from bayes_surplus.methods.statespace.inspection import held_settings
 from bayes_surplus.plumbing.accessors import Plottable
-from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.side_by_side import side_by_side
 from bayes_surplus.plumbing.text import listing, number, percent, ratio
-from bayes_surplus.priors import Range
+from bayes_surplus.priors import Prior, Range
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.wording import prior_words
@@ -52,7 +52,7 @@ class Step:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DepletionSweep(Shown, Plottable):
-    """Refits over final depletion ranges. Make one with `depletion_sweep`."""
+    """The status over final depletion ranges. Make one with `depletion_sweep`."""
 
     _fit: Fit
     _steps: Sequence[Step]
@@ -109,8 +109,9 @@ class DepletionSweep(Shown, Plottable):
 
 
 def depletion_sweep(fit: Fit, final_depletion: Sequence[Any] | None = None) -> DepletionSweep:
-    """Refit under each of several final depletion ranges.
+    """The status under each of several final depletion ranges.
 
+    A range is answered by reweighting where the weights pass their diagnostics, and by a refit otherwise.
     Where `bsm` would derive other priors on K and catchability from a range, the sweep has that range
     twice: with those priors held as in `fit`, and derived anew.
 
@@ -136,39 +137,67 @@ def sweep_beside(
     Unless it is `thorough`, it holds the other priors, and reweights the slider's draws where they suffice.
     """
     alike = tuple(each for each in others if each.data is fit.data and each.method == fit.method)
-    steps, failures = [], {}
     with located("depletion_sweep"):
         given = {"final_depletion": DEFAULT_RANGES if final_depletion is None else final_depletion}
-        if not (ranges := validate_keys(ReviewKeys, given)["final_depletion"]):
+        ranges = tuple(validate_keys(ReviewKeys, given)["final_depletion"])
+        if not ranges:
             raise InputError("final_depletion: the list is empty. Give at least one range.")
-        with progress(f"Depletion sweep of {fit.label}", len(ranges)) as advance:
-            for ends in ranges:
-                try:
-                    steps += _steps(fit, ends, alike) if thorough else [_quick_step(fit, ends)]
-                except (InputError, FitError) as error:
-                    failures[ends] = str(error)
-                advance()
+
+        def steps_or_reason(ends: Range) -> list[Step] | str:
+            try:
+                return _steps(fit, ends, ranges, alike) if thorough else [_quick_step(fit, ends)]
+            except (InputError, FitError) as error:
+                return str(error)
+
+        outcomes = side_by_side(f"Depletion sweep of {fit.label}", steps_or_reason, ranges)
+        steps: list[Step] = []
+        failures: dict[Range, str] = {}
+        for ends, outcome in zip(ranges, outcomes, strict=True):
+            if isinstance(outcome, str):
+                failures[ends] = outcome
+            else:
+                steps += outcome
         if not steps:
             raise InputError(f"no range could be fitted. {listing(dict.fromkeys(failures.values()))}")
     return DepletionSweep(fit, steps, failures)
 
 
 @remembered
-def _steps(fit: Fit, ends: Range, alike: tuple[Fit, ...]) -> list[Step]:
+def _steps(fit: Fit, ends: Range, ranges: tuple[Range, ...], alike: tuple[Fit, ...]) -> list[Step]:
+    """The result under `ends`, which is one of `ranges`: with the other priors held, and derived anew."""
     if ends == own_prior(fit, "final_depletion"):
         return [Step(ends, fit.summary(), fit.converged)]
-    plan, keys = method_named(fit.method).plan, METHODS[fit.method].keys
-    before, after = (
-        {each.name: each.prior for each in plan(fit.stock, validate_keys(keys, settings))}
-        for settings in (fit.settings, {**fit.settings, "final_depletion": ends})
-    )
-    moved = tuple(name for name in after if name != "final_depletion" and after[name] != before.get(name))
-    held = [_step(ends, with_final_depletion(fit, ends))] if is_state_space(fit) else []
-    if held and not moved:
-        return held
-    settings = {**fit.settings, "final_depletion": ends.to_spec()}
-    anew = next((each for each in alike if each.settings == settings), None)
-    return [*held, _step(ends, anew or refit_with(fit, draws=2 * SHORT_DRAWS, final_depletion=ends), moved)]
+    moved = _priors_moved_by(fit, ends)
+    steps = []
+    if is_state_space(fit):
+        steps.append(_held_step(fit, ends, ranges))
+    if moved or not steps:
+        settings = {**fit.settings, "final_depletion": ends.to_spec()}
+        anew = next((each for each in alike if each.settings == settings), None)
+        steps.append(_step(ends, anew or refit_with(fit, draws=2 * SHORT_DRAWS, final_depletion=ends), moved))
+    return steps
+
+
+def _priors_moved_by(fit: Fit, ends: Range) -> tuple[str, ...]:
+    """The other priors that the fit's method would derive differently from this range."""
+
+    def planned(settings: Mapping[str, object]) -> dict[str, Prior]:
+        keys = validate_keys(METHODS[fit.method].keys, settings)
+        return {each.name: each.prior for each in method_named(fit.method).plan(fit.stock, keys)}
+
+    before = planned(fit.settings)
+    after = planned({**fit.settings, "final_depletion": ends})
+    return tuple(name for name in after if name != "final_depletion" and after[name] != before.get(name))
+
+
+def _held_step(fit: Fit, ends: Range, ranges: tuple[Range, ...]) -> Step:
+    """The lowest and the highest of `ranges` are refitted. Their draws and the fit's may serve for the others."""
+    outermost = (min(ranges, key=lambda each: each.middle), max(ranges, key=lambda each: each.middle))
+    if fit.converged and ends not in outermost and (pool := pool_with(fit, outermost)):
+        answer = pool.reweight(ends)
+        if answer.can_replace_refit(answer.draws_needed):
+            return Step(ends, pool.summary(answer), True)
+    return _step(ends, with_final_depletion(fit, ends))
 
 
 def _step(ends: Range, refitted: Fit, moved: tuple[str, ...] = ()) -> Step:
@@ -181,6 +210,7 @@ def _quick_step(fit: Fit, ends: Range) -> Step:
         return Step(ends, fit.summary(), fit.converged)
     if fit.converged:
         pool = depletion_pool(fit, False)
-        if (answer := pool.reweight(ends)).effective_draws >= FEWEST_DRAWS:
+        answer = pool.reweight(ends)
+        if answer.can_replace_refit(FEWEST_DRAWS):
             return Step(ends, pool.summary(answer), True)
     return _step(ends, refit_with(fit, draws=SHORT_DRAWS, **held_settings(fit), final_depletion=ends))

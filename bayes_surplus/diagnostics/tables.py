@@ -17,6 +17,7 @@ def review_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
     if not assessment.review:
         return {}
     review = review_of(assessment, True)
+    review.prepare(sliders=False)
     checklists = {name: review.checklist(name) for name in review.fits}
     peeled = {name: each.retrospective for name, each in checklists.items() if each.retrospective}
     differences = _each(review.pairs, lambda pair: review.attribution(*pair).table)

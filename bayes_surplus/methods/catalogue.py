@@ -1,15 +1,26 @@
 """Each method's functions by its name, for whatever runs a method that a file or a saved fit names."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.methods.running import following
+from bayes_surplus.plumbing.side_by_side import Turns
+from bayes_surplus.plumbing.threads import thread_count, worker_count
 from bayes_surplus.priors import ResolvedPrior
 from bayes_surplus.results.result import Result
 from bayes_surplus.settings.methods import METHODS
 
 Outcome = TypeVar("Outcome", bound=Result)
+
+# The peak memory of a fit of a hundred years, for each draw of a chain, and the chains and draws of a usual fit.
+_BYTES_PER_DRAW = 25_000
+_USUAL_CHAINS = 4
+_USUAL_DRAWS = 1000
+
+_fits = Turns()
+_extended_fits = Turns()
 
 
 class Method(NamedTuple):
@@ -66,3 +77,20 @@ def fit_again(result: Outcome, settings: Mapping[str, Any]) -> Outcome:
     """Fit the data of `result` by its method with these keys, and with the defaults that it was made with."""
     with following(result):
         return method_named(result.method).fit(result.data, **settings)
+
+
+@contextmanager
+def turn_to_fit(settings: Mapping[str, Any]) -> Iterator[None]:
+    """Wait until the cores and the memory have room for a fit with these keys, beside those under way.
+
+    A fit keeps two cores busy or more while it samples, and one fit more covers the time between their runs.
+    """
+    draws = settings.get("chains", _USUAL_CHAINS) * settings.get("draws", _USUAL_DRAWS)
+    most_at_once = worker_count(thread_count() // 2 + 1, draws * _BYTES_PER_DRAW)
+    with ExitStack() as turns:
+        if (
+            "extend" in settings
+        ):  # Neither PyTensor's compiler nor the user's function need be safe in threads.
+            turns.enter_context(_extended_fits.take(1))
+        turns.enter_context(_fits.take(most_at_once))
+        yield

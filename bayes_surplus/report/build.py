@@ -7,6 +7,7 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+from bayes_surplus.diagnostics.plan import prepare_review
 from bayes_surplus.methods.running import quietly
 from bayes_surplus.plumbing.files import FIGURE_LIST, PathLike, atomic_path, figures_on_record, write_text
 from bayes_surplus.plumbing.progress import progress
@@ -14,7 +15,6 @@ from bayes_surplus.plumbing.versions import __version__
 from bayes_surplus.report.document import Block, Heading, guarded
 from bayes_surplus.report.html import to_html
 from bayes_surplus.report.layout import lay_out
-from bayes_surplus.report.painter import Painter
 from bayes_surplus.report.sections import (
     advice,
     biomass,
@@ -69,8 +69,8 @@ def write_reports(assessment: Assessment, folder: Path, *, review: bool = True) 
         note = (
             assessment.note or " ".join(dict.fromkeys(each.data.note for each in assessment.values())).strip()
         )
-        with Painter(_blocks_that_need_no_review(assessment)) as painter:
-            document = lay_out(title, subtitle, note, report_blocks(assessment, review), painter.png)
+        prepare_review(assessment, review)
+        document = lay_out(title, subtitle, note, report_blocks(assessment, review))
         write_text(folder / "report.html", to_html(document))
         _write_figures(document.figures, folder / "figures")
         # Last, because it is the file most likely to be open, and so locked.
@@ -111,16 +111,6 @@ def report_blocks(assessment: Assessment, refits: bool) -> list[Block]:
         content = [b for part in parts for b in guarded("Part of this section", partial(part, assessment))]
         blocks += [Heading(heading, 1), *content] if content else []
     return blocks
-
-
-def _blocks_that_need_no_review(assessment: Assessment) -> list[Block]:
-    parts = (
-        status.kobe_figure,
-        biomass.comparison_blocks,
-        biomass.method_blocks,
-        biomass.prior_posterior_blocks,
-    )
-    return [block for part in parts for block in guarded("", partial(part, assessment))]
 
 
 def _length_blocks(assessment: Assessment) -> Iterable[Block]:

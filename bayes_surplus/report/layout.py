@@ -1,7 +1,7 @@
 """From blocks to what both formats print: figures drawn once, and everything numbered."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.plumbing.files import file_stems
-from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.report.document import (
     Block,
     Bullets,
     Caveat,
+    Columns,
     Figure,
     Heading,
     PageBreak,
@@ -22,7 +22,8 @@ from bayes_surplus.report.document import (
     Widget,
     failure_note,
 )
-from bayes_surplus.report.raster import inches, to_png
+from bayes_surplus.report.painter import paint
+from bayes_surplus.report.raster import inches
 
 _FIGURES_ONLY = re.compile(r"[<>≤≥−+-]?\d[\d,.]*(e[+-]?\d+)?%?( \([^a-df-z]*\))?|–|n/a|")
 # XML, and so Word, cannot hold these.
@@ -59,7 +60,7 @@ class Grid:
     numeric: list[bool]
 
 
-Item = Section | Paragraph | Bullets | Caveat | Grid | Picture | Widget | PageBreak
+Item = Section | Paragraph | Bullets | Caveat | Grid | Picture | Widget | Columns | PageBreak
 
 
 @dataclass(frozen=True)
@@ -73,31 +74,32 @@ class Document:
     figures: dict[str, bytes]
 
 
-def lay_out(
-    title: str, subtitle: str, note: str, blocks: Sequence[Block], draw: Callable[[Figure], bytes] = to_png
-) -> Document:
+def lay_out(title: str, subtitle: str, note: str, blocks: Sequence[Block]) -> Document:
     """Draw the figures and number everything. A figure or table that fails becomes a note."""
+    painted = iter(paint([block for block in blocks if isinstance(block, Figure)]))
     items: list[Item] = []
     pngs: dict[str, bytes] = {}
-    sections, tables, pictures = [0, 0], count(1), count(1)
-    with progress("Drawing figures", sum(isinstance(block, Figure) for block in blocks)) as advance:
-        for block in blocks:
+    section_counters = [0, 0]
+    table_numbers = count(1)
+    picture_numbers = count(1)
+    for block in blocks:
+        if isinstance(block, Heading):
+            items.append(_section(block, section_counters))
+        elif isinstance(block, Table):
             try:
-                if isinstance(block, Heading):
-                    items.append(_section(block, sections))
-                elif isinstance(block, Table):
-                    items.append(_grid(block, tables))
-                elif isinstance(block, Figure):
-                    advance()
-                    png = draw(block)
-                    pngs[_unused(block.name, pngs)] = png
-                    if not block.file_only:
-                        items.append(Picture(next(pictures), block.caption, png, inches(png)))
-                else:
-                    items.append(block)
-            except Exception as error:  # One figure that fails must not lose the report.
-                what = f'The figure "{block.name}"' if isinstance(block, Figure) else "A table"
-                items.append(failure_note(what, error))
+                items.append(_grid(block, table_numbers))
+            except Exception as error:  # One table that fails must not lose the report.
+                items.append(failure_note("A table", error))
+        elif isinstance(block, Figure):
+            png = next(painted)
+            if isinstance(png, Exception):
+                items.append(failure_note(f'The figure "{block.name}"', png))
+                continue
+            pngs[_unused(block.name, pngs)] = png
+            if not block.file_only:
+                items.append(Picture(next(picture_numbers), block.caption, png, inches(png)))
+        else:
+            items.append(block)
     files = {f"{stem}.png": pngs[name] for name, stem in file_stems(pngs).items()}
     return Document(title, subtitle, note, items, files)
 
@@ -119,7 +121,8 @@ def _section(heading: Heading, counters: list[int]) -> Section:
 
 
 def _grid(table: Table, numbers: Iterator[int]) -> Grid:
-    cells, index = table.cells, table.cells.index
+    cells = table.cells
+    index = cells.index
     labelled = not (isinstance(index, pd.RangeIndex) and index.name is None)
     labels = [list(key) if index.nlevels > 1 else [key] for key in index] if labelled else [[]] * len(index)
     names = [_capitalised(name or "") for name in index.names] if labelled else []

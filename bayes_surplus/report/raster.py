@@ -4,29 +4,26 @@ import io
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure as Drawing
 from matplotlib.ticker import FixedFormatter, FixedLocator
 from PIL import Image
 
 from bayes_surplus.plots.style import offscreen
 from bayes_surplus.report.document import Figure
-
-DPI = 150
+from bayes_surplus.report.rendering import DPI, render
 
 
 def to_png(block: Figure) -> bytes:
+    return render(built(block))
+
+
+def built(block: Figure) -> Drawing:
+    """The block's figure, complete but not yet laid out."""
     with offscreen():
         figure = block.draw().get_figure(root=True)
-    figure.set_dpi(DPI)
-    figure.set_facecolor("white")
-    canvas = FigureCanvasAgg(figure)
     for ax in figure.axes:
         _fix_ticks(ax)
-    canvas.draw()  # savefig would draw twice.
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    file = io.BytesIO()
-    image.save(file, "png", dpi=(DPI, DPI), compress_level=2)
-    return file.getvalue()
+    return figure
 
 
 def inches(png: bytes) -> tuple[float, float]:
@@ -37,7 +34,8 @@ def inches(png: bytes) -> tuple[float, float]:
 def _fix_ticks(ax: Axes) -> None:
     """Work out the ticks in view once, and not again for each measurement."""
     for axis in (ax.xaxis, ax.yaxis):
-        places, formatter = np.asarray(axis.get_majorticklocs()), axis.get_major_formatter()
+        places = np.asarray(axis.get_majorticklocs())
+        formatter = axis.get_major_formatter()
         labels = formatter.format_ticks(list(places))
         low, high = sorted(axis.get_view_interval())
         shown = np.flatnonzero(np.abs(places - (low + high) / 2) <= (high - low) * (0.5 + 1e-9))

@@ -72,6 +72,7 @@ def test_a_first_run_that_stops_in_the_report_still_gives_its_results(run, out, 
 
 
 def test_each_fit_is_saved_before_the_next_starts(run, out, monkeypatch):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
     fit = runner.fit_scenario
     stop = raising(KeyboardInterrupt)
     monkeypatch.setattr(

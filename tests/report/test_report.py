@@ -3,7 +3,6 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
-from functools import partial
 
 import docx
 import lxml.html
@@ -14,11 +13,10 @@ from PIL import Image
 
 import bayes_surplus as bs
 from bayes_surplus.plots import style
-from bayes_surplus.report import build, painter
+from bayes_surplus.report import build
 from bayes_surplus.report.document import Caveat, Figure, Heading, Paragraph, Table, guarded
 from bayes_surplus.report.html import to_html
 from bayes_surplus.report.layout import lay_out
-from bayes_surplus.report.raster import to_png
 from bayes_surplus.report.sections import inputs, status
 from bayes_surplus.report.word import to_docx
 
@@ -229,23 +227,3 @@ def test_the_command_refuses_a_folder_without_fits(tmp_path):
     assert done.returncode == 2
     assert "no saved fits" in done.stderr
     assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.skipif(not painter._may_fork(), reason="needs Linux and two cores")
-def test_figures_drawn_ahead_are_the_same_and_a_failed_one_is_left_to_the_report():
-    drawn_here = []
-
-    def draw(slope):
-        drawn_here.append(slope)
-        ax = style.axes(width=2, height=1)
-        ax.plot([0, 1 / slope])
-        return ax
-
-    figures = [Figure(f"slope {slope}", "", partial(draw, slope)) for slope in range(4)]
-    with painter.Painter(figures) as both:
-        both._process.join()
-        ahead = [both.png(figure) for figure in figures[1:]]
-        assert not drawn_here
-        with pytest.raises(ZeroDivisionError):
-            both.png(figures[0])
-    assert ahead == [to_png(figure) for figure in figures[1:]]
