@@ -11,7 +11,7 @@ import numpy as np
 import bayes_surplus as bs
 from bayes_surplus.assessment.file import Scenario, read_assessment
 from bayes_surplus.inference.compiled import Compiled
-from bayes_surplus.inference.frame import fitted_target
+from bayes_surplus.inference.transport_fit import fitted_target
 from bayes_surplus.methods.statespace.plan import resolve
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.starts import starting_values

@@ -1,19 +1,25 @@
-"""A factor's function, differentiated by SymPy and written out as Python loops for Numba.
+"""A factor's function, differentiated by SymPy and written out as a `Program`.
 
 The function is called once with symbols. Its expression is cut into single operations, and the chain rule is
-applied to them in reverse, so a gradient costs a small multiple of the value.
+applied to them in reverse, as PyTensor does, so a gradient costs a small multiple of the value.
+
+A factor with a residual r(x) and a precision w also has a normal approximation about the point, by Gauss and Newton.
+With J the slope of r in the states, each row adds
+
+    w · J Jᵀ to the states' precision, and −w · r · J to their linear term.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, reduce
+from itertools import combinations_with_replacement
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.printing.pycode import PythonCodePrinter
 
-from bayes_surplus.inference.columns import Column
+from bayes_surplus.inference.program import Output, Program, Step, Task
+from bayes_surplus.inference.tables import Column
 from bayes_surplus.plumbing import algebra
 from bayes_surplus.plumbing.factors import Term, mapped
 
@@ -62,7 +68,7 @@ _EXACT: dict[str, Callable[..., Expression]] = {
     "log_ratio": lambda value, expected: _log(value) - _log(expected),
     "box_cox": _box_cox,
 }
-# The whitening uses the residuals' slopes, so a corner in one would tear it. These forms have none, and stay
+# The transport map uses the residuals' slopes, so a corner in one would tear it. These forms have none, and stay
 # finite where the expected value passes zero.
 _SMOOTH = _EXACT | {
     "minimum": lambda a, b: (a + b - sp.sqrt((a - b) ** 2 + (0.3 * b) ** 2)) / 2,
@@ -79,15 +85,16 @@ def _interpreted(expression: Expression, smooth: bool) -> Expression:
     return (rule or expression.func)(*(_interpreted(each, smooth) for each in expression.args))
 
 
-class _Program:
+class _Tape:
     """Single operations in the order in which they are worked out. None is worked out twice."""
 
     def __init__(self, columns: Sequence[Column]) -> None:
         self.steps: dict[Expression, sp.Symbol] = {}
         self.given: dict[Expression, sp.Symbol] = {}
         for column in (each for each in columns if each.scale):
-            x, grown = _symbols(column)
-            self.steps[sp.exp(x)], self.given[sp.log(grown)] = grown, x
+            x, exp_x = _symbols(column)
+            self.steps[sp.exp(x)] = exp_x
+            self.given[sp.log(exp_x)] = x
 
     def add(self, expression: Expression) -> Expression:
         """The symbol or number that holds the value of `expression`."""
@@ -108,7 +115,9 @@ class _Program:
     def gradient(
         self, output: Expression, inputs: Sequence[sp.Symbol], hold: bool = False
     ) -> list[Expression]:
-        output, moving = self.add(output), set(inputs)
+        """The slope of `output` in each of `inputs`. With `hold`, what is `Held` counts as constant."""
+        output = self.add(output)
+        moving = set(inputs)
         steps = []
         for step, symbol in self.steps.items():
             if step.free_symbols & moving and not (hold and isinstance(step, Held)):
@@ -121,40 +130,6 @@ class _Program:
                     slopes[argument] += self.add(slope * self.add(step.diff(argument)))
         return [self.add(slopes[each]) for each in inputs]
 
-    def lines(self, outputs: Iterable[Expression]) -> tuple[list[str], set[str]]:
-        """The assignments that `outputs` need, and the names that those read."""
-        needed, lines = {symbol for each in outputs for symbol in each.free_symbols}, []
-        for step, symbol in reversed(self.steps.items()):
-            if symbol in needed and symbol.name.startswith("v"):
-                lines.append(f"{symbol} = {_code(step)}")
-                needed |= step.free_symbols
-        return lines[::-1], {symbol.name for symbol in needed}
-
-
-class _Printer(PythonCodePrinter):
-    def _print_Where(self, step: Expression) -> str:
-        return "where({}, {}, {})".format(*map(self._print, step.args))
-
-    def _print_Expm1(self, step: Expression) -> str:
-        return f"math.expm1({self._print(step.args[0])})"
-
-    def _print_Held(self, step: Expression) -> str:
-        return self._print(step.args[0])
-
-    def _print_Pow(self, step: Expression, rational: bool = False) -> str:
-        if step.exp.is_Integer and step.exp > 1:
-            return "*".join([self._print(step.base)] * int(step.exp))
-        return super()._print_Pow(step)
-
-    def _print_Float(self, number: Expression) -> str:
-        return repr(float(number))
-
-    _print_Integer = _print_Rational = _print_Half = _print_Zero = _print_Float
-
-
-def _code(expression: Expression) -> str:
-    return _Printer().doprint(expression)
-
 
 def _symbols(column: Column) -> tuple[sp.Symbol, sp.Symbol]:
     """An unknown's coordinate, and the exponential of that, which the sampler has at hand."""
@@ -162,80 +137,167 @@ def _symbols(column: Column) -> tuple[sp.Symbol, sp.Symbol]:
 
 
 def _symbolic(value: Any) -> Any:
+    """What the factor's function is given for an input."""
     if not isinstance(value, Column):
         return value
-    x, grown = _symbols(value)
-    return {"log": grown, "logit": grown / (1 + grown), "plain": x, "": sp.Symbol(f"d{value.number}")}[
-        value.scale
-    ]
+    if not value.scale:
+        return sp.Symbol(f"d{value.number}")
+    x, exp_x = _symbols(value)
+    return {"log": exp_x, "logit": exp_x / (1 + exp_x), "plain": x}[value.scale]
 
 
-def source(function: Callable[..., Term], inputs: Mapping[str, Any], columns: Sequence[Column]) -> str:
-    """A module with the loops that `kernels.Kernels` describes. `inputs` hold `columns` in place of numbers."""
-    term = function(**mapped(inputs, _symbolic))
+class _Cell(NamedTuple):
+    """Where a row reads or adds in an array. See `Output`."""
+
+    array: str
+    column: int = 0
+    shared: bool = False
+
+
+def program_of(
+    function: Callable[..., Term], pattern: Mapping[str, Any], columns: Sequence[Column]
+) -> Program:
+    """`pattern` is the function's inputs, with `columns` in place of the numbers."""
+    term = function(**mapped(pattern, _symbolic))
     unknowns = [each for each in columns if each.scale]
-    coordinates = [_symbols(each)[0] for each in unknowns]
+    writer = _Writer(columns)
 
-    def loop(name: str, total: Expression, sums: Mapping[str, Expression], reads: Sequence[str] = ()) -> str:
-        return _loop(name, program, columns, total, sums, reads)
+    tape = _Tape(columns)
+    density = tape.add(_interpreted(sp.sympify(term.log_density), False))
+    sums = {_Cell("total", shared=True): density, **_gradient(tape, density, unknowns)}
+    writer.write(Task.DENSITY, tape, sums)
 
-    def gradient(output: Expression) -> dict[str, Expression]:
-        slopes = zip(unknowns, program.gradient(output, coordinates), strict=True)
-        return {
-            f"g{each.number}" if each.shared else f"gradient[p{each.number}]": slope for each, slope in slopes
-        }
-
-    program = _Program(columns)
-    density = program.add(_interpreted(sp.sympify(term.log_density), False))
-    parts, slopes = [loop("density", density, gradient(density))], {}
+    pairs: list[tuple[int, int]] = []
     if term.residual is not None:
-        program, states = _Program(columns), [each for each in unknowns if each.is_state]
-        residual, precision = (program.add(_interpreted(sp.sympify(each), True)) for each in term[1:])
-        found = program.gradient(residual, [_symbols(each)[0] for each in states], hold=True)
-        slopes = {each.number: slope for each, slope in zip(states, found, strict=True) if slope != 0}
-    if slopes:
-        # Gauss-Newton: a row adds −precision·slope·residual to the pull, and precision·slope·slope to the band.
-        sums = {}
-        for i, slope in slopes.items():
-            weighted = program.add(precision * slope)
-            sums[f"system[p{i} * width]"] = program.add(-weighted * residual)
-            for j in (j for j in slopes if j >= i):
-                sums[f"system[band(p{i}, p{j}, width)]"] = program.add(weighted * slopes[j])
-        weighed = sum(sp.Symbol(f"w{k}") * value for k, value in enumerate(sums.values()))
-        reads = [f"w{k} = {place}" for k, place in enumerate(sums)]
-        parts += [
-            loop("linearise", sp.S.Zero, sums),
-            loop("linearise_back", sp.S.Zero, gradient(weighed), reads),
-        ]
-    header = "import math\n\nfrom bayes_surplus.inference.native import band, where\n\n"
-    return f"{header}JOINED = {list(slopes)}\n\n\n" + "\n\n".join(parts)
+        tape = _Tape(columns)
+        pairs, sums = _gauss_newton(tape, term, unknowns)
+        writer.write(Task.LINEARISE, tape, sums)
+        # On the way back, the same cells hold the gradient in themselves.
+        weighted = sum(writer.symbol_for(cell) * value for cell, value in sums.items())
+        writer.write(Task.LINEARISE_BACK, tape, _gradient(tape, sp.sympify(weighted), unknowns))
+    return Program(writer.steps, writer.outputs, pairs, len(unknowns) + len(pairs), writer.data_columns + 1)
 
 
-def _loop(
-    name: str,
-    program: _Program,
-    columns: Sequence[Column],
-    total: Expression,
-    sums: Mapping[str, Expression],
-    reads: Sequence[str],
-) -> str:
-    """A function that, for each row, does the `reads` and adds each of `sums` to its place."""
-    sums = {place: value for place, value in {"total": total, **sums}.items() if value != 0}
-    lines, needed = program.lines(sums.values())
-    count = {kind: sum(bool(each.scale) == kind for each in columns) for kind in (True, False)}
-    before, inside, after = ["total = 0.0"], list[str](), list[str]()
-    for column in columns:
-        i, loads = column.number, before if column.shared else inside
-        cell = f"{i}" if column.shared else f"row * {count[bool(column.scale)]} + {i}"
-        wanted = (
-            {f"x{i}": f"point[p{i}]", f"e{i}": f"grown[p{i}]"} if column.scale else {f"d{i}": f"data[{cell}]"}
-        )
-        loads += [f"p{i} = places[{cell}]"] * bool(column.scale)
-        loads += [f"{symbol} = {place}" for symbol, place in wanted.items() if symbol in needed]
-        if column.scale and f"g{i}" in sums:
-            before.append(f"g{i} = 0.0")
-            after.append(f"gradient[p{i}] += g{i}")
-    inside += [*reads, *lines, *(f"{place} += {_code(value)}" for place, value in sums.items())]
-    body = [*before, "for row in range(rows):", *(f"    {line}" for line in inside), *after, "return total"]
-    signature = "rows, places, data, point, grown, gradient, system, width"
-    return f"def {name}({signature}):\n" + "".join(f"    {line}\n" for line in body)
+def _gradient(tape: _Tape, output: Expression, unknowns: Sequence[Column]) -> dict[_Cell, Expression]:
+    slopes = tape.gradient(output, [_symbols(each)[0] for each in unknowns])
+    return {
+        _Cell("gradient", each.number, each.shared): slope
+        for each, slope in zip(unknowns, slopes, strict=True)
+    }
+
+
+def _gauss_newton(
+    tape: _Tape, term: Term, unknowns: Sequence[Column]
+) -> tuple[list[tuple[int, int]], dict[_Cell, Expression]]:
+    """`Program.pairs`, and what a row adds to the field."""
+    residual = tape.add(_interpreted(sp.sympify(term.residual), True))
+    precision = tape.add(_interpreted(sp.sympify(term.precision), True))
+    states = [each for each in unknowns if each.is_state]
+    found = tape.gradient(residual, [_symbols(each)[0] for each in states], hold=True)
+    slopes = {each.number: slope for each, slope in zip(states, found, strict=True) if slope != 0}
+    weighted = {column: tape.add(precision * slope) for column, slope in slopes.items()}
+    pairs = list(combinations_with_replacement(slopes, 2))
+
+    sums = {_Cell("linear", column): tape.add(-weighted[column] * residual) for column in slopes}
+    for column, (first, second) in enumerate(pairs, start=len(unknowns)):
+        sums[_Cell("precision", column)] = tape.add(weighted[first] * slopes[second])
+    return pairs, sums
+
+
+_OPERATIONS = {sp.exp: "exp", sp.log: "log", sp.loggamma: "log_gamma", Expm1: "expm1", Where: "where"}
+
+
+class _Writer:
+    """Turns tapes into the steps of one program. What follows from the data alone goes to `Task.PREPARE`."""
+
+    def __init__(self, columns: Sequence[Column]) -> None:
+        self.steps: list[Step] = []
+        self.outputs: list[list[Output]] = [[] for _ in Task]
+        self.data_columns = sum(not each.scale for each in columns)
+        self._positions: dict[Step, int] = {}
+        self._constant: set[int] = set()
+        self._prepared: dict[int, int] = {}
+        self._reads: dict[sp.Symbol, Step] = {}
+        for column in columns:
+            if column.scale:
+                x, exp_x = _symbols(column)
+                self._reads[x] = Step("point", column=column.number, shared=column.shared)
+                self._reads[exp_x] = Step("exp_point", column=column.number, shared=column.shared)
+            else:
+                self._reads[_symbolic(column)] = Step("data", column=column.number, shared=column.shared)
+
+    def symbol_for(self, cell: _Cell) -> sp.Symbol:
+        symbol = sp.Symbol(f"{cell.array}{cell.column}")
+        self._reads[symbol] = Step(cell.array, column=cell.column, shared=cell.shared)
+        return symbol
+
+    def write(self, task: Task, tape: _Tape, sums: Mapping[_Cell, Expression]) -> None:
+        known = {symbol: self._position(step) for symbol, step in self._reads.items()}
+        for expression, symbol in tape.steps.items():
+            if symbol not in known:
+                known[symbol] = self._of(expression, known)
+        for cell, value in sums.items():
+            if value != 0:
+                self.outputs[task].append(Output(self._looked_up(self._of(value, known)), *cell))
+
+    def _of(self, expression: Expression, known: Mapping[sp.Symbol, int]) -> int:
+        """The position of the step that holds `expression`."""
+        if expression.is_number:
+            return self._number(float(expression))
+        if expression.is_Symbol:
+            return known[expression]
+        if expression.is_Pow:
+            return self._power(self._of(expression.base, known), expression.exp, known)
+        operands = [self._of(each, known) for each in expression.args]
+        if expression.is_Add or expression.is_Mul:
+            # Constants first, and then what the rows share, so that those parts are worked out less often.
+            operands.sort(key=lambda each: (not self.steps[each].shared, each not in self._constant))
+            return self._chained("add" if expression.is_Add else "multiply", operands)
+        if isinstance(expression, Held):
+            return operands[0]
+        return self._applied(_OPERATIONS[expression.func], *operands)
+
+    def _power(self, base: int, exponent: Expression, known: Mapping[sp.Symbol, int]) -> int:
+        if exponent.is_number and exponent < 0:
+            return self._applied("divide", self._number(1.0), self._power(base, -exponent, known))
+        if exponent.is_Integer:
+            return self._chained("multiply", [base] * int(exponent))
+        if exponent == sp.S.Half:
+            return self._applied("sqrt", base)
+        logarithm = self._applied("multiply", self._of(exponent, known), self._applied("log", base))
+        return self._applied("exp", logarithm)
+
+    def _number(self, value: float) -> int:
+        return self._position(Step("number", number=value))
+
+    def _chained(self, operation: str, operands: Sequence[int]) -> int:
+        return reduce(lambda first, second: self._applied(operation, first, second), operands)
+
+    def _applied(self, operation: str, *operands: int) -> int:
+        if not self._constant.issuperset(operands):
+            operands = tuple(map(self._looked_up, operands))
+        shared = all(self.steps[each].shared for each in operands)
+        return self._position(Step(operation, operands, shared=shared))
+
+    def _looked_up(self, position: int) -> int:
+        """For a step that follows from the data alone, one that reads it from a prepared column."""
+        step = self.steps[position]
+        if position not in self._constant or not step.operands:
+            return position
+        if position not in self._prepared:
+            self.outputs[Task.PREPARE].append(Output(position, "data", self.data_columns))
+            self._prepared[position] = self._position(
+                Step("data", column=self.data_columns, shared=step.shared)
+            )
+            self.data_columns += 1
+        return self._prepared[position]
+
+    def _position(self, step: Step) -> int:
+        if step not in self._positions:
+            self._positions[step] = len(self.steps)
+            self.steps.append(step)
+            if step.operation in ("number", "data") or (
+                step.operands and self._constant.issuperset(step.operands)
+            ):
+                self._constant.add(self._positions[step])
+        return self._positions[step]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayes_surplus.inference.columns import Layout
+from bayes_surplus.inference.layout import Layout
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Factor, Problem
 

@@ -1,4 +1,4 @@
-"""Metropolis jumps along the spine, which cross the valley between two modes where NUTS seldom does.
+"""Metropolis jumps along the ridge, which cross the valley between two modes where NUTS seldom does.
 
 Each draw jumps on its own. The jumps leave the posterior as it is, and only make successive draws less alike.
 """
@@ -8,7 +8,7 @@ import numpy as np
 from bayes_surplus.inference.target import Target
 from bayes_surplus.plumbing.arrays import Array
 
-# The spine's coordinate is near a standard normal. A wider proposal reaches its tails.
+# The ridge's coordinate is near a standard normal. A wider proposal reaches its tails.
 _SPREAD = 1.3
 
 

@@ -1,12 +1,14 @@
-"""Each kind of factor as machine code. It is made on first use, kept on disk, and serves all data."""
+"""Each kind of factor as machine code. It is made on first use, kept on disk, and serves all data.
+
+There are two caches. A `Program` is filed here under the source code that it came from, which saves loading SymPy.
+Numba files the machine code under the program, so that an edit which leaves the program alone compiles nothing.
+"""
 
 import hashlib
-import importlib.util
 import inspect
 import os
-import sys
-import tempfile
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
@@ -14,57 +16,46 @@ from typing import Any, NamedTuple
 
 import numba
 import platformdirs
+from numba.core.ccallback import CFunc
 
 from bayes_surplus.errors import InputError
-from bayes_surplus.inference import native
-from bayes_surplus.inference.columns import Table
+from bayes_surplus.inference import codegen
+from bayes_surplus.inference.program import Program
+from bayes_surplus.inference.tables import Inputs
 from bayes_surplus.plumbing import algebra
-from bayes_surplus.plumbing.compiling import FAST_MATH, cached
+from bayes_surplus.plumbing.compiling import cached
 from bayes_surplus.plumbing.factors import Factor, mapped
 from bayes_surplus.plumbing.files import write_text
 from bayes_surplus.plumbing.progress import progress
 
 
-class Kernels(NamedTuple):
-    """A factor's three loops over its rows, each a `native.LOOP`.
+class Kernel(NamedTuple):
+    """`function` has the `codegen.SIGNATURE`."""
 
-    A factor with no residual in the states has only the first.
-
-    Attributes
-    ----------
-    density
-        Returns the log density, and adds its gradient.
-    linearise
-        Adds the normal approximation of the term, as a function of the states, to a system of `banded`.
-    linearise_back
-        Given the gradient of something in that system, adds its gradient in the point.
-    joined
-        The columns of the states that the approximation joins.
-    """
-
-    density: Any
-    linearise: Any
-    linearise_back: Any
-    joined: list[int]
+    program: Program
+    function: CFunc
 
 
-_known: dict[str, Kernels] = {}
+_known: dict[str, Kernel] = {}
 _compiling = threading.Lock()
 
 
-def kernels_for(factor: Factor, table: Table) -> Kernels:
-    functions: list[Any] = [factor.function, kernels_for]
+def kernel_for(factor: Factor, inputs: Inputs) -> Kernel:
+    functions: list[Callable[..., object]] = [factor.function, kernel_for]
 
     def named(value: Any) -> Any:
-        functions.extend([value] * callable(value))
-        return value.__qualname__ if callable(value) else value
+        if not callable(value):
+            return value
+        functions.append(value)
+        return value.__qualname__
 
-    kind = f"{factor.function.__module__}.{factor.function.__qualname__}{mapped(table.inputs, named)}"
+    kind = f"{factor.function.__module__}.{factor.function.__qualname__}{mapped(inputs.pattern, named)}"
     with _compiling:
         if kind not in _known:
             folders = {Path(inspect.getfile(each)).parent for each in functions}
-            key = _hash(kind, *map(_sources, sorted(folders)), inspect.getsource(algebra))
-            _known[kind] = _stored(key) or _made(key, factor, table)
+            key = _hash(kind, *map(_sources, sorted(folders)), _text_of(Path(algebra.__file__)))
+            file = _folder() / f"{key}.txt"
+            _known[kind] = _stored(file) or _made(file, factor, inputs)
         return _known[kind]
 
 
@@ -73,51 +64,44 @@ def _hash(*texts: str) -> str:
 
 
 @cache
-def _sources(folder: Path) -> str:
-    return _hash(*(path.read_text("utf-8") for path in sorted(folder.glob("*.py"))))
+def _text_of(file: Path) -> str:
+    return file.read_text("utf-8")
 
 
 @cache
+def _sources(folder: Path) -> str:
+    """A hash of the code in a folder and below it."""
+    return _hash(*(file.read_text("utf-8") for file in sorted(folder.rglob("*.py"))))
+
+
 def _folder() -> Path:
-    """Beside Numba's own cache if that was moved, or else in the user's; a temporary folder if neither will do."""
+    """Beside Numba's own cache if that was moved, or else in the user's."""
     moved = os.environ.get("NUMBA_CACHE_DIR")
-    folder = Path(moved, "bayes-surplus") if moved else platformdirs.user_cache_path("bayes-surplus")
-    with suppress(InputError):
-        write_text(folder / "README.txt", "Compiled parts of the model. They are made again if deleted.\n")
-        return folder
-    return Path(tempfile.mkdtemp(prefix="bayes-surplus-"))
+    return Path(moved, "bayes-surplus") if moved else platformdirs.user_cache_path("bayes-surplus")
 
 
-def _stored(key: str) -> Kernels | None:
-    """The loops are filed under their own hash, which shows damage and outlives edits that leave them alone."""
+def _stored(file: Path) -> Kernel | None:
+    """The file holds the program's hash, which shows damage, and then the program."""
     with suppress(OSError, ValueError):
-        name = (_folder() / f"{key}.txt").read_text("utf-8")
-        if _hash((_folder() / name / "loops.py").read_text("utf-8")) == name:
-            return _compiled(name)
+        checksum, program_json = file.read_text("utf-8").splitlines()
+        if _hash(program_json) == checksum:
+            return _compiled(program_json)
     return None
 
 
-def _made(key: str, factor: Factor, table: Table) -> Kernels:
+def _made(file: Path, factor: Factor, inputs: Inputs) -> Kernel:
     with progress("Compiling the model (first use only)"):
-        from bayes_surplus.inference.derivatives import source
+        from bayes_surplus.inference.derivatives import program_of
 
-        code = source(factor.function, table.inputs, table.columns)
-        write_text(_folder() / f"{key}.txt", name := _hash(code))
-        if found := _stored(key):
-            return found
-        write_text(_folder() / name / "loops.py", code)
-        return _compiled(name)
+        program_json = program_of(factor.function, inputs.pattern, inputs.columns).to_json()
+        # A cache that cannot be written costs only the next run's compiling.
+        with suppress(InputError):
+            write_text(file, f"{_hash(program_json)}\n{program_json}\n")
+        return _compiled(program_json)
 
 
 @cache
-def _compiled(name: str) -> Kernels:
-    found: Any = importlib.util.spec_from_file_location(
-        f"bayes_surplus_{name}", _folder() / name / "loops.py"
-    )
-    module = sys.modules[found.name] = importlib.util.module_from_spec(found)
-    exec(compile(Path(found.origin).read_text("utf-8"), found.origin, "exec"), vars(module))
-    density, linearise, back = (
-        cached(partial(numba.cfunc, native.LOOP), loop, fastmath=FAST_MATH) if loop else None
-        for loop in map(vars(module).get, Kernels._fields[:3])
-    )
-    return Kernels(density, linearise, back, module.JOINED)
+def _compiled(program_json: str) -> Kernel:
+    function = codegen.function_for(program_json)
+    function.__qualname__ = f"factor_{_hash(program_json)}"
+    return Kernel(Program.from_json(program_json), cached(partial(numba.cfunc, codegen.SIGNATURE), function))

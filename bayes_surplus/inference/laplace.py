@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayes_surplus.inference.compiled import Compiled
-from bayes_surplus.inference.frame import local_target
+from bayes_surplus.inference.transport_fit import local_target
 from bayes_surplus.plumbing.arrays import Array
 
 _MOST_STEPS, _LEAST_GAIN, _LONG_MOVE, _NUDGE = 60, 0.002, 0.1, 1e-5
@@ -51,7 +51,7 @@ def find_mode(compiled: Compiled, start: Array) -> Mode:
         z = trials[gains.argmax()] if gains.max() > 0 else z
         point = target.points(z[None])[0]
         if gains.max() < _LEAST_GAIN:
-            own = target.frame.own[places]
+            own = target.transport.coordinate[places]
             covariance[np.ix_(places, places)] = inverse[np.ix_(own, own)]
             # A search can end at a corner of the density, but not on a steep slope.
             return Mode(point, covariance, bool(slope[:count] @ inverse @ slope[:count] < 3 * count))

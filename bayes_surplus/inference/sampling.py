@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_surplus.inference.compiled import Compiled
-from bayes_surplus.inference.engine import Chains, Effort, run_chains
-from bayes_surplus.inference.frame import fitted_target, plain_target
 from bayes_surplus.inference.mixing import assess
+from bayes_surplus.inference.nuts import Chains, Effort, run_chains
 from bayes_surplus.inference.target import Target
+from bayes_surplus.inference.transport_fit import fitted_target, plain_target
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.plumbing.text import listing
@@ -54,7 +54,7 @@ def sample(
     `refresh` is any further move of each draw that leaves the posterior as it is.
     """
     with progress("Compiling the sampler (first use only)"):
-        fitted_target(compiled, np.tile(starts, (8, 1))).density()
+        plain_target(compiled, starts[0]).coordinates(starts[0])
     began = time.perf_counter()
     chains = pilot(compiled, starts, rng, effort.draws // 4)
     actions: list[str] = []

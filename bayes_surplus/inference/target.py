@@ -1,121 +1,223 @@
-"""A problem in the coordinates of one frame, which is what the sampler moves in."""
+"""The density that the sampler sees: a problem in the coordinates z of one transport map.
 
-from functools import cache
-from typing import Any
+One C function, `log_density_function`, serves every problem. It has the signature that nutpie asks for, and finds
+the problem through the pointer to user data that nutpie hands back to it.
+"""
 
-import numba
+from math import isfinite
+from typing import NamedTuple
+
 import numpy as np
+from numba import types
+from numba.core.ccallback import CFunc
 
-from bayes_surplus.inference import whitening
-from bayes_surplus.inference.compiled import Compiled, Density
-from bayes_surplus.inference.native import watched
-from bayes_surplus.inference.whitening import BY_EXTRA, LOADINGS, POINT, STRAIGHT, Frame, Work
+from bayes_surplus.inference import transport
+from bayes_surplus.inference.compiled import Calls, Compiled
+from bayes_surplus.inference.markov_field import Band, Field
+from bayes_surplus.inference.pointers import FLOATS, INTEGERS, Integers, addresses, caller, pointer_to, reader
+from bayes_surplus.inference.transport import Position, TransportMap, Workspace
+from bayes_surplus.inference.warp import unwarped
 from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.plumbing.compiling import fast_kernel
+from bayes_surplus.plumbing.compiling import c_function, fast_kernel
 
-# nutpie calls the density through Python, and a thread that finds Python's lock taken sleeps for longer than
-# a gradient takes. So the chains take turns at it: each waits here, awake, for some 20 µs at most.
-_TURN, _PATIENCE = np.zeros(1, np.int64), 40_000
+# How far an evaluation goes. Each includes the ones before.
+_POINT, _DENSITY, _GRADIENT = range(3)
+# What the function returns. nutpie counts a step to where the density is not finite as a divergence.
+FINITE, NOT_FINITE = 0, 1
+
+
+class _UserData(NamedTuple):
+    wanted: int
+    transport: TransportMap
+    band: Band
+    every_factor: Calls
+    linearised: Calls
+    work: Workspace
+
+
+_read_user_data = reader(_UserData)
+_call_density = caller(types.intc)
+_SIGNATURE = types.intc(types.intp, FLOATS, FLOATS, FLOATS, INTEGERS)
+
+
+def _log_density(size: int, z: Array, by_z: Array, log_density: Array, user_data: Integers) -> int:
+    given = _read_user_data(user_data)
+    log_density[0] = transport.forward(given.transport, given.band, given.linearised, given.work, z)
+    if given.wanted >= _DENSITY:
+        log_density[0] += transport.log_density(given.band, given.every_factor, given.work)
+    total = log_density[0]
+    if given.wanted >= _GRADIENT:
+        for i in range(size):
+            by_z[i] = 0.0
+        transport.backward(given.transport, given.band, given.linearised, given.work, z, by_z)
+        for i in range(size):
+            total += by_z[i]
+    return FINITE if isfinite(total) else NOT_FINITE
+
+
+def log_density_function() -> CFunc:
+    """``int f(size_t size, const double *z, double *gradient, double *log_density, void *user_data)``"""
+    return c_function(_SIGNATURE, _log_density)
 
 
 @fast_kernel
-def _run(
-    calls: Any, first: int, frame: Frame, work: Work, zs: Any, found: Any, points: Any, turn: Any
+def _evaluate_each(
+    function: int,
+    user_data: Integers,
+    zs: Array,
+    densities: Array,
+    gradients: Array,
+    point: Array,
+    points: Array,
 ) -> None:
-    """For each of `zs`: its gradient and then its density into `found`, or else its point into `points`."""
-    me = np.int64(work.vectors.ctypes.data)
-    if turn[0] == me:
-        turn[0] = 0
     for i in range(len(zs)):
-        gradient = found[i % len(found), :-1]
-        density = whitening.to_point(calls, first, frame, work, zs[i], gradient)
-        for j in range(points.shape[1]):
-            points[i, j] = work.final[POINT, j]
-        if not points.shape[1]:
-            found[i, -1] = density + whitening.from_point(calls, first, frame, work, zs[i], gradient)
-    for _ in range(_PATIENCE):
-        if not watched(turn):
-            break
-    turn[0] = me
-
-
-@cache
-def _entry(kinds: tuple[Any, ...]) -> Any:
-    """`_run` without the look-up by its arguments' types, which would take as long as it does."""
-    return _run.compile(kinds)  # type: ignore[attr-defined]
+        results = (pointer_to(gradients, i), pointer_to(densities, i))
+        _call_density(function, (zs.shape[1], pointer_to(zs, i), *results, pointer_to(user_data, 0)))
+        for place in range(points.shape[1]):
+            points[i, place] = point[place]
 
 
 class Target:
-    """`spine` has a 1 for each coordinate in the sum that ``z[0]`` alone decides."""
+    """It holds the room for one evaluation, so each thread needs a `copy` of its own.
 
-    def __init__(self, compiled: Compiled, frame: Frame, spine: Array) -> None:
-        self.compiled, self.frame, self.spine = compiled, frame, spine
+    Attributes
+    ----------
+    ridge
+        (place): 1 for each coordinate in the sum that ``z[0]`` alone decides.
+    size
+        The length of z.
+    user_data
+        What `log_density_function` must be given a pointer to.
+    """
+
+    def __init__(self, compiled: Compiled, transport_map: TransportMap, ridge: Array) -> None:
+        self.compiled = compiled
         self.layout = compiled.layout
+        self.transport = transport_map
+        self.ridge = ridge
         self.size = len(self.layout.free)
-        self._work = self.work()
-        self._given = (compiled.calls, self.layout.first_state, frame)
-        self._nothing = np.empty((0, 0))
+        self._band = Band(self.layout.first_state, self.layout.size, compiled.bandwidth, compiled.stride)
+        self.work = _workspace(self._band)
+        given = _UserData(
+            _GRADIENT, transport_map, self._band, compiled.every_factor, compiled.linearised, self.work
+        )
+        self.user_data = addresses(given)
 
-    def work(self) -> Work:
-        size, reach = self.layout.size + self.compiled.reach, self.compiled.reach
-        shapes = (2, *self.frame.knots.shape[1:]), (5, size), (5, size), (3, size, reach + 2), (6, size)
-        return Work(*map(np.zeros, shapes))
-
-    def density(self) -> Density:
-        """The density of `z`, as a function for one thread. It writes each gradient over the last."""
-        work = self.work()
-        zs, found = np.zeros((1, self.size)), np.zeros((1, self.size + 1))
-        arguments, gradient = (*self._given, work, zs, found, self._nothing, _TURN), found[0, :-1]
-        run, extra = _entry(tuple(map(numba.typeof, arguments))), self.compiled.extra
-
-        def compiled(z: Array) -> tuple[float, Array]:
-            zs[0] = z
-            run(*arguments)
-            return found.item(-1), gradient
-
-        def extended(z: Array) -> tuple[float, Array]:
-            added, work.vectors[BY_EXTRA, : self.layout.size] = extra(self.points(z[None])[0])  # type: ignore[misc]
-            return added + compiled(z)[0], gradient
-
-        return extended if extra else compiled
-
-    def gradients(self, zs: Array) -> tuple[Array, Array]:
-        """The compiled factors' density at each of `zs`, and its gradient."""
-        found = np.empty((len(zs), self.size + 1))
-        _run(*self._given, self.work(), zs, found, self._nothing, np.zeros(1, np.int64))
-        return found[:, -1], found[:, :-1]
-
-    def densities(self, zs: Array) -> Array:
-        added = [self.compiled.extra(point)[0] for point in self.points(zs)] if self.compiled.extra else 0.0
-        return self.gradients(zs)[0] + added
+    def copy(self) -> "Target":
+        return Target(self.compiled, self.transport, self.ridge)
 
     def points(self, zs: Array) -> Array:
+        """T(z), from (draw, coordinate) to (draw, place)."""
         points = np.empty((len(zs), self.layout.size))
-        _run(*self._given, self._work, zs, np.empty((1, self.size + 1)), points, np.zeros(1, np.int64))
+        self._evaluate(_POINT, zs, points)
         return points
 
-    def coordinates(self, point: Array) -> Array:
-        """The `z` that gives `point`."""
-        frame, work, size = self.frame, self._work, self.layout.size
-        z, straight = np.zeros(self.size), whitening.unbent(frame.bends, point)
+    def densities(self, zs: Array) -> Array:
+        """The whole log density at each of `zs`."""
+        if not self.compiled.extra:
+            return self._evaluate(_DENSITY, zs)[0]
+        points = np.empty((len(zs), self.layout.size))
+        return self._evaluate(_DENSITY, zs, points)[0] + [self.compiled.extra(point)[0] for point in points]
 
-        def distance(stage: Array) -> Array:
+    def gradients(self, zs: Array) -> tuple[Array, Array]:
+        """The compiled factors' log density at each of `zs`, and its gradient."""
+        return self._evaluate(_GRADIENT, zs)
+
+    def density_and_gradient(self, z: Array) -> tuple[float, Array]:
+        """The whole log density at one z, and its gradient."""
+        added = 0.0
+        if self.compiled.extra:
+            added, self.work.by_extra[: self.layout.size] = self.compiled.extra(self.points(z[None])[0])
+        densities, gradients = self.gradients(z[None])
+        return added + densities[0], gradients[0]
+
+    def _evaluate(self, wanted: int, zs: Array, points: Array | None = None) -> tuple[Array, Array]:
+        user_data = self.user_data.copy()
+        user_data[_UserData._fields.index("wanted")] = wanted
+        densities = np.empty(len(zs))
+        gradients = np.empty((len(zs), self.size if wanted == _GRADIENT else 0))
+        _evaluate_each(
+            log_density_function().address,
+            user_data,
+            np.ascontiguousarray(zs),
+            densities,
+            gradients,
+            self.work.final.point,
+            np.empty((len(zs), 0)) if points is None else points,
+        )
+        return densities, gradients
+
+    def coordinates(self, point: Array) -> Array:
+        """The z that gives `point`. The map is triangular, so it is undone one group of coordinates at a time."""
+        layout, transport_map = self.layout, self.transport
+        wanted = unwarped(transport_map.warp, point)
+        z = np.zeros(self.size)
+
+        def reached(position: Position) -> Array:
             self.points(z[None])
-            return straight - stage[STRAIGHT, :size]
+            return position.unwarped[: layout.size].copy()
 
         low, high = -1e3, 1e3
         for _ in range(50):
             z[0] = (low + high) / 2
-            low, high = (z[0], high) if self.spine @ distance(work.reference) > 0 else (low, z[0])
-        offsets, loadings = distance(work.reference), work.spline[0, LOADINGS + 1 :]
-        free, lead = self.layout.free, 1 + len(loadings)
-        leading, direct = free[(frame.own[free] > 0) & (frame.own[free] < lead)], free[frame.scale[free] > 0]
-        z[1:lead] = np.linalg.solve(loadings[:, leading].T, offsets[leading])
-        z[frame.own[direct]] = (offsets - z[1:lead] @ loadings)[direct] / frame.scale[direct]
+            if self.ridge @ (wanted - reached(self.work.reference)) > 0:
+                low = z[0]
+            else:
+                high = z[0]
 
-        states = self.layout.states[frame.own[self.layout.states] >= lead]
-        moves = np.append(distance(work.final), np.zeros(self.compiled.reach))
-        inverse, joins = work.systems[1, states, 1], work.systems[1, states, 2:]
-        carried = (joins * moves[states[:, None] + np.arange(1, self.compiled.reach + 1)]).sum(axis=1)
-        z[frame.own[states]] = (moves[states] + inverse * carried) / np.sqrt(inverse)
+        # Given z[0], the reference is linear in the other leading coordinates.
+        centre = reached(self.work.reference)
+        loadings = np.empty((transport_map.leading - 1, layout.size))
+        for j in range(1, transport_map.leading):
+            z[j] = 1.0
+            loadings[j - 1] = reached(self.work.reference) - centre
+            z[j] = 0.0
+        coordinate = transport_map.coordinate[: layout.size]
+        leading = np.flatnonzero((coordinate > 0) & (coordinate < transport_map.leading))
+        z[1 : transport_map.leading] = np.linalg.solve(loadings[:, leading].T, (wanted - centre)[leading])
+
+        scaled = np.flatnonzero(transport_map.scale)
+        z[coordinate[scaled]] = (wanted - reached(self.work.reference))[scaled] / transport_map.scale[scaled]
+
+        states = layout.states[coordinate[layout.states] >= transport_map.leading]
+        z[coordinate[states]] = self._noise(wanted - reached(self.work.final))[states]
         return z
+
+    def _noise(self, deviations: Array) -> Array:
+        """By place, the noise that gives the states these `deviations` from the mean of the field last drawn from."""
+        band, states = self._band, self.layout.states
+        factorised = self.work.field.precision.reshape(band.width + 1, band.stride)
+        variance = factorised[0, states]
+        padded = np.append(deviations, np.zeros(band.width))
+        from_later = sum(factorised[d, states] * padded[states + d] for d in range(1, band.width + 1))
+        noise = np.zeros(self.layout.size)
+        noise[states] = (deviations[states] + variance * from_later) / np.sqrt(variance)
+        return noise
+
+
+def _workspace(band: Band) -> Workspace:
+    def vector() -> Array:
+        # A loop over the places also reaches their later neighbours.
+        return np.zeros(band.stride + band.width)
+
+    def position() -> Position:
+        return Position(*(vector() for _ in Position._fields))
+
+    def field() -> Field:
+        return Field(vector(), np.zeros((band.width + 1) * band.stride))
+
+    return Workspace(
+        reference=position(),
+        final=position(),
+        noise=vector(),
+        deviation=vector(),
+        site_precision=vector(),
+        factors_field=field(),
+        field=field(),
+        by_field=field(),
+        by_point=vector(),
+        by_unwarped=vector(),
+        by_deviation=vector(),
+        by_site_precision=vector(),
+        by_extra=vector(),
+    )

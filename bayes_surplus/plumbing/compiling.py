@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core import caching
+from numba.core.ccallback import CFunc
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
@@ -25,6 +26,7 @@ Outcome = TypeVar("Outcome")
 
 FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 _EQUATIONS = Path(__file__).parents[1] / "model" / "equations.py"
+_c_functions: dict[Callable[..., Any], CFunc] = {}
 
 
 def cached(compiler: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
@@ -83,6 +85,16 @@ def _digest(folder: Path) -> str:
         path.read_bytes() for path in (*sorted(folder.glob("*.py")), _EQUATIONS, Path(__file__))
     )
     return hashlib.sha256(sources).hexdigest()[:10]
+
+
+def c_function(signature: Any, function: Callable[..., Any]) -> CFunc:
+    """`function` as machine code with an address, compiled once in a process. Its arithmetic is a `fast_kernel`'s."""
+    if function not in _c_functions:
+        with global_compiler_lock:
+            # Another thread may have compiled it while this one waited.
+            if function not in _c_functions:
+                _c_functions[function] = cached(partial(numba.cfunc, signature), function, fastmath=FAST_MATH)
+    return _c_functions[function]
 
 
 def kernel(function: Function) -> Function:

@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 from scipy import linalg
 from threadpoolctl import threadpool_limits
 
-from bayes_surplus.inference import banded, kernels, mixing
+from bayes_surplus.inference import kernels, markov_field, mixing
 from bayes_surplus.inference.compiled import Compiled
-from bayes_surplus.inference.engine import Effort
-from bayes_surplus.inference.frame import fitted_target, plain_target
 from bayes_surplus.inference.jumps import jumped
+from bayes_surplus.inference.nuts import Effort
 from bayes_surplus.inference.sampling import sample
+from bayes_surplus.inference.transport_fit import fitted_target, plain_target
 from bayes_surplus.plumbing.algebra import exp, log
 from bayes_surplus.plumbing.factors import Factor, Problem, Term, Variable
 
@@ -99,9 +99,9 @@ def test_damaged_generated_code_is_made_again(tmp_path, monkeypatch):
         Compiled(problem)
 
     compile_afresh()
-    (file,) = tmp_path.glob("*/loops.py")
+    (file,) = tmp_path.glob("*.txt")
     sound = file.read_text()
-    file.write_text(sound.replace("+=", "-="))
+    file.write_text(sound.replace("add", "subtract"))
     compile_afresh()
     assert file.read_text() == sound
 
@@ -110,14 +110,15 @@ def test_damaged_generated_code_is_made_again(tmp_path, monkeypatch):
 def test_a_banded_draw_equals_the_dense_one(size, reach, seed):
     rng = np.random.default_rng(seed)
     root = np.triu(np.tril(rng.normal(0, 0.4, (size, size)), reach), 1) + np.diag(rng.uniform(1, 2, size))
-    precision, pull, noise = root.T @ root, rng.normal(size=size), rng.normal(size=size)
-    system, x = np.zeros((size + reach, reach + 2)), np.zeros(size + reach)
-    system[:size, 0] = pull
+    precision, linear, noise = root.T @ root, rng.normal(size=size), rng.normal(size=size)
+    band = markov_field.Band(0, size, reach, size + reach + 2)
+    diagonals, x = np.zeros((reach + 1, band.stride)), np.zeros(band.stride)
     for d in range(min(reach + 1, size)):
-        system[: size - d, 1 + d] = np.diag(precision, d)
-    log_determinant = banded.draw(system, noise, x, 0, size)
+        diagonals[d, : size - d] = np.diag(precision, d)
+    field = markov_field.Field(np.append(linear, np.zeros(reach + 2)), diagonals.ravel())
+    log_determinant = markov_field.draw(band, field, noise, x)
     np.testing.assert_allclose(
-        x[:size], np.linalg.solve(precision, pull) + linalg.solve_triangular(root, noise), atol=1e-9
+        x[:size], np.linalg.solve(precision, linear) + linalg.solve_triangular(root, noise), atol=1e-9
     )
     assert log_determinant == pytest.approx(-np.log(np.diag(root)).sum(), abs=1e-9)
 

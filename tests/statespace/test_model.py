@@ -13,7 +13,7 @@ from scipy import linalg, stats
 
 import bayes_surplus as bs
 from bayes_surplus.inference.compiled import Compiled
-from bayes_surplus.inference.frame import fitted_target, plain_target
+from bayes_surplus.inference.transport_fit import fitted_target, plain_target
 from bayes_surplus.methods.statespace import posterior
 from bayes_surplus.methods.statespace.plan import resolve
 from bayes_surplus.model import forward
@@ -128,10 +128,10 @@ def test_compiled_density_and_gradient_equal_the_pymc_graph(name):
     graph = built.compile_fn([logp, *pt.grad(logp, built.value_vars)], inputs=built.value_vars, mode=PLAIN)
     gaps = []
     for point in points:
-        # Held this hard, the states are not whitened: a step in z is 1e-10 of that step in a state.
-        target = plain_target(compiled, point, anchor=1e20)
-        density, gradient = target.density()(np.zeros(target.size))
-        gradient = gradient[target.frame.own] * np.where(
+        # Held this hard, the states are centred: a step in z is 1e-10 of that step in a state.
+        target = plain_target(compiled, point, damping=1e20)
+        density, gradient = target.density_and_gradient(np.zeros(target.size))
+        gradient = gradient[target.transport.coordinate[: layout.size]] * np.where(
             np.isin(np.arange(layout.size), layout.states[:-1]), 1e10, 1
         )
         wanted, *slopes = graph({label: point[at] for label, at in places.items()})
@@ -248,7 +248,7 @@ def test_an_unknown_family_of_prior_is_an_error():
 @pytest.mark.slow
 @settings(max_examples=24)
 @given(name=st.sampled_from(sorted(MODELS)), seed=st.integers(0, 10**6))
-def test_whitening_is_an_exact_change_of_variables(name, seed):
+def test_the_transport_map_is_an_exact_change_of_variables(name, seed):
     model, compiled = planned(*MODELS[name])
     layout = compiled.layout
     points = scattered(model, layout, 200, seed, spread=0.1)
@@ -261,7 +261,7 @@ def test_whitening_is_an_exact_change_of_variables(name, seed):
         slopes = (target.gradients(z + steps)[0] - target.gradients(z - steps)[0]) / 2e-6
         np.testing.assert_allclose(gradient, slopes, rtol=1e-4, atol=1e-5 * np.abs(gradient).max())
         jacobian = (target.points(z + steps) - target.points(z - steps))[:, layout.free] / 2e-6
-        unwhitened = plain_target(compiled, point, anchor=1e20).gradients(np.zeros((1, target.size)))[0][0]
+        unwhitened = plain_target(compiled, point, damping=1e20).gradients(np.zeros((1, target.size)))[0][0]
         gaps.append(density - unwhitened - np.linalg.slogdet(jacobian)[1])
     assert gaps[0] == pytest.approx(gaps[1], abs=1e-4)
 

@@ -15,8 +15,8 @@ from pymc.pytensorf import compile as compile_graph
 from pytensor.graph import graph_replace
 
 from bayes_surplus.errors import InputError
-from bayes_surplus.inference.columns import Layout
 from bayes_surplus.inference.compiled import Density
+from bayes_surplus.inference.layout import Layout
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.naming import estimated
 from bayes_surplus.model.pymc_model import build_model

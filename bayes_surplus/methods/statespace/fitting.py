@@ -59,7 +59,7 @@ def sampled(model: Model, keys: Mapping[str, Any]) -> tuple[dict[str, Array], xr
     """The draws of each of the model's variables, those of what ``extend`` added, and how the sampler fared."""
     # Imported only now, so that bad input is refused before the sampler loads.
     from bayes_surplus.inference.compiled import Compiled
-    from bayes_surplus.inference.engine import Effort
+    from bayes_surplus.inference.nuts import Effort
     from bayes_surplus.inference.sampling import sample
 
     settings, rng = {**SAMPLER, **keys}, np.random.default_rng(keys["seed"])

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_surplus.inference.columns import Layout
 from bayes_surplus.inference.forecasts import one_step_ahead
+from bayes_surplus.inference.layout import Layout
 from bayes_surplus.methods.statespace import posterior
 from bayes_surplus.methods.statespace.plan import extension_function
 from bayes_surplus.methods.statespace.saved import resolved_of
