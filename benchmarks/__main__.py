@@ -8,7 +8,7 @@ from benchmarks.peers import Peers
 
 # Each is a module with run(peers) -> list[Row].
 SPEED = ["state_space", "catch_only", "lengths", "reading", "review", "batch", "management"]
-SPEED += ["assessed", "against_spict", "first_release", "page"]
+SPEED += ["assessed", "against_spict", "previous_release", "page"]
 STATISTICAL = ["convergence", "calibration", "slider", "quick_estimator"]
 STATISTICAL += ["calibration_pieces", "residual_tests", "skill", "ices_rule"]
 _MODULES = {"skill": "skill.report"}

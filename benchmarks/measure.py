@@ -6,13 +6,17 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 # The public data sets and reference cases are not ours to distribute.
 SHARED = Path(os.environ.get("BAYES_SURPLUS_SHARED", ROOT.parent / "shared"))
 COMMAND = [sys.executable, "-m", "bayes_surplus"]
+_MEMORY_POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -43,17 +47,25 @@ def timed(work: Callable[[], object], repeats: int = 5) -> float:
     return statistics.median(seconds)
 
 
-# A child's peak memory starts from its parent's, so a small process stands between the benchmark and the command.
-_GO_BETWEEN = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
-status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, status)
-"""
-
-
 def process(command: Sequence[object], env: Mapping[str, str] | None = None) -> Process:
-    """Run a command. The memory is the peak resident size of its largest process."""
-    line = [sys.executable, "-c", _GO_BETWEEN, *map(str, command)]
-    seconds, peak, status = subprocess.check_output(line, env={**os.environ, **(env or {})}).split()
-    return Process(float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10), int(status))
+    """Run a command. The memory is the peak of all its processes together."""
+    peak = 0
+    start = time.perf_counter()
+    line = [str(part) for part in command]
+    with psutil.Popen(line, stdout=subprocess.DEVNULL, env={**os.environ, **(env or {})}) as running:
+        while running.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, _resident_bytes(running))
+            time.sleep(_MEMORY_POLL_SECONDS)
+        return Process(time.perf_counter() - start, peak / 2**20, running.poll())
+
+
+def _resident_bytes(parent: psutil.Process) -> int:
+    """The memory of a process and its descendants. Pages that they share, such as libraries, count once."""
+    total = parent.memory_info().rss
+    for child in parent.children(recursive=True):
+        try:
+            total += child.memory_full_info().uss
+        except psutil.AccessDenied:  # macOS tells this only to an administrator.
+            total += child.memory_info().rss
+    return total

@@ -15,7 +15,8 @@ def _run(case: str, *options: str) -> Process:
 
 def run(peers: Peers) -> list[Row]:
     _run("swordfish", "--no-report")  # Compiles the sampler, if this is its first use.
-    whole, allowed = _run("swordfish"), peers.jabba("swordfish").seconds / 2
+    whole = _run("swordfish")
+    allowed = peers.jabba("swordfish").seconds / 2
     kawakawa = _run("kawakawa_2018")
     return [
         Row(
