@@ -1,7 +1,10 @@
+import ast
 import inspect
 import pickle
 import subprocess
 import sys
+import textwrap
+from dataclasses import dataclass
 
 import pytest
 from support import MODELS, ROOT
@@ -72,8 +75,23 @@ def test_the_defaults_that_help_shows_are_those_that_are_used(name, kawakawa):
     assert function(*call.args, **call.kwargs).summary().equals(function(kawakawa).summary())
 
 
+def written_docstring(subject):
+    """From the source, because a dataclass or a named tuple that has none is given its signature as one."""
+    definition = ast.parse(textwrap.dedent(inspect.getsource(subject))).body[0]
+    return ast.get_docstring(definition)
+
+
+def test_a_dataclass_with_no_docstring_is_found_out():
+    @dataclass
+    class Undocumented:
+        value: int
+
+    assert Undocumented.__doc__
+    assert written_docstring(Undocumented) is None
+
+
 @pytest.mark.parametrize("name", [name for name in bs.__all__ if name != "__version__"])
 def test_each_public_name_is_documented(name):
-    assert getattr(bs, name).__doc__
+    assert written_docstring(getattr(bs, name))
     assert f".{name}\n" in (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
     assert f"`{name}" in (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
