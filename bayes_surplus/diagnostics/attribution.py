@@ -78,7 +78,8 @@ class Attribution(Shown, Plottable):
 
     def sentence(self) -> str:
         """Where the difference in B/Bmsy comes from."""
-        first, second = self._first, self._second
+        first = self._first
+        second = self._second
         start, end = (_estimates(fit)["B_Bmsy"] for fit in (first, second))
         numbers = f"B/Bmsy {ratio(end)} against {ratio(start)}"
         if not notably_different(first, second):
@@ -89,21 +90,23 @@ class Attribution(Shown, Plottable):
         lead = (
             f"{second.label}'s {'better' if end > start else 'worse'} status than {first.label}'s ({numbers})"
         )
-        effects, derived = self.table["B_Bmsy"], _derived(first) & _derived(second)
-        parts = {
-            name: f"its {'derived ' * (name in derived)}{prior_words([name])} {self._noun([name])} ({effect:+z.2f})"
-            for name, effect in effects.sort_values(key=abs, ascending=False).items()
-        }
+        effects = self.table["B_Bmsy"]
+        derived = _derived(first) & _derived(second)
+        parts = {}
+        for name, effect in effects.sort_values(key=abs, ascending=False).items():
+            whose = "its derived" if name in derived else "its"
+            parts[name] = f"{whose} {prior_words([name])} {self._noun(name)} ({effect:+z.2f})"
         main, *others = (text for name, text in parts.items() if effects[name] * (end - start) > 0)
         said = f"comes more from {main} than from {listing(others, 'or')}" if others else f"comes from {main}"
         if against := [text for name, text in parts.items() if effects[name] * (end - start) <= 0]:
-            said += f", while {listing(against)} work{'s' * (len(against) == 1)} the other way"
+            verb = "works" if len(against) == 1 else "work"
+            said += f", while {listing(against)} {verb} the other way"
         unsure = "" if all(self._refits_converged.values()) else " Some of the refits have not converged."
         return f"{lead} {said}.{unsure}"
 
-    def _noun(self, factors: list[str]) -> str:
+    def _noun(self, factor: str) -> str:
         priors = {each.name.split("[")[0] for fit in (self._first, self._second) for each in fit.priors}
-        return ("prior" if set(factors) <= priors else "setting") + "s" * (len(factors) > 1)
+        return "prior" if factor in priors else "setting"
 
     def _cells(self) -> pd.DataFrame:
         def whole(fit: Fit) -> list[str]:
@@ -114,7 +117,7 @@ class Attribution(Shown, Plottable):
             f"change in {prior_words([name])}": [
                 f"{b:+z.2f}",
                 f"{f:+z.2f}",
-                "+" * (msy > 0) + number(msy, 2),
+                f"+{number(msy, 2)}" if msy > 0 else number(msy, 2),
                 f"{green:+z.0%}",
             ]
             for name, b, f, msy, green in self.table.itertuples()
@@ -159,7 +162,8 @@ def _nested(flat: Mapping[Place, Any]) -> dict[str, Any]:
 
 def differing_factors(first: Fit, second: Fit) -> dict[str, list[Place]]:
     """The places at which two fits' keys differ, by the factor that they belong to."""
-    before, after = _pinned(first), _pinned(second)
+    before = _pinned(first)
+    after = _pinned(second)
     factors: dict[str, list[Place]] = {}
     for place in {**before, **after}:
         if place[0] not in _SAMPLER_KEYS and before.get(place) != after.get(place):

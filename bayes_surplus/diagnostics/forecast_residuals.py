@@ -54,8 +54,10 @@ def checks(fit: Fit) -> list[Check]:
 
 def _check(test: str, p: pd.Series) -> Check:
     """With several indices each p-value is multiplied by their number, so that a sound fit fails no more often."""
-    adjusted, several = (len(p) * p).clip(upper=1), len(p) > 1
-    figure = p_text(adjusted.min()) + f", allowing for {len(p)} indices" * several
+    adjusted = (len(p) * p).clip(upper=1)
+    figure = p_text(adjusted.min())
+    if len(p) > 1:
+        figure += f", allowing for {len(p)} indices"
     if failed := list(p.index[adjusted < SIGNIFICANCE]):
         finding = f"The residuals of {listing(failed)} {_TESTS[test][1]} ({figure})."
         return Check(CHECKS[test], "fail", finding, adjusted.min())

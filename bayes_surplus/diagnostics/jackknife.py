@@ -68,7 +68,8 @@ class Jackknife(Shown, Plottable):
             f"{ratio(without.loc[name, quantity])} ({change:+.0%}; acceptable: ±{NOTABLE_CHANGE:.0%})."
         )
         if self._unconverged:
-            verdict, finding = "not assessable", f"{finding} {self._unconverged[0]}"
+            verdict = "not assessable"
+            finding = f"{finding} {self._unconverged[0]}"
         return Check(JACKKNIFE, verdict, finding, change)
 
     def _cells(self) -> pd.DataFrame:

@@ -47,7 +47,8 @@ def _unreliable(fit: Fit) -> pd.Series:
 
 
 def check_influence(fit: Fit) -> Check:
-    pareto_k, high = pointwise_loo(fit)["pareto_k"], _unreliable(fit)
+    pareto_k = pointwise_loo(fit)["pareto_k"]
+    high = _unreliable(fit)
     finding = f"The largest Pareto k is {pareto_k.max():.2f} (limit {MAX_PARETO_K})."
     if len(high):
         names = [f"{index} {year}" for index, year in high.index[:_MOST_NAMED]]

@@ -14,7 +14,8 @@ from bayes_surplus.methods.statespace.inspection import predict_index
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.results.fit import Fit
 
-PRIOR, POSTERIOR = "Prior predictive", "Posterior predictive"
+PRIOR = "Prior predictive"
+POSTERIOR = "Posterior predictive"
 _MIN_FOR_TREND = 3
 _PREDICTIVE_STREAM = 402
 
@@ -35,7 +36,8 @@ class Replicates:
         expected, sd = (
             predicted[name].values[..., used].reshape(-1, used.sum()) for name in ("expected", "sd")
         )
-        rng, df = np.random.default_rng([fit.seed, _PREDICTIVE_STREAM]), predicted.attrs["student_t_df"]
+        rng = np.random.default_rng([fit.seed, _PREDICTIVE_STREAM])
+        df = predicted.attrs["student_t_df"]
         noise = rng.standard_t(df, sd.shape) if df else rng.standard_normal(sd.shape)
         return cls(fitted_rows(fit), expected, sd, noise)
 
@@ -72,9 +74,11 @@ def check_posterior(fit: Fit) -> Check:
     )
     verdict: Verdict = "pass"
     if p_value < SIGNIFICANCE / 2:
-        verdict, finding = "fail", f"{finding} The values scatter more than the model allows."
+        verdict = "fail"
+        finding = f"{finding} The values scatter more than the model allows."
     elif p_value > 1 - SIGNIFICANCE / 2:
-        verdict, finding = "warn", f"{finding} The values scatter less than their assumed errors."
+        verdict = "warn"
+        finding = f"{finding} The values scatter less than their assumed errors."
     return judged(POSTERIOR, verdict, finding, p_value, count=predictions.count)
 
 
@@ -88,7 +92,8 @@ def log_measured(fit: Fit, rows: pd.DataFrame) -> Array:
         catch = draws["catch"].values if "catch" in draws else fit.stock.catch.to_numpy(float)
         yearly = biomass if quantity == "B" else catch / biomass
     yearly = yearly.reshape(-1, yearly.shape[-1])
-    position, timing = rows["position"].to_numpy(), rows["timing"].to_numpy()
+    position = rows["position"].to_numpy()
+    timing = rows["timing"].to_numpy()
     # A value from part-way through the last year is taken at its start: a catch-only fit goes no further.
     following = np.where(timing > 0, np.minimum(position + 1, yearly.shape[-1] - 1), position)
     return (1 - timing) * np.log(yearly[:, position]) + timing * np.log(yearly[:, following])
@@ -101,7 +106,8 @@ def prior_trends(fit: Fit) -> pd.DataFrame:
     The level of an index says nothing here, as catchability may have no proper prior. The index error
     is the fitted one for the same reason.
     """
-    prior, made = without_indices(fit), Replicates.of(fit)
+    prior = without_indices(fit)
+    made = Replicates.of(fit)
     errors = (made.sd * made.noise)[np.arange(prior.draws("r").size) % len(made.sd)]
     trends = {}
     for block, rows in made.rows.groupby("block", sort=False):
@@ -124,8 +130,9 @@ def check_prior(fit: Fit) -> Check:
     observed, lower, upper = (
         f"{np.expm1(trends.loc[name, end]):+.1%}" for end in ("observed", "lower", "upper")
     )
+    subject = f"Index {name}, the least expected," if len(trends) > 1 else f"Index {name}"
     finding = (
-        f"Index {name}{', the least expected,' * (len(trends) > 1)} changes by {observed} a year, where priors and "
+        f"{subject} changes by {observed} a year, where priors and "
         f"catch alone predict {lower} to {upper} ({p_text(p_value)})."
     )
     if failed := unconverged_refits({"priors and catch alone": usable(without_indices(fit))}):

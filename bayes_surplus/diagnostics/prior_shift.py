@@ -31,7 +31,8 @@ _LOWEST = 0.01
 
 def movement(prior: Array, posterior: Array) -> tuple[float, float]:
     """From medians and 95% limits, on the log scale: the shift in prior sd, and the share of the width lost."""
-    before, after = np.log(prior), np.log(posterior)
+    before = np.log(prior)
+    after = np.log(posterior)
     width = before[2] - before[1]
     if not width > 0:
         return math.nan, math.nan
@@ -60,7 +61,8 @@ def _entries(fit: Fit) -> Iterator[tuple[str, str, Array, Array | None, Array | 
             yield each.name, each.origin, _drawn_limits(each), _posterior(fit, each), None
         return
     densities = {str(name): values.values.ravel() for name, values in fit._sampled.log_prior.items()}
-    drawn, subjects = prior_draws(fit, _PRIOR_DRAWS, fit.seed), prior_subjects(fit)
+    drawn = prior_draws(fit, _PRIOR_DRAWS, fit.seed)
+    subjects = prior_subjects(fit)
     for each in free:
         limits = _limits(each.prior, drawn.get(each.name))
         yield each.name, each.origin, limits, subjects.get(each.name), densities.get(each.name)

@@ -11,13 +11,16 @@ from bayes_surplus.results.result import QUANTILES, STATISTICS
 
 def changes(fit: Fit) -> pd.DataFrame:
     """Each factor on productivity with its 95% interval. One is `supported` if that interval excludes 1."""
-    draws, years = fit.posterior, fit.stock.years
+    draws = fit.posterior
+    years = fit.stock.years
     if "productivity" not in draws:
         raise InputError(
             f"{fit.label} has constant productivity. Fit it with productivity_changes, productivity_drift or "
             "productivity_covariate."
         )
-    factors, before, start = {}, np.ones(1), years[0]
+    factors = {}
+    before = np.ones(1)
+    start = years[0]
     for year in draws["change_year"].values if "change_year" in draws.coords else ():
         level = draws["productivity_ratio"].sel(change_year=year).values
         factors[f"From {year}, against {start}–{year - 1}"], before, start = level / before, level, year

@@ -9,7 +9,8 @@ from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.methods.statespace.inspection import predict_index, spec_of
 from bayes_surplus.results.fit import Fit
 
-RUNS, RMSE = "Runs test", "Joint RMSE"
+RUNS = "Runs test"
+RMSE = "Joint RMSE"
 # The customary limit for a reasonably precise fit to the indices.
 MAX_RMSE = 0.3
 
@@ -54,7 +55,8 @@ def index_years(fit: Fit) -> list[int]:
 
 
 def check_runs(name: str, values: pd.Series) -> Check:
-    label, test = f"{RUNS}: {name}", statistics.runs_test(values)
+    label = f"{RUNS}: {name}"
+    test = statistics.runs_test(values)
     if len(values) < MIN_VALUES:
         reason = f"Too few values for a useful runs test ({len(values)} of the {MIN_VALUES} needed)."
         return Check(label, "not assessable", reason)

@@ -119,11 +119,12 @@ class Retrospective(Shown, Plottable):
         return judged(name, verdict, finding, value, count=len(index_years(self._fit)), of="years")
 
     def _pattern(self) -> Check:
-        rho, count = self.rho, len(self._peels)
+        rho = self.rho
+        count = len(self._peels)
         judged_on = rho[["B", "B_Bmsy", "F_Fmsy"]].dropna()
         verdict: Verdict = "pass" if judged_on.between(*RHO_PASS).all() else "warn"
         finding = (
-            f"Mohn's ρ over {count} peel{'s' * (count > 1)} is {rho['B']:+.2f} for biomass, "
+            f"Mohn's ρ over {count} {'peels' if count > 1 else 'peel'} is {rho['B']:+.2f} for biomass, "
             f"{rho['B_Bmsy']:+.2f} for B/Bmsy and {rho['F_Fmsy']:+.2f} for F/Fmsy "
             f"(acceptable: {RHO_PASS[0]:+.2f} to {RHO_PASS[1]:+.2f})."
         )
@@ -132,14 +133,16 @@ class Retrospective(Shown, Plottable):
         if not judged_on.between(*RHO_WARN).all():
             verdict = "fail"
         elif verdict == "pass" and count < MIN_FORECASTS:
-            verdict, finding = "not assessable", f"{finding} A pattern needs {MIN_FORECASTS} peels to show."
+            verdict = "not assessable"
+            finding = f"{finding} A pattern needs {MIN_FORECASTS} peels to show."
         return self._judged(RETROSPECTIVE, verdict, finding, judged_on[judged_on.abs().idxmax()])
 
     def _skill(self) -> Check:
         if len(self.forecasts) < MIN_FORECASTS:
             reason = f"The peels give {len(self.forecasts)} of the {MIN_FORECASTS} forecasts needed."
             return Check(HINDCAST, "not assessable", reason)
-        each, joint = self.mase.iloc[:-1], self.mase["mase"].iloc[-1]
+        each = self.mase.iloc[:-1]
+        joint = self.mase["mase"].iloc[-1]
         if math.isnan(joint):
             return Check(HINDCAST, "not assessable", "The index does not change in the peeled years.")
         finding = (

@@ -180,7 +180,7 @@ def pool(fits: Sequence[Fit]) -> Pool:
 
 def last_year_draws(fit: Fit) -> dict[str, Array]:
     last = fit._last_year[[*PARAMETERS, *STATUS]]
-    step = -(-last["r"].size // _MOST_DRAWS)
+    step = math.ceil(last["r"].size / _MOST_DRAWS)
     return {str(name): draws.values[:, ::step] for name, draws in last.items()}
 
 

@@ -28,12 +28,15 @@ from bayes_surplus.results.kobe import quadrants
 from bayes_surplus.results.result import QUANTILES, STATISTICS
 from bayes_surplus.results.wording import LABELS, prior_words, words
 
-ALONE, WITH_Q, FITTED = "priors and catch", "and the derived catchability", "fitted"
+ALONE = "priors and catch"
+WITH_Q = "and the derived catchability"
+FITTED = "fitted"
 # Kallioinen et al. 2024.
 SENSITIVE = 0.05
 # The index has done little if it takes less than this share off the interval of B/Bmsy, and moves it
 # by less than this many prior sd; it has done much if it reaches the second value of either.
-NARROWING, SHIFT = (0.25, 0.5), (0.5, 2.0)
+NARROWING = (0.25, 0.5)
+SHIFT = (0.5, 2.0)
 _MIN_EFFECTIVE_DRAWS = 100
 _BIOMASS = ["B_Bmsy", "B_Bmsy_lower", "B_Bmsy_upper"]
 
@@ -78,7 +81,8 @@ class PriorSensitivity(Shown, Plottable):
             return f"The status in {label} comes wholly from the catch and the priors{assumed}: no index informs it."
         if ALONE not in self.status.index:
             return ""
-        prior, fitted = self.status.iloc[-2], self.status.iloc[-1]
+        prior = self.status.iloc[-2]
+        fitted = self.status.iloc[-1]
         steps = [f"priors and catch alone give {_status_words(self.status.loc[ALONE])}"]
         if WITH_Q in self.status.index:
             steps += [f"with the derived catchability prior, {_status_words(prior, brief=True)}"]
@@ -89,9 +93,12 @@ class PriorSensitivity(Shown, Plottable):
     @property
     def _origin(self) -> str:
         """Where the status comes from; empty if that needs a refit which was not made."""
-        if self._fit.catch_only or ALONE not in self.status.index:
-            return "wholly from the catch and the priors" * self._fit.catch_only
-        prior, fitted = self.status.iloc[-2], self.status.iloc[-1]
+        if self._fit.catch_only:
+            return "wholly from the catch and the priors"
+        if ALONE not in self.status.index:
+            return ""
+        prior = self.status.iloc[-2]
+        fitted = self.status.iloc[-1]
         shift, narrowing = movement(*(row[_BIOMASS].to_numpy(float) for row in (prior, fitted)))
         # An index can move the status far and still be held back by a prior that contradicts it.
         resisted = self.table["B_Bmsy"].drop([LIKELIHOOD, IMPLIED_K], errors="ignore").max() >= SENSITIVE
@@ -110,9 +117,8 @@ class PriorSensitivity(Shown, Plottable):
         names = [name for name in worst.index[worst >= SENSITIVE] if name != IMPLIED_K][:3]
         said = []
         if names:
-            said += [
-                f"The results are most sensitive to the prior{'s' * (len(names) > 1)} on {prior_words(names)}."
-            ]
+            noun = "priors" if len(names) > 1 else "prior"
+            said.append(f"The results are most sensitive to the {noun} on {prior_words(names)}.")
         if IMPLIED_K in priors.index:
             stated, implied = (number(self.table.loc[name, "prior"]) for name in ("K", IMPLIED_K))
             affected = priors.columns[priors.loc[IMPLIED_K] >= SENSITIVE]
@@ -123,7 +129,7 @@ class PriorSensitivity(Shown, Plottable):
         return " ".join(said) or "A small change in any one prior has little effect."
 
     def _cells(self) -> pd.DataFrame:
-        def interval(row: Any, which: str) -> str:
+        def interval(row: pd.Series, which: str) -> str:
             ends = [row[which], row[f"{which}_lower"], row[f"{which}_upper"]]
             return "–" if np.isnan(ends[0]) else "{} ({}–{})".format(*map(number, ends))
 
@@ -153,7 +159,8 @@ class PriorSensitivity(Shown, Plottable):
 
 
 def _status_words(row: pd.Series, brief: bool = False) -> str:
-    biomass, green = "{} ({}–{})".format(*map(ratio, row[_BIOMASS])), percent(row["p_green"])
+    biomass = "{} ({}–{})".format(*map(ratio, row[_BIOMASS]))
+    green = percent(row["p_green"])
     return f"{biomass} and {green}" if brief else f"B/Bmsy {biomass} and a probability of green of {green}"
 
 
@@ -172,7 +179,8 @@ def _with_derived_catchability(fit: Fit) -> dict[str, Any] | None:
     }
     if not derived:
         return None
-    alone, made = without_indices(fit), Replicates.of(fit)
+    alone = without_indices(fit)
+    made = Replicates.of(fit)
     log_weights = np.zeros(alone.draws("r").size)
     for label, rows in made.rows.groupby("catchability"):
         if prior := derived.get(f"catchability[{label}]"):
@@ -196,7 +204,8 @@ def _with_derived_catchability(fit: Fit) -> dict[str, Any] | None:
 
 @remembered
 def _sensitivity(fit: Fit, refits: bool) -> PriorSensitivity:
-    rows, failure = {}, ""
+    rows = {}
+    failure = ""
     if refits and not fit.catch_only:
         try:
             rows[ALONE] = status_row(without_indices(fit).summary(), usable(without_indices(fit)))

@@ -41,7 +41,8 @@ def runs_test(residuals: ArrayLike) -> Runs:
     """Wald and Wolfowitz's test for too few runs of one sign, with three-sigma limits around zero."""
     values = np.asarray(residuals, dtype=float)
     signs = values[values != 0] > 0
-    size, positive = signs.size, int(signs.sum())
+    size = signs.size
+    positive = int(signs.sum())
     runs = int(np.count_nonzero(signs[1:] != signs[:-1])) + min(size, 1)
     pairs = 2 * positive * (size - positive)
     p_value = math.nan

@@ -79,7 +79,8 @@ class DepletionSweep(Shown, Plottable):
 
     def _sentence(self) -> str:
         def spans(table: pd.DataFrame) -> str:
-            biomass, green = table["B_Bmsy"], table["p_green"]
+            biomass = table["B_Bmsy"]
+            green = table["p_green"]
             return (
                 f"B/Bmsy runs from {ratio(biomass.min())} to {ratio(biomass.max())} and the probability of "
                 f"green from {percent(green.min())} to {percent(green.max())}"

@@ -44,7 +44,8 @@ def depletion_limit_sensitivity(fit: Fit, ax: Axes | None = None, *, quantity: s
     if quantity not in _QUANTITIES:
         raise InputError(f'quantity: "{quantity}" is not known. {nearest(quantity, _QUANTITIES)}')
     ax = style.axes(ax)
-    values, final = fit.draws(quantity), fit.draws("B_K").round(3)
+    values = fit.draws(quantity)
+    final = fit.draws("B_K").round(3)
     limits = np.unique(final)
     if len(limits) > _MOST_LIMITS:
         limits = np.linspace(np.quantile(final, 0.01), limits[-1], _MOST_LIMITS)

@@ -40,7 +40,8 @@ def analysis(fit: Fit) -> Figure:
 
 
 def _draw_catch(ax: Axes, fit: Fit) -> None:
-    years, smoothed = fit.stock.years, np.asarray(smoothed_catch(fit.stock))
+    years = fit.stock.years
+    smoothed = np.asarray(smoothed_catch(fit.stock))
     ax.plot(years, fit.stock.catch, color=BLACK, linewidth=0.9, label="Catch")
     ax.plot(years, smoothed, color=BLUE, linewidth=1.5, label="3-year mean")
     extremes = [smoothed.argmin(), smoothed.argmax()]

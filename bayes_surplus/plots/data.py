@@ -13,7 +13,7 @@ _MOST_IN_A_LEGEND = 14
 
 def data(stock: Stock) -> Figure:
     """The catch, above the indices where there are any."""
-    figure, panels = style.panels(1 + bool(stock.index_names), 1, height=1.8, sharex=True)
+    figure, panels = style.panels(2 if stock.index_names else 1, 1, height=1.8, sharex=True)
     _draw_catch(panels[0], stock)
     if stock.index_names:
         _draw_indices(panels[1], stock)
@@ -37,7 +37,7 @@ def _draw_indices(ax: Axes, stock: Stock) -> None:
     for name in stock.index_names:
         relative = stock.index[name] / stock.index[name].mean()
         look = index_style(stock, name)
-        ax.plot(stock.years, relative, markersize=3, linewidth=0.8, label=style.plain(name, 24), **look)
+        ax.plot(relative.index, relative, markersize=3, linewidth=0.8, label=style.plain(name, 24), **look)
     ax.set(ylim=(0, None), ylabel="Index / its mean")
     style.year_axis(ax)
     if len(stock.index_names) <= _MOST_IN_A_LEGEND:

@@ -121,11 +121,12 @@ def _shrink_lettering(figure: Figure) -> None:
 def index_residuals(fit: Fit) -> Figure:
     by_index = residuals_by_index(fit)
     several = len(by_index) > 1
-    figure, panels = style.panels(
-        len(by_index) + several, 3 if len(by_index) > 3 else 2, height=1.7, sharey=True
-    )
+    count = len(by_index) + 1 if several else 1
+    figure, panels = style.panels(count, 3 if len(by_index) > 3 else 2, height=1.7, sharey=True)
     for position, (name, values) in enumerate(by_index.items()):
-        ax, check, limit = panels[position], check_runs(name, values), statistics.runs_test(values).limit
+        ax = panels[position]
+        check = check_runs(name, values)
+        limit = statistics.runs_test(values).limit
         if np.isfinite(limit):
             ax.axhspan(-limit, limit, color=VERDICT_COLOURS[check.verdict], linewidth=0)
         ax.vlines(values.index, 0, values, color=BLACK, linewidth=0.6)

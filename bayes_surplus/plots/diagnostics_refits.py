@@ -22,7 +22,8 @@ _VALUES_BEFORE = 5
 
 
 def peels(retrospective: Retrospective) -> Figure:
-    fit, rho = retrospective._fit, retrospective.rho
+    fit = retrospective._fit
+    rho = retrospective.rho
     first = min(retrospective._peels) - _YEARS_BEFORE
     medians = {
         flagged(f"To {year}", peel.converged): peel.medians.loc[first:year]
@@ -80,7 +81,8 @@ def _beside_the_full_fit(
 
 
 def hindcast(retrospective: Retrospective) -> Figure:
-    fit, skill = retrospective._fit, retrospective.mase["mase"]
+    fit = retrospective._fit
+    skill = retrospective.mase["mase"]
     by_index = dict(list(retrospective.forecasts.groupby("index", sort=False)))
     if not by_index:
         raise InputError("hindcast: no index has a value both before and after the end of a peel. Peel more.")

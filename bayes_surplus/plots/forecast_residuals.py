@@ -22,17 +22,16 @@ def forecast_panels(fit: Fit) -> Figure:
         )
     figure, panels = style.panels(3 * len(tests), 3, height=1.25 if len(tests) > 3 else 1.7)
     for row, (name, p) in enumerate(tests.iterrows()):
-        values, (by_year, by_lag, by_quantile) = (
-            forecast_residuals(fit).loc[name],
-            panels[3 * row : 3 * row + 3],
-        )
+        values = forecast_residuals(fit).loc[name]
+        by_year, by_lag, by_quantile = panels[3 * row : 3 * row + 3]
         colours = {test: VERMILION if p[test] < SIGNIFICANCE else BLUE for test in p.index[1:]}
         by_year.plot(values, "o", markersize=3, color=colours["bias"])
         style.reference_line(by_year, 0)
         style.year_axis(by_year)
         by_year.set_ylabel(style.plain(name, 16))
 
-        limit, lags = 1.96 / np.sqrt(len(values)), np.arange(1, statistics.LAGS + 1)
+        limit = 1.96 / np.sqrt(len(values))
+        lags = np.arange(1, statistics.LAGS + 1)
         by_lag.axhspan(-limit, limit, color="#EEEEEE", linewidth=0)
         if len(values) > statistics.LAGS:
             by_lag.bar(

@@ -1,5 +1,6 @@
 """The fit to each abundance index."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -47,16 +48,19 @@ def fitted_series(fit: Fit) -> dict[str, xr.Dataset]:
     if fit.catch_only:
         raise InputError(f"{fit.label} fits no index. Fit one with bsm, jabba or state_space.")
     index = predict_index(fit)
-    step = -(-index.sizes["chain"] * index.sizes["draw"] // _MOST_DRAWS)
+    step = math.ceil(index.sizes["chain"] * index.sizes["draw"] / _MOST_DRAWS)
     index = index.isel(draw=slice(None, None, step))
     names = dict.fromkeys(index["series"].values[index["used"].values])
     return {str(name): index.isel(observation=index["series"].values == name) for name in names}
 
 
 def _draw(ax: Axes, points: xr.Dataset) -> None:
-    years, used = points["observation_year"].values, points["used"].values
-    observed, expected = np.exp(points["observed"].values), points["expected"].values
-    rng, df = np.random.default_rng(0), points.attrs["student_t_df"]
+    years = points["observation_year"].values
+    used = points["used"].values
+    observed = np.exp(points["observed"].values)
+    expected = points["expected"].values
+    rng = np.random.default_rng(0)
+    df = points.attrs["student_t_df"]
     error = rng.standard_t(df, expected.shape) if df else rng.standard_normal(expected.shape)
     _, least, most = np.exp(np.quantile(expected + points["sd"].values * error, QUANTILES, axis=(0, 1)))
     middle, lower, upper = np.exp(np.quantile(expected, QUANTILES, axis=(0, 1)))

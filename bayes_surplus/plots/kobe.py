@@ -29,6 +29,8 @@ _BOX: dict[str, Any] = {
     "labelspacing": 0.25,
 }
 _SMALL_BOX = _BOX | {"fontsize": 6.5, "handlelength": 0.7, "handletextpad": 0.4, "borderaxespad": 0.2}
+# As a share of the height of the axes.
+_ROOM_FOR_A_LABEL = 0.1
 Limits = tuple[float, float]
 
 
@@ -61,7 +63,8 @@ def kobe_draws(
     `track` has the columns B_Bmsy and F_Fmsy by year. A `compact` legend gives only the quadrant shares.
     """
     ax = style.axes(ax, *SIZE)
-    biomass, fishing = np.ravel(b_bmsy), np.ravel(f_fmsy)
+    biomass = np.ravel(b_bmsy)
+    fishing = np.ravel(f_fmsy)
     mass = np.ones(biomass.size) if weights is None else np.ravel(weights)
     draw_quadrants(ax, limits or kobe_limits(biomass, fishing, track, mass))
     _draw_regions(ax, biomass, fishing, mass)
@@ -89,7 +92,8 @@ def kobe_overlay(fits: Sequence[Fit], ax: Axes | None = None) -> Axes:
     one_year = len({fit.stock.years[-1] for fit in fits}) == 1
     keys = []
     for position, fit in enumerate(fits):
-        biomass, fishing = fit.draws("B_Bmsy"), fit.draws("F_Fmsy")
+        biomass = fit.draws("B_Bmsy")
+        fishing = fit.draws("F_Fmsy")
         look = style.line_style(position) | style.point_style(position)
         _draw_outline(ax, biomass, fishing, **style.line_style(position))
         ax.plot(np.median(biomass), np.median(fishing), mec="white", ms=8, zorder=4, **look)
@@ -189,10 +193,14 @@ def _draw_outline(ax: Axes, biomass: Array, fishing: Array, color: str, linestyl
 def _draw_track(ax: Axes, track: pd.DataFrame) -> None:
     ax.plot(track["B_Bmsy"], track["F_Fmsy"], ".-", color=BLACK, linewidth=0.8, markersize=3, zorder=3)
     tag = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
-    for row, marker, side in ((0, "s", -10), (-1, "o", 5)):
-        point, year = (track["B_Bmsy"].iloc[row], track["F_Fmsy"].iloc[row]), str(track.index[row])
+    ends = track.iloc[[0, -1]]
+    for (year, end), marker, side in zip(ends.iterrows(), "so", (-10, 5), strict=True):
+        point = (end["B_Bmsy"], end["F_Fmsy"])
         ax.plot(*point, marker, color=BLACK, mfc="white", markersize=6, zorder=4)
-        text = ax.annotate(year, point, (side, 7), textcoords="offset points", size=SMALL, bbox=tag)
+        # The lower end is labelled from below where there is room, so that the two labels never meet.
+        below = _ROOM_FOR_A_LABEL * ax.get_ylim()[1] < end["F_Fmsy"] < ends["F_Fmsy"].max()
+        offset = (side, -12 if below else 7)
+        text = ax.annotate(str(year), point, offset, textcoords="offset points", size=SMALL, bbox=tag)
         text.set_in_layout(False)
 
 

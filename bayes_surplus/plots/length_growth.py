@@ -16,14 +16,20 @@ from bayes_surplus.results.length_text import heading, length_label
 
 
 def growth(fit: LengthFit, restructured: bool = False, ax: Axes | None = None) -> Axes:
-    ax, lengths = style.axes(ax), fit.lengths
-    dates, counts = lengths.counts.columns, lengths.counts.to_numpy(float)
-    day, scores = date2num(dates), fit._growth.restructured["score"].values
-    gap, half = float(np.median(np.diff(day))), lengths.class_width / 2
+    ax = style.axes(ax)
+    lengths = fit.lengths
+    dates = lengths.counts.columns
+    counts = lengths.counts.to_numpy(float)
+    day = date2num(dates)
+    scores = fit._growth.restructured["score"].values
+    gap = float(np.median(np.diff(day)))
+    half = lengths.class_width / 2
     # Bars grow to the left of their sample's date, so that a curve meets a class at the foot of its bar.
     reach = 0.6 * scores / np.abs(scores).max() if restructured else 0.85 * counts / counts.max(axis=0)
     rows, columns = np.nonzero(reach)
-    foot, tip, middle = day[columns], day[columns] - gap * reach[rows, columns], lengths.midpoints[rows]
+    foot = day[columns]
+    tip = day[columns] - gap * reach[rows, columns]
+    middle = lengths.midpoints[rows]
     corners = [(foot, middle - half), (tip, middle - half), (tip, middle + half), (foot, middle + half)]
     colours = np.where(scores[rows, columns] > 0, style.BLUE, style.LIGHT_GREY)
     ax.add_collection(
@@ -48,7 +54,8 @@ def growth(fit: LengthFit, restructured: bool = False, ax: Axes | None = None) -
 
 
 def surface(fit: LengthFit, ax: Axes | None = None) -> Axes:
-    ax, scores = style.axes(ax, width=5.2), fit._growth.surface["Rn"]
+    ax = style.axes(ax, width=5.2)
+    scores = fit._growth.surface["Rn"]
     mesh = ax.pcolormesh(scores["Linf"], scores["k"], scores.T, cmap="Blues", shading="nearest")
     bar = ax.figure.colorbar(mesh, ax=ax)
     bar.set_label("Rn", fontsize=style.NORMAL)
@@ -69,7 +76,8 @@ def surface(fit: LengthFit, ax: Axes | None = None) -> Axes:
 
 def _cohorts(curve: Growth, max_age: int, span: pd.DatetimeIndex) -> list[Array]:
     """Each cohort's dates and lengths, while it is alive."""
-    time, day = decimal_years(span), date2num(span)
+    time = decimal_years(span)
+    day = date2num(span)
     ages = (time - year - curve.t_anchor for year in range(span[0].year - max_age - 1, span[-1].year + 1))
     alive = ((age, (age >= 0) & (age < max_age)) for age in ages)
     return [np.column_stack([day[now], curve.length_at(age[now])]) for age, now in alive if now.any()]

@@ -39,8 +39,10 @@ def estimates(fit: LengthFit) -> Figure:
 
 
 def selectivity(fit: LengthFit, ax: Axes | None = None) -> Axes:
-    ax, curves = style.axes(ax, height=3.0), fit._spr.lengths["selectivity"]
-    determined, length = fit.table("years")["determined"], curves["length"].values
+    ax = style.axes(ax, height=3.0)
+    curves = fit._spr.lengths["selectivity"]
+    determined = fit.table("years")["determined"]
+    length = curves["length"].values
     shades = LinearSegmentedColormap.from_list("years", colormaps["viridis"](np.linspace(0.85, 0, 8)))
     years = ScalarMappable(Normalize(determined.index[0] - 0.5, determined.index[-1] + 0.5), shades)
     few = len(determined) <= 6
@@ -67,13 +69,15 @@ def fits(fit: LengthFit) -> Figure:
     shares = fit._spr.lengths.sel(year=years.index)
     seen = np.flatnonzero((shares["observed"] + shares["expected"]).max("year") > 0.002)
     shares = shares.isel(length=slice(max(seen[0] - 1, 0), seen[-1] + 2))
-    length, half = shares["length"].values, fit.lengths.class_width / 2
+    length = shares["length"].values
+    half = fit.lengths.class_width / 2
     columns = min(len(years), 2 if len(years) == 4 else 3 if len(years) <= 9 else 4)
     figure, axes = style.panels(
         len(years), columns, height=1.25 if len(years) > 4 else 2, sharex=True, sharey=True
     )
     for place, (ax, year) in enumerate(zip(axes, years.index, strict=True)):
-        own, known = shares.sel(year=year), years["determined"][year]
+        own = shares.sel(year=year)
+        known = years["determined"][year]
         ax.stairs(
             own["observed"], np.append(length - half, length[-1] + half), fill=True, color=style.LIGHT_GREY
         )
@@ -81,7 +85,8 @@ def fits(fit: LengthFit) -> Figure:
             length, own["expected"], color=style.BLUE if known else style.VERMILION, ls="-" if known else "--"
         )
         style.title(ax, year if known else f"{year}: not determined")
-        lowest, leftmost = place + columns >= len(axes), place % columns == 0
+        lowest = place + columns >= len(axes)
+        leftmost = place % columns == 0
         ax.tick_params(labelbottom=lowest, labelleft=leftmost)
         ax.set(
             xlabel=style.plain(length_label(fit)) if lowest else "",
@@ -92,7 +97,8 @@ def fits(fit: LengthFit) -> Figure:
 
 
 def _by_year(fit: LengthFit, quantity: str, ax: Axes) -> None:
-    table, determined = fit.trajectories().loc[quantity], fit.table("years")["determined"]
+    table = fit.trajectories().loc[quantity]
+    determined = fit.table("years")["determined"]
     looks = {
         "Estimate and 95% interval": (determined, style.BLUE, style.BLUE),
         "Not determined": (~determined, style.GREY, "white"),

@@ -16,8 +16,10 @@ _RELATIVE = {"yield": "Yield, % of the highest", "biomass": "Biomass, % of unfis
 
 
 def catch_curve(fit: LengthFit, ax: Axes | None = None) -> Axes:
-    ax, points = style.axes(ax, width=5.2, height=3.0), fit.table("catch_curve").dropna(subset="log_rate")
-    used, unused = points[points["used"]], points[~points["used"]]
+    ax = style.axes(ax, width=5.2, height=3.0)
+    points = fit.table("catch_curve").dropna(subset="log_rate")
+    used = points[points["used"]]
+    unused = points[~points["used"]]
     ax.plot(unused["age"], unused["log_rate"], "o", color=style.GREY, mfc="white", ms=4.5, label="Not used")
     ax.plot(used["age"], used["log_rate"], "o", color=style.BLUE, ms=4.5, label="Used, with class midpoint")
     if math.isfinite(z := fit._estimates["Z"][0]):
@@ -35,7 +37,8 @@ def catch_curve(fit: LengthFit, ax: Axes | None = None) -> Axes:
 
 def capture(fit: LengthFit, ax: Axes | None = None) -> Axes:
     _require_ogive(fit)
-    ax, points = style.axes(ax, width=5.2, height=3.0), fit.table("catch_curve")
+    ax = style.axes(ax, width=5.2, height=3.0)
+    points = fit.table("catch_curve")
     l50, l75 = (fit._estimates[name][0] for name in ("Lc50", "Lc75"))
     length = np.linspace(points.index[0], points.index[-1], 300)
     caught = 0.5 + 0.5 * np.tanh(np.log(3) * (length - l50) / (l75 - l50) / 2)
@@ -51,7 +54,8 @@ def capture(fit: LengthFit, ax: Axes | None = None) -> Axes:
 
 def per_recruit(fit: LengthFit, ax: Axes | None = None) -> Axes:
     _require_ogive(fit)
-    ax, curves = style.axes(ax, height=3.0), fit.table("per_recruit")
+    ax = style.axes(ax, height=3.0)
+    curves = fit.table("per_recruit")
     relative = 100 * curves / curves.max()
     for position, (name, label) in enumerate(_RELATIVE.items()):
         ax.plot(relative[name], label=label, **style.line_style(position))
@@ -76,7 +80,8 @@ def isopleths(fit: LengthFit, quantity: str = "yield", ax: Axes | None = None) -
     if quantity not in _RELATIVE:
         raise InputError(f'quantity: "{quantity}" has no isopleths. {nearest(quantity, _RELATIVE)}')
     _require_ogive(fit)
-    ax, values = style.axes(ax, width=5.2), fit.analysis.datasets["isopleths"][quantity]
+    ax = style.axes(ax, width=5.2)
+    values = fit.analysis.datasets["isopleths"][quantity]
     grid = (values["F"], values["Lc50"], 100 * values / values.max())
     levels = [0, 20, 40, 60, 70, 80, 90, 95, 100] if quantity == "yield" else list(range(0, 101, 10))
     ax.contourf(*grid, levels=levels, cmap="Blues", alpha=0.6)

@@ -11,7 +11,8 @@ from matplotlib.text import Text
 
 _BUNDLED_FONT = "DejaVu Sans"
 _NO_GLYPH = "□"
-_ZERO_WIDTH_SPACE, _LEFT_TO_RIGHT = "\u200b", "\u200e"
+_ZERO_WIDTH_SPACE = "\u200b"
+_LEFT_TO_RIGHT = "\u200e"
 _RIGHT_TO_LEFT = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
 _RIGHT_TO_LEFT_RUN = re.compile(f"{_RIGHT_TO_LEFT}([^A-Za-z]*{_RIGHT_TO_LEFT})?")
 
@@ -28,7 +29,9 @@ def plain(text: object, limit: int | None = 60) -> str:
     # Unfenced, an Arabic name would reverse the numbers and brackets around it.
     line = _RIGHT_TO_LEFT_RUN.sub(lambda run: f"{_LEFT_TO_RIGHT}{run[0]}{_LEFT_TO_RIGHT}", line)
     # A legend leaves out labels that start with an underscore.
-    return _ZERO_WIDTH_SPACE * line.startswith("_") + line.replace("$", r"\$")
+    if line.startswith("_"):
+        line = _ZERO_WIDTH_SPACE + line
+    return line.replace("$", r"\$")
 
 
 def add_fallback_fonts(artist: Artist) -> None:

@@ -59,7 +59,8 @@ def prior_alone(resolved: ResolvedPrior, unit: str = "") -> Axes | None:
     prior = resolved.prior.variance if isinstance(resolved.prior, Typical) else resolved.prior
     if not isinstance(prior, Range | LogNormal | Beta | InverseGamma):
         return None
-    ax, is_share = style.axes(None, 1.9, 0.85), resolved.name.endswith("_depletion")
+    ax = style.axes(None, 1.9, 0.85)
+    is_share = resolved.name.endswith("_depletion")
     ends = _span(prior) or [1.0]
     x = (
         _from_zero(min(max(ends), 2))
@@ -87,7 +88,8 @@ def _pairs(fit: Fit) -> dict[str, _Pair]:
 
 def _pair(fit: Fit, resolved: ResolvedPrior, draws: Array | None) -> _Pair | None:
     """`draws` are those of what the prior is on, where the model gives them."""
-    name, prior = resolved.name, resolved.prior
+    name = resolved.name
+    prior = resolved.prior
     quantity, _, member = name.removesuffix("]").partition("[")
     vague = isinstance(prior, InverseGamma) and prior.shape < 1
     drawable = isinstance(prior, Range | LogNormal | Beta | InverseGamma | Typical) and not vague
@@ -157,7 +159,8 @@ def _span(prior: Prior | None) -> list[float]:
         case LogNormal():
             return [prior.median * np.exp(z * prior.log_sd) for z in (-2.8, 2.8)]
         case InverseGamma():
-            typical, reach = np.sqrt(prior.scale / prior.shape), 1.5 / np.sqrt(prior.shape)
+            typical = np.sqrt(prior.scale / prior.shape)
+            reach = 1.5 / np.sqrt(prior.shape)
             return [typical * np.exp(-0.8 * reach), typical * np.exp(1.3 * reach)]
     return []
 

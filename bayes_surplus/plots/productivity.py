@@ -82,7 +82,8 @@ def _draw_cloud(ax: Axes, r: Array, K: Array, color: tuple[str, float], label: s
 def _draw_cross(ax: Axes, fit: Fit, color: str, marker: str, label: str) -> None:
     """The estimates of r and K, with their 95% limits as the arms."""
     summary = fit.summary()
-    (r, *r_limits), (K, *k_limits) = summary.loc["r"], summary.loc["K"]
+    r, *r_limits = summary.loc["r"]
+    K, *k_limits = summary.loc["K"]
     ax.plot([*r_limits, np.nan, r, r], [K, K, np.nan, *k_limits], color=color, linewidth=1.6, zorder=3)
     ax.plot(r, K, marker, color=color, mec="white", ms=6, zorder=4, label=label)
 

@@ -13,7 +13,8 @@ def kobe_panels(fits: Sequence[Fit]) -> Figure:
     limits = kobe.shared_limits(fits)
 
     def draw(fit: Fit, ax: Axes) -> None:
-        status, track = (fit.draws("B_Bmsy"), fit.draws("F_Fmsy")), kobe.median_track(fit)
+        status = (fit.draws("B_Bmsy"), fit.draws("F_Fmsy"))
+        track = kobe.median_track(fit)
         kobe.kobe_draws(*status, track=track, label=fit.label, ax=ax, limits=limits, compact=True)
 
     return _each(fits, draw)
@@ -53,7 +54,8 @@ def _use_common_axes(panels: list[Axes], columns: int) -> None:
     """Widen each panel to hold them all, and label the vertical axis once in each row."""
     x_ends, y_ends = ([end for ax in panels for end in ends(ax)] for ends in (Axes.get_xlim, Axes.get_ylim))
     widest = max(panels, key=lambda ax: ax.get_ylim()[1])
-    label, formatter = widest.get_ylabel(), widest.yaxis.get_major_formatter()
+    label = widest.get_ylabel()
+    formatter = widest.yaxis.get_major_formatter()
     for position, ax in enumerate(panels):
         ax.set(xlim=(min(x_ends), max(x_ends)), ylim=(min(y_ends), max(y_ends)))
         for axis, scale in (("x", ax.get_xscale()), ("y", ax.get_yscale())):

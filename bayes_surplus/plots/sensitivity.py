@@ -20,7 +20,8 @@ _SMALLEST_LABELLED = 0.06
 
 def prior_influence(sensitivity: PriorSensitivity) -> Figure:
     """B/Bmsy without and with the index, and the power-scaling sensitivity to the priors that matter most."""
-    status, scaled = sensitivity.status, sensitivity.table[JUDGED].dropna()
+    status = sensitivity.status
+    scaled = sensitivity.table[JUDGED].dropna()
     scaled = scaled.loc[scaled.max(axis=1).nlargest(_MOST_PRIORS).index]
     figure, (left, *rest) = style.panels(1 if scaled.empty else 2, height=2.4)
     for row, (name, each) in enumerate(status.iterrows()):
@@ -78,7 +79,9 @@ def sweep_shares(sweep: DepletionSweep, ax: Axes | None = None) -> Axes:
 
 def waterfall(attribution: Attribution, ax: Axes | None = None) -> Axes:
     """From the first scenario's B/Bmsy to the second's, one cause at a time."""
-    first, second, steps = attribution._first, attribution._second, attribution.table["B_Bmsy"]
+    first = attribution._first
+    second = attribution._second
+    steps = attribution.table["B_Bmsy"]
     ax = style.axes(ax, height=1.5 + 0.3 * len(steps))
     levels = first.summary().loc["B_Bmsy", "estimate"] + np.append(0, steps.cumsum())
     rows = np.arange(1, len(steps) + 1)

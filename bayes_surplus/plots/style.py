@@ -36,23 +36,32 @@ from bayes_surplus.results.result import Result
 Target = TypeVar("Target", Axes, Figure)
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
-BLACK, GREY, LIGHT_GREY = "#1A1A1A", "#6E6E6E", "#D0D0D0"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+VERMILION = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+YELLOW = "#F0E442"
+BLACK = "#1A1A1A"
+GREY = "#6E6E6E"
+LIGHT_GREY = "#D0D0D0"
 PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
 # Green and red differ in lightness as well as hue.
 QUADRANT_COLOURS = {"green": "#6CC7A9", "yellow": "#F7EF8A", "orange": "#F5B94D", "red": "#D9603B"}
 
 PAGE_WIDTH = 6.5
 """Inches: the text width of the Word report."""
-SMALL, NORMAL = 7.5, 8.5
+SMALL = 7.5
+NORMAL = 8.5
 """Font sizes in points."""
 
 _MARKERS = "os^Dv<>PX*h"
 _DASHES = ("-", "--", "-.", ":")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CHARACTERS_PER_INCH = 18
-_OURS, _STAMP = "bayes-surplus", "caveats"
+_OURS = "bayes-surplus"
+_STAMP = "caveats"
 
 
 @dataclass

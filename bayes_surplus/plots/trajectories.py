@@ -38,7 +38,8 @@ def overlay(fits: Sequence[Fit], quantity: str = "B_Bmsy", ax: Axes | None = Non
     _check(quantity)
     ax = style.axes(ax)
     for position, fit in enumerate(fits):
-        table, look = fit.trajectories().loc[quantity], style.line_style(position)
+        table = fit.trajectories().loc[quantity]
+        look = style.line_style(position)
         ax.fill_between(table.index, table["lower"], table["upper"], color=look["color"], alpha=0.08, lw=0)
         ax.plot(table.index, table["estimate"], linewidth=1.4, label=style.plain(fit.label, 30), **look)
     _label(ax, fits, quantity)
@@ -60,7 +61,8 @@ def overlays(fits: Sequence[Fit]) -> Figure:
 def catch(fit: Fit, ax: Axes | None = None) -> Axes:
     """The catch against MSY and its 95% interval."""
     ax = style.axes(ax)
-    yearly, years = fit.trajectories(), fit.stock.years
+    yearly = fit.trajectories()
+    years = fit.stock.years
     msy = (
         yearly.loc["MSY"].to_numpy()
         if "MSY" in yearly.index
@@ -168,7 +170,8 @@ def _draw_scaled_indices(ax: Axes, fit: Fit) -> None:
     names = dict.fromkeys(index["series"].values[shown])
     for name in names:
         points = index.isel(observation=shown & (index["series"].values == name))
-        year, scaled = points["observation_year"].values, points["scaled"].values
+        year = points["observation_year"].values
+        scaled = points["scaled"].values
         look = index_style(fit.stock, name)
         ax.plot(year, scaled, linestyle="", markersize=2.5, label=style.plain(name, 24), **look)
         if len(names) == 1:
