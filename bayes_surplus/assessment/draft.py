@@ -65,7 +65,7 @@ class Draft:
                 f"{listing(aside)} came from an earlier run that this one does not repeat, and moved to "
                 f"{self.folder / EARLIER}.",
                 AssessmentWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
 
     def abandon(self) -> str:
