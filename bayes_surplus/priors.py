@@ -100,13 +100,15 @@ class Source:
     """Where a derived lognormal came from.
 
     Priors with the same `token` come from the same draws, and `correlation` is that of log r and log K
-    in them. `depletion` holds the depletion priors, in words by key, that those draws already obey.
+    in them. `depletion` holds the depletion priors, in words by key, that those draws already obey. `shape` is
+    Pella and Tomlinson's m of the curve that an r or a K is for, where that is known.
     """
 
     label: str
     token: str = ""
     correlation: float = 0.0
     depletion: dict[str, str] = field(default_factory=dict, hash=False)
+    shape: float | None = None
 
 
 @dataclass(frozen=True, repr=False, init=False)

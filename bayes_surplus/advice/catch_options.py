@@ -10,13 +10,15 @@ import pandas as pd
 
 from bayes_surplus.advice.control import HockeyStick, capped_change
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble, weighted_interval
+from bayes_surplus.advice.experience import beyond_experience, in_another_unit
 from bayes_surplus.advice.population import Fishing
 from bayes_surplus.advice.projection import Projection, projection_of
 from bayes_surplus.diagnostics.findings import Shown
 from bayes_surplus.errors import located
+from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.plumbing.accessors import Plottable
 from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.plumbing.text import number, percent, ratio
+from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import Catches, SeededCatchAdviceKeys, check_catch_advice
@@ -40,23 +42,24 @@ class CatchAdvice(Shown, Plottable):
 
     @property
     def label(self) -> str:
-        return self._projection._source._advice_label
+        return self._source._advice_label
 
     @property
     def caveats(self) -> list[str]:
-        return [*self._projection._source._own_caveats, *self._projection._source._catch_only_note]
+        """Those of the fits, and the advice's own."""
+        return [*self._source._own_caveats, *self._source._catch_only_note, *self._doubts]
 
     @property
     def previous_advice(self) -> float:
         """What `max_change` is measured from."""
         interim = self._projection._schedule.interim
-        return self._keys.get("previous_advice", interim[-1] if interim else self._projection._current_catch)
+        return self._keys.get("previous_advice", interim[-1] if interim else self._current_catch)
 
-    @property
+    @cached_property
     def unconstrained(self) -> float:
         """The rule's catch, before any cap on change."""
-        catch = self._projection._quantile(self._projection._catch_at_fmsy, self._rule.percentile / 100)
-        return float(self._rule.fishing(self._status[0]) * catch)
+        fishing = Fishing("F_Fmsy", float(self._rule.fishing(self._status[0])))
+        return self._projection._quantile(self._projection._catch_at(fishing), self._rule.percentile / 100)
 
     @property
     def catch(self) -> float:
@@ -68,37 +71,60 @@ class CatchAdvice(Shown, Plottable):
     @cached_property
     def table(self) -> pd.DataFrame:
         """By option: its catch, median F/Fmsy, median biomass at the start of the next year, and risks."""
-        projection, paths = self._projection, self._projection._before_advice
+        projection = self._projection
         catches = {
             "rule": self.catch,
-            "Fmsy": projection._quantile(self._projection._catch_at_fmsy),
-            "current F": projection._quantile(paths["F"][0] * paths["B"][-1]),
-            "current catch": projection._current_catch,
+            "Fmsy": projection._quantile(projection._catch_at_fmsy),
+            "current F": projection._quantile(projection._catch_at(Fishing("last F", 1.0))),
+            "current catch": self._current_catch,
             "zero": 0.0,
         }
         rows = {name: self._outcome(catch) for name, catch in catches.items()}
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("option")
-        return projection._source._marked_advice(table, self.caveats)
+        return self._source._marked_advice(table, self.caveats)
 
     def sentence(self) -> str:
-        amount, biomass = self._projection._amount, self._status[0]
-        side = "below the limit" if biomass < self._rule.limit else "below the trigger"
-        side = side if biomass < self._rule.trigger else "above the trigger"
-        cap = f" Without the cap on change it would be {amount(self.unconstrained)}."
-        return (
-            f"The rule advises {amount(self.catch)} for {self.year}. At the start of that year B/Bmsy is "
-            f"{ratio(biomass)}, {side}.{cap * (self.catch != self.unconstrained)}"
-        )
+        return f"The rule advises {self._amount(self.catch)} for {self.year}. {self._grounds()}"
+
+    @property
+    def _source(self) -> Ensemble:
+        return self._projection._source
+
+    @property
+    def _stock(self) -> Stock:
+        return self._source._stock
+
+    @property
+    def _current_catch(self) -> float:
+        return self._projection._current_catch
+
+    @property
+    def _future_notes(self) -> list[str]:
+        return self._projection._future_notes
+
+    @property
+    def _doubts(self) -> list[str]:
+        """The caveats that are about this advice, and not about its fits."""
+        found = beyond_experience("The advice", self.catch, self._stock)
+        if "previous_advice" in self._keys:
+            found += in_another_unit(self.previous_advice, self._stock)
+        return found
+
+    def _amount(self, catch: float, digits: int = 3) -> str:
+        return self._projection._amount(catch, digits)
 
     @cached_property
     def _status(self) -> Array:
         """The median and 95% limits of B/Bmsy at the start of the advice year."""
-        return weighted_interval(self._projection._before_advice["B_Bmsy"][-1], self._projection._weights)
+        paths = self._projection._first_advice(Fishing("catch", 0.0))
+        return weighted_interval(paths["B_Bmsy"][-1], self._projection._weights)
 
     def _outcome(self, catch: float) -> dict[str, float]:
         projection = self._projection
         paths = projection._fish(projection._schedule.plan(Fishing("catch", catch)))
-        fishing, biomass, status = paths["F_Fmsy"][-2], paths["B"], paths["B_Bmsy"][-1]
+        fishing = paths["F_Fmsy"][-2]
+        biomass = paths["B"]
+        status = paths["B_Bmsy"][-1]
         risks = projection._share(np.array([fishing > 1, status < 1, status < self._rule.limit]))
         return {
             "catch": catch,
@@ -110,11 +136,11 @@ class CatchAdvice(Shown, Plottable):
         }
 
     def _cells(self) -> pd.DataFrame:
-        unit, after = self._projection._source._stock.unit, self.year + 1
+        unit = f" ({self._stock.unit})" if self._stock.unit else ""
         columns: dict[str, tuple[str, Any]] = {
-            "catch": (f"Catch {self.year}" + f" ({unit})" * bool(unit), number),
+            "catch": (f"Catch {self.year}{unit}", number),
             "F_Fmsy": ("F/Fmsy", ratio),
-            "next_B": (f"B {after}", number),
+            "next_B": (f"B {self.year + 1}", number),
             "next_B_Bmsy": ("B/Bmsy", ratio),
             "B_change": ("B change", "{:+.0%}".format),
             "p_above_Fmsy": ("P(F > Fmsy)", percent),
@@ -124,16 +150,38 @@ class CatchAdvice(Shown, Plottable):
         cells = pd.DataFrame({title: self.table[name].map(style) for name, (title, style) in columns.items()})
         return cells.rename(lambda option: option[0].upper() + option[1:]).rename_axis(None)
 
-    def _assumptions(self) -> str:
-        cap = ""
+    def _grounds(self) -> str:
+        """Where the stock stands on the rule, and what any cap did."""
+        biomass = self._status[0]
+        if biomass < self._rule.limit:
+            side = "below the rule's limit"
+        elif biomass < self._rule.trigger:
+            side = "low enough for the rule to reduce fishing"
+        else:
+            side = "high enough for the rule's full rate"
+        said = f"At the start of {self.year} the median of B/Bmsy is {ratio(biomass)}, {side}."
+        if self.catch != self.unconstrained:
+            said += f" Without the cap on change the advice would be {self._amount(self.unconstrained)}."
+        return said
+
+    def _rule_and_cap(self) -> str:
+        words = self._rule.in_words()
         if most := self._keys.get("max_change"):
-            cap = f", within {100 * most:g}% of {self._projection._amount(self.previous_advice, 6)}"
-        return " ".join(
-            [f"The rule is {self._rule}{cap}.", *self._projection._assumptions("The advice starts")]
-        )
+            words += f" The catch may change by at most {100 * most:g}% from {self._amount(self.previous_advice, 6)}."
+        return words
+
+    def _rule_in_words(self) -> str:
+        """All that a listener needs to know of how the advice came about."""
+        said = [self._rule_and_cap(), self._grounds()]
+        if interim := self._projection._interim_catches:
+            said.append(f"This assumes a catch of {listing(interim)}.")
+        return " ".join(said)
+
+    def _assumptions(self) -> str:
+        return " ".join([self._rule_and_cap(), *self._projection._assumptions("The advice starts")])
 
     def _view(self) -> View:
-        title = ", ".join(filter(None, [self._projection._source._stock.name, self.label]))
+        title = ", ".join(filter(None, [self._stock.name, self.label]))
         sentences = [self.sentence(), self._assumptions()]
         return View(f"Catch advice: {title}", self.caveats, sentences, {"Catch options": self._cells()})
 
@@ -181,7 +229,20 @@ def catch_advice(
     >>> bs.catch_advice(fit, interim_catch=[7600], max_change=0.2).year
     2026
     """
-    given = {key: value for key, value in locals().items() if key != "fit" and value is not None}
+    arguments = {
+        "trigger": trigger,
+        "limit": limit,
+        "percentile": percentile,
+        "F_Fmsy": F_Fmsy,
+        "interim_catch": interim_catch,
+        "max_change": max_change,
+        "previous_advice": previous_advice,
+        "current_catch": current_catch,
+        "process_sd": process_sd,
+        "productivity_years": productivity_years,
+        "seed": seed,
+    }
+    given = {key: value for key, value in arguments.items() if value is not None}
     source = as_ensemble(fit, "catch_advice")
     with located("catch_advice"):
         keys = validate_keys(SeededCatchAdviceKeys, given)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.plumbing.text import listing
 from bayes_surplus.settings.rules import LIMIT, PERCENTILE, TRIGGER
 
 # ICES's rules without a model (Fischer et al. 2020, 2022).
@@ -39,6 +40,21 @@ class HockeyStick:
         return (
             f"{rate} above {self.trigger:.3g} Bmsy, less in proportion below that and nothing below "
             f"{self.limit:.3g} Bmsy, at percentile {self.percentile:.3g} of the catch"
+        )
+
+    def in_words(self) -> str:
+        """The rule as a sentence that can be read out."""
+        rate = "Fmsy" if self.F_Fmsy == 1 else f"{self.F_Fmsy:.3g} times Fmsy"
+        steps = [f"fishes at {rate}"]
+        if self.trigger:
+            steps = [f"fishes at {rate} while biomass is above {self.trigger:.3g} Bmsy"]
+        if self.trigger > self.limit:
+            steps.append("less hard below that")
+        if self.limit:
+            steps.append(f"not at all below {self.limit:.3g} Bmsy")
+        return (
+            f"The rule {listing(steps)}. It sets the catch so that there is a {self.percentile:.3g}% chance of "
+            "fishing harder than intended."
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble
+from bayes_surplus.advice.experience import beyond_experience
 from bayes_surplus.advice.population import Fishing
 from bayes_surplus.advice.projection import Projection, events, projection_of, reference_points
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
@@ -88,7 +89,12 @@ class StrategyMatrix(Shown, Plottable):
 
     @property
     def caveats(self) -> list[str]:
-        return self.projection.caveats
+        largest = self.largest_catch["catch"]
+        highest = largest[np.isfinite(largest)].max()
+        far = beyond_experience(
+            "The largest catch that meets the goal", highest, self.projection._source._stock
+        )
+        return [*self.projection.caveats, *far]
 
     def _largest(self, goal: str, year: int) -> float:
         projection = self.projection

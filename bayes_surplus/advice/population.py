@@ -1,16 +1,16 @@
 """A fit's draws carried into the future."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from bayes_surplus.methods.statespace.inspection import last_deviation
-from bayes_surplus.methods.statespace.posterior import NEXT_STATE
+from bayes_surplus.advice.future import FittedPaths, future_of, process_error
+from bayes_surplus.methods.statespace.posterior import states_in
 from bayes_surplus.model import equations
-from bayes_surplus.model.terms import Gaps
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.results.fit import Fit
 
@@ -18,11 +18,6 @@ from bayes_surplus.results.fit import Fit
 MAX_SHARE_TAKEN = 0.9
 # As in the fitted model, a collapsed stock keeps a trace of biomass.
 MIN_DEPLETION = 0.001
-# For methods that fit no process error: the state-space model's typical value.
-DEFAULT_PROCESS_SD = 0.05
-# In `empirical` the stock starts on the curve that its history followed, and moves to its own: each year keeps this
-# share of the log gaps. A sudden change would make a stock that lies far above its own K overshoot and collapse.
-GAP_KEPT = 0.85
 # Few draws are used several times, to average over process error; very many are thinned.
 MIN_PATHS, MAX_PATHS = 4000, 20_000
 PROJECTION_STREAM = 401
@@ -30,36 +25,56 @@ PROJECTION_STREAM = 401
 
 @dataclass(frozen=True)
 class Fishing:
-    """One year's fishing: a catch, a harvest rate, or a multiple of each draw's own Fmsy.
+    """One year's fishing: a catch, a harvest rate, or a multiple of each draw's own Fmsy or last F.
 
     A `level` that is a function is a control rule: it gets each draw's B/Bmsy.
     """
 
-    kind: Literal["catch", "F", "F_Fmsy"]
+    kind: Literal["catch", "F", "F_Fmsy", "last F"]
     level: float | Array | Callable[[Array], Array]
 
 
-@dataclass(frozen=True, eq=False)
-class Population:
-    """What a projection needs of one fit. Vectors are by path, and errors by step and path.
+class FishedYear(NamedTuple):
+    """By path: the catch `taken`, whether that was `capped`, the `mean` B/K of the year's steps, and the B/K `left`."""
 
-    `r` holds for the future, and `last_r` for the last catch year. `next_depletion` is B/K at that year's end,
-    where an index from part-way through it has already told of that.
+    taken: Array
+    capped: np.ndarray
+    mean: Array
+    left: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Population:
+    """What a projection needs of one fit. Year 0 is the last catch year.
+
+    Attributes
+    ----------
+    r, K, shape
+        By path: the stock's curve from year 1 on.
+    last_r, depletion, last_catch
+        By path: r, B/K and the catch in year 0.
+    biomass_error, production_error
+        By step and path: the factors on each.
+    r_factor, scale, season_shares
+        As in `Future`.
+    fitted_states
+        By step and path: B/K from the start of year 0 to its end, where the fit reaches so far.
     """
 
     r: Array
     K: Array
     shape: Array
+    last_r: Array
     depletion: Array
     last_catch: Array
     biomass_error: Array
     production_error: Array
+    r_factor: Array
+    scale: Array
+    season_shares: Sequence[float] = (1.0,)
     recruitment_limit: float = 0.0
     fmsy_limit: float = 0.0
-    season_shares: Sequence[float] = (1.0,)
-    last_r: Array | None = None
-    next_depletion: Array | None = None
-    gaps: Gaps = Gaps()  # noqa: RUF009  (a tuple)
+    fitted_states: Array | None = None
 
     @classmethod
     def of(
@@ -74,37 +89,62 @@ class Population:
 
         `keys` are `FutureKeys`. `draws` gives the position among the fit's draws of each path.
         """
-        size, process_sd = fit.draws("r").size, keys.get("process_sd")
+        size = fit.draws("r").size
         kept = _paths_from(size) if draws is None else draws
-        shares, (own_sd, production_sd) = fit.dynamics.season_shares or (1.0,), process_error(fit)
-        yearly_sd = np.broadcast_to(own_sd if process_sd is None else process_sd, size)[kept]
-        sd, rho = equations.seasonal_error(
-            yearly_sd, np.broadcast_to(autocorrelation(fit), size)[kept], len(shares)
-        )
-        shocks = rng.standard_normal(((years + 1) * len(shares), kept.size))
+        fitted = FittedPaths(fit, kept)
+        future = future_of(fitted, keys, years)
+        seasons = len(future.season_shares)
+        shocks = rng.standard_normal(((years + 1) * seasons, kept.size))
+
+        biomass_sd, production_sd = (keys["process_sd"], 0.0) if "process_sd" in keys else process_error(fit)
+        # An index may have told of the steps after the start of the last catch year. That year then has its
+        # fitted states, and any later step its fitted error.
+        states = states_in(fit.posterior).reshape(size, -1)[kept, (len(fit.stock.years) - 1) * seasons :].T
+        known = fitted.later_errors() if len(states) > seasons + 1 else np.zeros((len(states) - 1, kept.size))
+        drawn = future.errors(np.broadcast_to(biomass_sd, size)[kept], seasons, shocks[len(known) :])
+
         catch = fit.draws("catch") if "catch" in fit.posterior else np.full(size, fit.stock.catch.iloc[-1])
-        r, K, shape, depletion = (fit.draws(name)[kept] for name in ("r", "K", "shape", "B_K"))
-        is_known = NEXT_STATE in fit.posterior and process_sd is None
-        # In standard deviations, so that a process_sd of the user's scales what is left of it too.
-        last = last_deviation(fit, is_known)[kept] if rho.any() else np.zeros(kept.size)
-        past = len(shares) * is_known
-        errors = persisting(last * sd, sd, rho, shocks[past:])[1:]
         return cls(
-            future_r(fit, keys)[kept],
-            K,
-            shape,
-            depletion,
-            catch[kept],
-            np.exp(np.pad(errors, ((past, 0), (0, 0)))),
-            np.exp(shocks * (production_sd if process_sd is None else 0.0)),
-            fit.dynamics.recruitment_limit,
-            fit.dynamics.fmsy_limit,
-            shares,
-            r,
-            fit.draws(NEXT_STATE)[kept] if is_known else None,
-            Gaps(
-                *(fit.draws(name)[kept] if name in fit.posterior else 1 for name in ("bmsy_gap", "msy_gap"))
-            ),
+            r=future.r,
+            K=fit.draws("K")[kept],
+            shape=fit.draws("shape")[kept],
+            last_r=fit.draws("r")[kept],
+            depletion=fit.draws("B_K")[kept],
+            last_catch=catch[kept],
+            biomass_error=np.exp(np.concatenate([known, drawn])),
+            production_error=np.exp(shocks * production_sd),
+            r_factor=future.r_factor,
+            scale=future.scale,
+            season_shares=future.season_shares,
+            recruitment_limit=fit.dynamics.recruitment_limit,
+            fmsy_limit=fit.dynamics.fmsy_limit,
+            fitted_states=states[: seasons + 1] if len(states) > 1 else None,
+        )
+
+    @classmethod
+    def without_error(
+        cls,
+        curve: equations.Curve,
+        depletion: Array,
+        season_shares: Sequence[float],
+        recruitment_limit: float,
+    ) -> "Population":
+        """Stocks that keep to their curves through year 0, and have not been fished in it yet."""
+        ones = np.ones((len(season_shares), 1))
+        return cls(
+            r=curve.r,
+            K=curve.K,
+            shape=curve.shape,
+            last_r=curve.r,
+            depletion=depletion,
+            last_catch=np.zeros_like(depletion),
+            biomass_error=ones,
+            production_error=ones,
+            r_factor=ones,
+            scale=ones,
+            season_shares=season_shares,
+            recruitment_limit=recruitment_limit,
+            fmsy_limit=curve.fmsy_limit,
         )
 
     def fish(self, plan: Sequence[Fishing]) -> dict[str, Array]:
@@ -112,99 +152,98 @@ class Population:
 
         Every plan meets the same errors, so plans differ by their fishing alone.
         """
-        years, depletion = [], self.depletion
+        years = []
+        depletion = self.depletion
         for year, fishing in enumerate([Fishing("catch", self.last_catch), *plan]):
             outcome, depletion = self.step(year, depletion, fishing)
             years.append(outcome)
         return {name: np.array([outcome[name] for outcome in years]) for name in years[0]}
 
     def step(self, year: int, depletion: Array, fishing: Fishing) -> tuple[dict[str, Array], Array]:
-        """One year's quantities, and B/K at the start of the next. The last catch year is year 0."""
-        r = self.r if year or self.last_r is None else self.last_r
-        biomass, fmsy = depletion * self.K, equations.Curve(r, self.K, self.shape).fmsy
-        b_bmsy = depletion / self._bmsy_k
-        level = fishing.level(b_bmsy) if callable(fishing.level) else fishing.level
-        scales = {"catch": np.ones_like(biomass), "F": biomass, "F_Fmsy": fmsy * biomass}
-        wanted = level * scales[fishing.kind]
-        taken, capped, left = self._through_the_seasons(year, depletion, r, wanted)
+        """One year's quantities, and B/K at the start of the next. `wanted` is the catch before any cap."""
+        wanted = self.wanted_catch(year, depletion, fishing)
+        fished = self._through_the_year(year, depletion, wanted)
         # The last catch is history: F records it even where a draw could hardly supply it.
-        catch = np.where(capped, taken, wanted) if year else wanted
-        harvest = catch / biomass
+        catch = np.where(fished.capped, fished.taken, wanted) if year else wanted
+        curve = self._curve(year)
         outcome = {
-            "B": biomass,
+            "B": depletion * self.K,
             "catch": catch,
-            "F": harvest,
-            "Fmsy": fmsy,
+            "wanted": wanted,
+            "F": equations.harvest_rate(fished.mean, catch, curve),
             "B_K": depletion,
-            "B_Bmsy": b_bmsy,
+            "B_Bmsy": depletion / self._bmsy_k,
             # Rounded so that fishing at exactly a reference point counts as meeting it.
-            "F_Fmsy": np.round(harvest / (fmsy * equations.recruitment(depletion, self.fmsy_limit)), 12),
-            "capped": capped,
+            "F_Fmsy": np.round(equations.f_fmsy(fished.mean, catch, curve), 11),
+            "capped": fished.capped,
         }
-        return outcome, left if year or self.next_depletion is None else self.next_depletion
+        return outcome, fished.left
 
-    def _through_the_seasons(self, year: int, depletion: Array, r: Array, wanted: Array) -> tuple[Array, ...]:
-        """The catch that the stock supplies, whether that is less than was `wanted`, and the B/K that is left."""
-        seasons, total, capped = len(self.season_shares), np.zeros_like(wanted), np.zeros(wanted.shape, bool)
-        gaps = Gaps(*(each ** (GAP_KEPT**year) for each in self.gaps))
+    def wanted_catch(self, year: int, depletion: Array, fishing: Fishing) -> Array:
+        """The catch that this fishing asks of each path, in a year that starts at this B/K."""
+        level = fishing.level(depletion / self._bmsy_k) if callable(fishing.level) else fishing.level
+        if fishing.kind == "catch":
+            return level * np.ones_like(depletion)
+        if fishing.kind == "last F":
+            last_year, _ = self.step(0, self.depletion, Fishing("catch", self.last_catch))
+            level = level * last_year["F"]
+
+        def catch_at(mean_depletion: Array) -> Array:
+            rate = level * self._curve(year).fmsy_at(mean_depletion) if fishing.kind == "F_Fmsy" else level
+            return rate * mean_depletion * self.K
+
+        if len(self.season_shares) == 1:
+            return catch_at(depletion)
+        # F is over the year's mean biomass, which the catch itself lowers.
+        return _equal_to_its_image(
+            lambda catch: catch_at(self._through_the_year(year, depletion, catch).mean), depletion.size
+        )
+
+    def _curve(self, year: int) -> equations.Curve:
+        return equations.Curve(self.r if year else self.last_r, self.K, self.shape, self.fmsy_limit)
+
+    def _through_the_year(self, year: int, depletion: Array, wanted: Array) -> FishedYear:
+        seasons, scale = len(self.season_shares), self.scale[year]
+        r = self._curve(year).r * self.r_factor[year]
+        taken = np.zeros_like(wanted)
+        capped = np.zeros(wanted.shape, bool)
+        mean = np.zeros_like(wanted)
         for step, share in enumerate(self.season_shares, year * seasons):
-            curve = equations.Curve(r * self.production_error[step], self.K, self.shape)
-            available = np.maximum(
-                gaps.step(depletion, 0.0, curve, self.recruitment_limit, seasons), MIN_DEPLETION
+            mean += depletion / seasons
+            curve = equations.Curve(r * self.production_error[step], self.K / scale, self.shape)
+            grown = equations.depletion_after_step(
+                depletion, 0.0, curve, scale, self.recruitment_limit, seasons
             )
-            taken = np.minimum(share * wanted, MAX_SHARE_TAKEN * available * self.K)
-            total, capped = total + taken, capped | (taken < share * wanted)
-            left = gaps.step(depletion, taken, curve, self.recruitment_limit, seasons)
-            depletion = np.maximum(left * self.biomass_error[step], MIN_DEPLETION)
-        return total, capped, depletion
+            catch = np.minimum(share * wanted, MAX_SHARE_TAKEN * np.maximum(grown, MIN_DEPLETION) * self.K)
+            taken += catch
+            capped |= catch < share * wanted
+            depletion = np.maximum((grown - catch / self.K) * self.biomass_error[step], MIN_DEPLETION)
+        if year == 0 and self.fitted_states is not None:
+            return FishedYear(taken, capped, self.fitted_states[:-1].mean(axis=0), self.fitted_states[-1])
+        return FishedYear(taken, capped, mean, depletion)
 
     @cached_property
     def _bmsy_k(self) -> Array:
         return equations.bmsy_k(self.shape)
 
 
-def future_r(fit: Fit, keys: Mapping[str, Any]) -> Array:
-    """Each draw's mean r over ``productivity_years``, or else its r in the last catch year."""
-    years = keys.get("productivity_years", fit.stock.years[-1:])
-    return np.mean([fit.draws("r", year) for year in range(years[0], years[-1] + 1)], axis=0)
+def _equal_to_its_image(function: Callable[[Array], Array], size: int) -> Array:
+    """For each of `size` paths, the x of zero or more at which x = function(x). It falls as x rises, or nearly so."""
+    from scipy.optimize import elementwise
 
+    def excess(some: Array, paths: Array) -> Array:
+        every = np.zeros(size)
+        every[paths.astype(int)] = some
+        return some - function(every)[paths.astype(int)]
 
-def productivity_note(fits: Iterable[Fit], keys: Mapping[str, Any]) -> list[str]:
-    """Which productivity the future has, where that has changed."""
-    changing = [fit for fit in fits if "productivity" in fit.posterior]
-    if not changing:
-        idle = "productivity_years has no effect, because productivity is constant in this fit."
-        return [idle] * ("productivity_years" in keys)
-    first, *_, last = np.repeat(keys.get("productivity_years", changing[0].stock.years[-1:]), 2)
-    period = f"that of {first}" if first == last else f"the mean of {first}–{last}"
-    return [f"Productivity has changed over time. The future, and its MSY and Fmsy, have {period}."]
-
-
-def process_error(fit: Fit) -> tuple[float | Array, float]:
-    """The log sd of a fit's yearly error on biomass, and of that on production, which is CMSY's form."""
-    if "process_sd" in fit.posterior:
-        return fit.draws("process_sd"), 0.0
-    if fit.dynamics.production_sd is not None:
-        return 0.0, fit.dynamics.production_sd
-    return fit.dynamics.process_sd or DEFAULT_PROCESS_SD, 0.0
-
-
-def autocorrelation(fit: Fit) -> float | Array:
-    """That of a fit's yearly error on biomass."""
-    if "process_autocorrelation" in fit.posterior:
-        return fit.draws("process_autocorrelation")
-    return fit.dynamics.process_autocorrelation or 0.0
-
-
-def persisting(first: Array, sd: float | Array, rho: float | Array, shocks: Array) -> Array:
-    """Autocorrelated errors by year: the `first`, and one more for each year of standard normal `shocks`."""
-    errors = [first]
-    for shock in shocks:
-        errors.append(equations.next_deviation(errors[-1], sd, rho, shock))
-    return np.array(errors)
+    upper = 2 * function(np.zeros(size))
+    found = elementwise.find_root(
+        excess, (np.zeros(size), upper), args=(np.arange(size),), tolerances={"xrtol": 1e-13}
+    )
+    return np.where(found.success, found.x, upper / 2)
 
 
 def _paths_from(draws: int) -> np.ndarray:
     if draws > MAX_PATHS:
         return np.linspace(0, draws - 1, MAX_PATHS).astype(int)
-    return np.tile(np.arange(draws), -(-MIN_PATHS // draws))
+    return np.tile(np.arange(draws), math.ceil(MIN_PATHS / draws))

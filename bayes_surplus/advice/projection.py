@@ -10,15 +10,8 @@ import pandas as pd
 
 from bayes_surplus.advice.control import HockeyStick
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble, draw_weights, weighted_interval
-from bayes_surplus.advice.population import (
-    MAX_SHARE_TAKEN,
-    PROJECTION_STREAM,
-    Fishing,
-    Population,
-    autocorrelation,
-    process_error,
-    productivity_note,
-)
+from bayes_surplus.advice.future import future_notes, process_error_words
+from bayes_surplus.advice.population import MAX_SHARE_TAKEN, PROJECTION_STREAM, Fishing, Population
 from bayes_surplus.advice.strategies import Schedule, Strategy, strategies
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
 from bayes_surplus.errors import located
@@ -97,15 +90,17 @@ class Projection(Shown, Plottable):
     def _strategies(self) -> dict[str, Strategy]:
         return strategies(self._keys, self._schedule, self._current_catch, self._buffer)
 
-    @cached_property
-    def _before_advice(self) -> dict[str, Array]:
-        """The paths as far as the first year of advice, whose biomass no strategy has touched yet."""
-        return self._fish(self._schedule.plan(Fishing("catch", 0.0))[: len(self._schedule.interim) + 1])
+    def _first_advice(self, fishing: Fishing) -> dict[str, Array]:
+        """The paths as far as the first year of advice, with this fishing in it."""
+        return self._fish(self._schedule.plan(fishing)[: len(self._schedule.interim) + 1])
 
-    @property
+    def _catch_at(self, fishing: Fishing) -> Array:
+        """By path: the catch that this fishing means in the first year of advice."""
+        return self._first_advice(fishing)["wanted"][-1]
+
+    @cached_property
     def _catch_at_fmsy(self) -> Array:
-        """In the first year of advice."""
-        return self._before_advice["Fmsy"][-1] * self._before_advice["B"][-1]
+        return self._catch_at(Fishing("F_Fmsy", 1.0))
 
     def _buffer(self, percentile: float) -> float:
         """The catch at Fmsy at this percentile, as a share of its median."""
@@ -174,13 +169,15 @@ class Projection(Shown, Plottable):
     def _amount(self, catch: float, digits: int = 3) -> str:
         return f"{number(catch, digits)} {self._source._stock.unit}".strip()
 
+    @property
+    def _interim_catches(self) -> list[str]:
+        by_year = enumerate(self._schedule.interim, self._schedule.last_year + 1)
+        return [f"{self._amount(catch, 6)} in {year}" for year, catch in by_year]
+
     def _assumptions(self, opening: str = "The strategies start") -> list[str]:
         schedule = self._schedule
         basis = "as given" if "current_catch" in self._keys else f"that of {schedule.last_year}"
-        interim = [
-            f"{self._amount(catch, 6)} in {year}"
-            for year, catch in enumerate(schedule.interim, schedule.last_year + 1)
-        ]
+        interim = self._interim_catches
         return [
             f"Current catch is {self._amount(self._current_catch, 6)}, {basis}.",
             f"{opening} in {schedule.advice_years[0]}"
@@ -190,28 +187,23 @@ class Projection(Shown, Plottable):
                 for name, rule in self._keys.get("control_rules", {}).items()
             ),
             f"Process error has a log sd of {self._process_error()}.",
-            *self._productivity,
+            *self._future_notes,
             *([self._source._membership()] if len(self._source.fits) > 1 else []),
         ]
 
     @property
-    def _productivity(self) -> list[str]:
-        return productivity_note(self._source.fits.values(), self._keys)
+    def _future_notes(self) -> list[str]:
+        return future_notes(self._source.fits.values(), self._keys)
 
     def _process_error(self) -> str:
         if "process_sd" in self._keys:
             return f"{number(self._keys['process_sd'])} on biomass"
         holders: dict[str, list[str]] = {}
         for name, fit in self._source.fits.items():
-            on_biomass, on_production = process_error(fit)
-            typical = f"{'about ' * np.ndim(on_biomass)}{number(float(np.median(on_biomass)), 2)}"
-            words = f"{number(on_production)} on production" if on_production else f"{typical} on biomass"
-            if rho := float(np.median(autocorrelation(fit))):
-                words += f" with an autocorrelation of {rho:.2f}"
-            holders.setdefault(words, []).append(name)
-        return listing(
-            words + f" ({listing(names)})" * (len(holders) > 1) for words, names in holders.items()
-        )
+            holders.setdefault(process_error_words(fit), []).append(name)
+        if len(holders) == 1:
+            return next(iter(holders))
+        return listing(f"{words} ({listing(names)})" for words, names in holders.items())
 
     def _title(self, what: str) -> str:
         return f"{what}: {', '.join(filter(None, [self._source._stock.name, self.label]))}"

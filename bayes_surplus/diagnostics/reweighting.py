@@ -16,7 +16,10 @@ import pandas as pd
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.diagnostics.refits import own_prior, with_final_depletion
 from bayes_surplus.errors import FitError, InputError
-from bayes_surplus.methods.statespace.inspection import depletion_log_density, spec_of
+from bayes_surplus.methods.statespace.inspection import (
+    depletion_log_density,
+    final_depletion_is_the_stocks_own,
+)
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.side_by_side import side_by_side
 from bayes_surplus.priors import NONE, Prior, Range
@@ -163,8 +166,7 @@ def _converged_refit(fit: Fit, prior: Prior) -> Fit | None:
 
 def is_poolable(fit: Fit) -> bool:
     """The learnt prior of `empirical` is on B/K before the gaps, so no reweighting can put a range in its place."""
-    gaps = spec_of(fit).gaps
-    return not (gaps and "final_depletion" in gaps.before)
+    return final_depletion_is_the_stocks_own(fit)
 
 
 def pool(fits: Sequence[Fit]) -> Pool:

@@ -16,14 +16,15 @@ from bayes_surplus.plumbing.text import listing
 class Observed:
     """The data of every replicate when the advice for `year` is set. Arrays are by replicate first.
 
-    `catch` is by `years`, and `index` by `years` and by the indices of `real`, the stock's data before the
-    simulation. `pending` holds the advice for the years after `years` whose catch is not yet reported, and
-    `followed` the indices that go on, the longest first.
+    `catch` is by `years`, and `index` by `index_years` and by the indices of `real`, the stock's data before
+    the simulation. A real index may start before the catch and end after it. `pending` holds the advice for
+    the years after `years` whose catch is not yet reported, and `followed` the indices that go on, the longest first.
     """
 
     year: int
     years: np.ndarray
     catch: Array
+    index_years: np.ndarray
     index: Array
     pending: Array
     previous_advice: Array
@@ -43,9 +44,15 @@ class Observed:
         if present.sum() < fewest:
             raise InputError(
                 f'the index "{name}" is too short: in {self.year} it has {present.sum()} values '
-                f"({listing(self.years[present])}), and this rule needs {fewest}. Use another rule or index."
+                f"({listing(self.index_years[present])}), and this rule needs {fewest}. Use another rule or index."
             )
-        return self.years[present], values[:, present]
+        return self.index_years[present], values[:, present]
+
+    def real_values(self, name: str | None, fewest: int) -> Array:
+        """The values of that index which were there before the simulation."""
+        years, values = self.values(name, fewest)
+        last_real = self.real.index[name or self.followed[0]].last_valid_index()
+        return values[:, years <= last_real]
 
     def replicate(self, position: int) -> "ManagementData":
         return ManagementData(
@@ -53,6 +60,7 @@ class Observed:
             float(self.previous_advice[position]),
             self.years,
             self.catch[position].copy(),
+            self.index_years,
             self.index[position].copy(),
             self.real,
         )
@@ -80,6 +88,7 @@ class ManagementData:
     previous_advice: float
     _years: np.ndarray
     _catch: Array
+    _index_years: np.ndarray
     _index: Array
     _real: Stock
 
@@ -91,7 +100,7 @@ class ManagementData:
     @cached_property
     def index(self) -> pd.DataFrame:
         """A column for each index, by year, with NaN where there is no value."""
-        return pd.DataFrame(self._index, pd.Index(self._years, name="year"), self._real.index.columns)
+        return pd.DataFrame(self._index, pd.Index(self._index_years, name="year"), self._real.index.columns)
 
     @cached_property
     def stock(self) -> Stock:
@@ -106,5 +115,6 @@ def extended(real: Stock, catch: pd.Series, index: pd.DataFrame) -> Stock:
     """The stock with longer series. New index values get the last real standard error and timing."""
     errors, timing = (table.reindex(index.index) for table in (real.index_se, real.index_timing))
     for table in (errors, timing):
-        table.iloc[len(real.years) :] = table.ffill().iloc[len(real.years) :]
+        later = table.index > real.years[-1]
+        table.loc[later] = table.ffill().loc[later]
     return replace(real, catch=catch, index=index, index_se=errors.where(index.notna()), index_timing=timing)

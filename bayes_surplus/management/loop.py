@@ -1,5 +1,6 @@
 """The closed loop: the stock is fished, it is observed, and every few years a procedure sets the catch."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -55,7 +56,7 @@ class Run:
 
 def run(truths: list[Truth], candidate: Candidate, trial: Trial, years: int) -> Run:
     """The first `years` years of advice, in the replicates of all the `truths`."""
-    rounds = len(truths) * -(-years // candidate.interval)
+    rounds = len(truths) * math.ceil(years / candidate.interval)
     with located(f"procedures.{candidate.name}"), progress(candidate.name, rounds) as advance:
         runs = [_run(truth, candidate, trial, years, advance) for truth in truths]
     paths = {name: np.concatenate([each.paths[name] for each in runs], axis=1) for name in runs[0].paths}
@@ -102,7 +103,7 @@ class _World:
         self.catch, self.advice = np.full((2, size, length), np.nan)
         self.catch[:, : self.past] = real.catch.to_numpy()
         self.index = np.full((size, length, len(real.index_names)), np.nan)
-        self.index[:, : self.past] = real.index.to_numpy()
+        self.index[:, : self.past] = real.index.reindex(real.years).to_numpy()
         self.columns = [real.index_names.index(survey.series.name) for survey in truth.surveys]
         for column, survey in zip(self.columns, truth.surveys, strict=True):
             self.index[:, : self.past, column] = survey.past.T
@@ -132,14 +133,28 @@ class _World:
         """Copies of the data up to `data_lag` years before the coming one. Real data are never held back."""
         real, now = self.truth.real, self.past + len(self.record) - 1
         seen = max(now - data_lag + 1, self.past)
+        years = real.years[0] + np.arange(seen)
+        advice_year = int(real.years[0]) + now
+        index_years, index = self._with_real_values(years, advice_year)
         return Observed(
-            year=int(real.years[0]) + now,
-            years=real.years[0] + np.arange(seen),
+            year=advice_year,
+            years=years,
             catch=self.catch[:, :seen].copy(),
-            index=self.index[:, :seen].copy(),
+            index_years=index_years,
+            index=index,
             pending=self.advice[:, seen:now].copy(),
             previous_advice=previous_advice.copy(),
             current_catch=self.truth.current_catch,
             real=real,
             followed=tuple(survey.series.name for survey in self.truth.surveys),
         )
+
+    def _with_real_values(self, years: np.ndarray, advice_year: int) -> tuple[np.ndarray, Array]:
+        """The indices in these `years`, and their real values from before and after the real catch."""
+        real = self.truth.real
+        known = real.index.loc[:advice_year]
+        index_years = np.arange(known.index[0], max(known.index[-1], years[-1]) + 1)
+        index = np.full((len(self.index), len(index_years), len(real.index_names)), np.nan)
+        index[:, years - index_years[0]] = self.index[:, : len(years)]
+        outside = known.drop(real.years).reindex(index_years).to_numpy()
+        return index_years, np.where(np.isnan(outside), index, outside)

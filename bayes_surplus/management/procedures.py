@@ -29,8 +29,8 @@ def constant_catch(keys: Keys, data: Observed) -> Array:
 def index_target(keys: Keys, data: Observed) -> Array:
     """The current catch, scaled by the recent index over its target: a multiple of the last real level."""
     window = keys.get("window", 3)
-    years, index = data.values(keys.get("index"), window)
-    target = keys.get("target", 1.0) * index[:, years <= data.real.years[-1]][:, -window:].mean(axis=1)
+    _, index = data.values(keys.get("index"), window)
+    target = keys.get("target", 1.0) * data.real_values(keys.get("index"), window)[:, -window:].mean(axis=1)
     return data.current_catch * (index[:, -window:].mean(axis=1) / target) ** keys.get("responsiveness", 1.0)
 
 
@@ -47,9 +47,11 @@ def index_slope(keys: Keys, data: Observed) -> Array:
 
 def rb(keys: Keys, data: Observed) -> Array:
     """ICES's rb rule. Its trigger is set once, from the real data."""
-    years, index = data.values(keys.get("index"), control.RECENT_VALUES + control.EARLIER_VALUES)
-    trigger = keys.get("trigger", control.index_trigger(index[:, years <= data.real.years[-1]]))
-    b, m = control.safeguard(index, trigger), keys.get("multiplier", control.RB_MULTIPLIER)
+    fewest = control.RECENT_VALUES + control.EARLIER_VALUES
+    _, index = data.values(keys.get("index"), fewest)
+    trigger = keys.get("trigger", control.index_trigger(data.real_values(keys.get("index"), fewest)))
+    b = control.safeguard(index, trigger)
+    m = keys.get("multiplier", control.RB_MULTIPLIER)
     advice = data.previous_advice * control.index_ratio(index) * b * m
     return control.stabilised(advice, data.previous_advice, b)
 

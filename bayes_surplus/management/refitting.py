@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bayes_surplus.advice.control import HockeyStick
+from bayes_surplus.advice.population import Fishing, Population
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.management.data import Observed, extended
@@ -21,7 +22,7 @@ from bayes_surplus.methods.statespace.saved import with_priors
 from bayes_surplus.model import equations
 from bayes_surplus.model.spec import ModelSpec
 from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.priors import LEARNT, NONE, Fixed, LogNormal, Prior, ResolvedPrior, to_lognormal
+from bayes_surplus.priors import LEARNT, NONE, Fixed, LogNormal, Prior, ResolvedPrior, Source, to_lognormal
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import STATE_SPACE_METHODS
@@ -34,8 +35,8 @@ UNUSED_KEYS = (
 )
 _MOST_SHIFTS = 5
 _SHARED_PRIORS = ("r", "K", "initial_depletion", "intermediate_depletion", "final_depletion")
-# log(Fmsy · B) is this sum of the estimates: log r, log K, log shape and log B/K.
-_LOG_CATCH_AT_FMSY = np.array([1.0, 1.0, -1.0, 1.0])
+# In the logs of the estimates, for the slopes of the log catch.
+_NUDGE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,8 @@ class ManagementModel:
     # Those of `empirical`, as the real data gave them, and the position of the real data's last year.
     learnt: Mapping[str, ResolvedPrior] = field(default_factory=dict)
     last: int = 0
+    # As in the fit: the B/K below which Fmsy falls in proportion.
+    fmsy_limit: float = 0.0
 
     @classmethod
     def like(cls, fit: Fit, real: Stock, changes: Mapping[str, Any]) -> "ManagementModel":
@@ -57,6 +60,8 @@ class ManagementModel:
         keys = _keys_of(fit, real)
         if fit.method == "bsm":
             keys["r"] = _r_prior_for_bsm(fit, keys, real)
+        if fit.method not in STATE_SPACE_METHODS and "production" in changes:
+            keys["r"] = _as_schaefers(keys["r"])
         keys |= changes
         priors = {each.name: each for each in method_named(method).plan(real, keys)}
         if method == "empirical":
@@ -66,7 +71,8 @@ class ManagementModel:
                 {n: each for n, each in priors.items() if each.origin != "given"},
                 len(real.years) - 1,
             )
-        return cls(method, _pinned(keys, {name: each.prior for name, each in priors.items()}, real))
+        pinned = _pinned(keys, {name: each.prior for name, each in priors.items()}, real)
+        return cls(method, pinned, fmsy_limit=fit.dynamics.fmsy_limit)
 
     def spec(self, stock: Stock) -> ModelSpec:
         spec = resolve(stock, self.method, self.keys)
@@ -83,14 +89,30 @@ class ManagementModel:
 def _to_advice_year(data: Observed) -> tuple[Stock, Array, Array]:
     """A stock that shows which years have data, and every replicate's catches and indices in those years.
 
-    Catches that are not yet reported are taken to be the advice. That of the advice year has no effect.
+    Catches that are not yet reported are taken to be the advice. That of the advice year matters only up to a
+    real survey in that year, and is then the year before's.
     """
-    (size, late), real = data.pending.shape, data.real
-    catch = np.hstack([data.catch, data.pending, np.zeros((size, 1))])
-    index = np.pad(data.index, ((0, 0), (0, late + 1), (0, 0)), constant_values=np.nan)
+    real = data.real
+    index_years = pd.Index(range(data.index_years[0], data.year + 1), name="year")
+    index = np.pad(
+        data.index, ((0, 0), (0, len(index_years) - len(data.index_years)), (0, 0)), constant_values=np.nan
+    )
+    catch = np.hstack([data.catch, data.pending])
+    is_surveyed = np.isfinite(index[0, -1]).any()
+    catch = np.hstack([catch, catch[:, -1:] if is_surveyed else np.zeros((len(catch), 1))])
     years = pd.Index(range(data.years[0], data.year + 1), name="year")
-    pattern = real.index.reindex(years).fillna(1.0).where(np.isfinite(index[0]))
+    pattern = real.index.reindex(index_years).fillna(1.0).where(np.isfinite(index[0]))
     return extended(real, real.catch.reindex(years, fill_value=real.catch.mean()), pattern), catch, index
+
+
+def _as_schaefers(r: Prior) -> Prior:
+    """The prior on r of a catch-only method, marked so that it carries over to another curve."""
+    if isinstance(r, Fixed):
+        return r
+    prior = to_lognormal(r)
+    return LogNormal(
+        prior.median, log_sd=prior.log_sd, source=Source("the fit's prior", shape=equations.SCHAEFER)
+    )
 
 
 def _keys_of(fit: Fit, real: Stock) -> dict[str, Any]:
@@ -171,17 +193,32 @@ class Refitting:
                 self.last = estimate(spec, catch, index, self.last)
         advice = np.full(len(catch), np.nan)
         found = self.last.found
-        advice[found] = self._advice(self.last.mean[found], self.last.covariance[found])
-        if first and found.any():
-            self.first_catch_at_fmsy = float(np.exp(np.median(self.last.mean[found] @ _LOG_CATCH_AT_FMSY)))
+        mean, covariance = self.last.mean[found], self.last.covariance[found]
+        if found.any():
+            advice[found] = self._advice(spec, mean, covariance)
+            if first:
+                self.first_catch_at_fmsy = float(np.median(self._catch(spec, mean, 1.0)))
         return advice
 
-    def _advice(self, mean: Array, cov: Array) -> Array:
-        """The posterior of the logs is taken to be normal, so that the percentile has a closed form."""
+    def _advice(self, spec: ModelSpec, mean: Array, covariance: Array) -> Array:
+        """The posterior of the log catch is taken to be normal, so that the percentile has a closed form."""
         b_bmsy = np.exp(mean[:, 3]) / equations.bmsy_k(np.exp(mean[:, 2]))
-        sd = np.sqrt(np.einsum("i,nij,j->n", _LOG_CATCH_AT_FMSY, cov, _LOG_CATCH_AT_FMSY))
-        log_catch = (mean * _LOG_CATCH_AT_FMSY).sum(axis=1) + ndtri(self.rule.percentile / 100) * sd
-        return self.rule.fishing(b_bmsy) * np.exp(log_catch)
+        share = self.rule.fishing(b_bmsy)
+        # A closed fishery has no log catch, so its slopes are those at Fmsy.
+        f_fmsy = np.where(share > 0, share, 1.0)
+        catch = self._catch(spec, mean, f_fmsy)
+        nudged = [self._catch(spec, mean + step, f_fmsy) for step in _NUDGE * np.eye(4)]
+        slopes = np.log(np.array(nudged) / catch).T / _NUDGE
+        sd = np.sqrt(np.einsum("ni,nij,nj->n", slopes, covariance, slopes))
+        return np.where(share > 0, catch * np.exp(ndtri(self.rule.percentile / 100) * sd), 0.0)
+
+    def _catch(self, spec: ModelSpec, estimates: Array, f_fmsy: Array | float) -> Array:
+        """By replicate: the catch at this F/Fmsy, from the logs of r, K, the shape and B/K."""
+        r, K, shape, depletion = np.exp(estimates.T)
+        curve = equations.Curve(r, K, shape, self.model.fmsy_limit)
+        shares = (1.0,) if spec.season_shares is None else spec.season_shares[-1]
+        stocks = Population.without_error(curve, depletion, shares, spec.recruitment_limit)
+        return stocks.wanted_catch(0, depletion, Fishing("F_Fmsy", f_fmsy))
 
 
 def _all_alike(by_replicate: Array) -> bool:

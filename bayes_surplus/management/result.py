@@ -11,8 +11,9 @@ import pandas as pd
 
 from bayes_surplus.advice.catch_options import catch_advice
 from bayes_surplus.advice.ensembles import Ensemble
+from bayes_surplus.advice.future import future_notes
 from bayes_surplus.advice.matrix import CONDITIONS
-from bayes_surplus.advice.population import MAX_SHARE_TAKEN, productivity_note
+from bayes_surplus.advice.population import MAX_SHARE_TAKEN
 from bayes_surplus.advice.projection import NOTABLE_CAPPING, events
 from bayes_surplus.advice.strategies import Schedule
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
@@ -260,7 +261,7 @@ class ManagementSimulation(Shown, Plottable):
             f"{keys['replicates']:,} replicates run from {years[0]} to {years[-1]}.",
             f"Advice uses data up to {lag} year{'s' * (lag > 1)} before its first year, and is "
             + (f"carried out with a log sd of {sd:g}." if sd else "carried out exactly."),
-            *productivity_note(self._source.fits.values(), keys),
+            *future_notes(self._source.fits.values(), keys),
             self._monitoring,
             *([self._source._membership()] if len(self._source.fits) > 1 else []),
             *trials,

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.advice.index_rules import BIOMASS_KINDS, catch_per_effort
-from bayes_surplus.advice.population import persisting
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.methods.statespace.inspection import predict_index
+from bayes_surplus.model.equations import persisting
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.fit import Fit
@@ -59,7 +59,8 @@ def monitoring(fit: Fit, names: list[str] | None) -> tuple[Stock, list[Series]]:
     own: Mapping[str, Mapping[str, Any]] = settings.get("indices", {})
     left_out = () if fit.catch_only else settings.get("exclude_indices", ())
     index, errors, usable = stock.index.copy(), stock.index_se.copy(), {}
-    for name in (name for name in stock.index_names if name not in left_out):
+    with_catch = index.loc[stock.years].dropna(axis=1, how="all").columns
+    for name in (name for name in with_catch if name not in left_out):
         keys = own.get(name, {})
         kind = keys.get("kind", stock.index_kinds.get(name, "relative"))
         if kind == "effort":
@@ -76,7 +77,7 @@ def monitoring(fit: Fit, names: list[str] | None) -> tuple[Stock, list[Series]]:
         if name not in usable:
             raise InputError(f'indices: the fit has no index of biomass "{name}". {nearest(name, usable)}')
     if not usable:
-        index[MADE_UP], errors[MADE_UP] = pd.Series(1.0, index.index[-MADE_UP_YEARS:]), np.nan
+        index[MADE_UP], errors[MADE_UP] = pd.Series(1.0, stock.years[-MADE_UP_YEARS:]), np.nan
         usable[MADE_UP] = Series(MADE_UP)
     ends = {name: index[name].last_valid_index() for name in usable}
     recent = min(stock.years[-1] - RECENT_YEARS + 1, max(ends.values()))
@@ -101,7 +102,7 @@ def surveys(
     predicted = None if fit.catch_only else predict_index(fit)
     found, years = [], len(real.years)
     for series, normal in zip(followed, shocks, strict=True):
-        values = real.index[series.name].to_numpy()
+        values = real.index.loc[real.years, series.name].to_numpy()
         past = np.repeat(values[:, None], draws.size, axis=1)
         positions = np.flatnonzero(np.isfinite(values))
         if series.name == MADE_UP:
@@ -133,7 +134,8 @@ def _fitted_errors(
     """The positions of the values that the fit used, their residuals, and the recent sd; if it used any."""
     if predicted is None or name not in fit.stock.index:
         return None
-    rows = np.flatnonzero((predicted["series"] == name) & predicted["used"])
+    with_catch = predicted["observation_year"] <= real.years[-1]
+    rows = np.flatnonzero((predicted["series"] == name) & predicted["used"] & with_catch)
     if not rows.size or not fit.stock.index[name].dropna().equals(real.index[name].dropna()):
         return None
     expected, sd = (

@@ -14,6 +14,7 @@ from bayes_surplus.errors import AssessmentWarning, ConvergenceWarning, InputErr
 from bayes_surplus.inputs.checks import year_spans
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.methods.slips import slips
 from bayes_surplus.plumbing.versions import package_versions
 from bayes_surplus.priors import NONE, Deferred, LogNormal, Lookup
 from bayes_surplus.results.result import Result
@@ -72,7 +73,12 @@ def _wrapped(fit: Function, defaults: Mapping[str, Any]) -> Function:
             settings=to_plain(keys),
             versions=package_versions(),
             sampling_seconds=result.sampling_seconds or time.perf_counter() - start,
-            warnings=(*result.warnings, *_reuse_warnings(keys, result), *_missing_catch_warnings(result)),
+            warnings=(
+                *slips(keys, data),
+                *result.warnings,
+                *_reuse_warnings(keys, result),
+                *_missing_catch_warnings(result),
+            ),
         )
         _warn(result)
         return result

@@ -10,17 +10,16 @@ import numpy as np
 from bayes_surplus.model import terms
 from bayes_surplus.model.densities import density_of, log_limits, penalty
 from bayes_surplus.model.equations import SCHAEFER, Curve
-from bayes_surplus.model.spec import ChangingProductivity, ModelSpec, StatusPrior
+from bayes_surplus.model.piece import HISTORY, STOCK, Dimension, Piece, Positions
+from bayes_surplus.model.spec import ModelSpec, StatusPrior
 from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.plumbing.factors import Factor, Problem, SoftBounds, Unknown, Variable
+from bayes_surplus.plumbing.factors import Factor, Problem, SoftBounds, Unknown, Values, Variable, filled
 from bayes_surplus.priors import Beta, Fixed, Prior
 
 # Of the penalties on a standard deviation above its cap.
 CAP_PRECISION = 1000.0
-# The gaps may not take r to where a projection would oscillate.
-R_CAP, SOFT_PRECISION = 1.9, 20.0
-# Nor may a learnt start lie so far above K that the first step overshoots.
-PSI_CAP = 1.3
+# Where only what the pieces make of a curve matters, and not the curve itself.
+_UNIT_CURVE = Curve(1, 1, 1)
 _FEW = 8
 
 
@@ -36,13 +35,31 @@ class Model:
     parameters
         For each parameter, by the variable's name, the resolved priors of its values by their own names.
     variables
-        Those parameters, the standardised catch errors, the walk of productivity in each catch year, and ``B_K``
-        in each of the spec's `state_years`.
+        Those parameters, the standardised catch errors, the pieces' own states, and ``B_K`` in each of the spec's
+        `state_years`. Each depends only on those before it.
+    catch, removals
+        By catch year: the reported catch, and the catch that the steps take.
+    years, states
+        The positions of the catch years, and of the states of ``B_K``.
     """
 
     def __init__(self, spec: ModelSpec) -> None:
-        self.spec, observations = spec, spec.observations
-        self.parameters: dict[str, dict[str, Prior]] = {
+        self.spec = spec
+        self.seasons = spec.seasons
+        self.catch = spec.stock.catch.to_numpy(float)
+        self.removals = spec.removals
+        self.years = np.arange(len(self.catch))
+        self.states = np.arange(len(spec.state_years))
+        self.rows = {name: column.to_numpy() for name, column in spec.observations.used.items()}
+        self.parameters = self._parameters()
+        self.variables = {each.name: each for each in self._variables()}
+
+    def _parameters(self) -> dict[str, dict[str, Prior]]:
+        spec, observations = self.spec, self.spec.observations
+        found: dict[str, dict[str, Prior]] = {}
+        for piece in spec.pieces:
+            found |= piece.parameters()
+        return found | {
             "r": {"r": spec.r},
             "K": {"K": spec.K},
             "shape": {"shape": spec.shape},
@@ -51,48 +68,35 @@ class Model:
             "catchability": {f"catchability[{k}]": prior for k, prior in observations.catchabilities.items()},
             "extra_index_sd": {f"extra_index_sd[{k}]": prior for k, prior in observations.variances.items()},
         }
-        if spec.process_autocorrelation:
-            self.parameters["process_autocorrelation"] = {
-                "process_autocorrelation": spec.process_autocorrelation
-            }
-        self.parameters |= _productivity_parameters(spec.productivity)
-        if spec.gaps:
-            gaps = {"bmsy_gap": {"bmsy_gap": spec.gaps.bmsy}, "msy_gap": {"msy_gap": spec.gaps.msy}}
-            self.parameters = gaps | self.parameters
-        caps = {"process_sd": spec.limits.process_sd_cap, "extra_index_sd": spec.limits.index_sd_cap}
-        walls = {name: SoftBounds(*log_limits(0, cap), CAP_PRECISION) for name, cap in caps.items() if cap}
-        if self.has_history_r:
-            walls["r"] = SoftBounds(*log_limits(0, R_CAP * spec.seasons), SOFT_PRECISION)
-        if spec.gaps and spec.psi_name in spec.gaps.before:
-            walls["psi"] = SoftBounds(*log_limits(0, PSI_CAP), SOFT_PRECISION)
-        bounds = SoftBounds(*log_limits(*spec.limits.depletion_bounds), spec.limits.precision)
-        self.catch, self.states = spec.stock.catch.to_numpy(float), np.arange(len(spec.state_years))
-        self.removals, self.rows = (
-            spec.removals,
-            {name: each.to_numpy() for name, each in observations.used.items()},
-        )
+
+    def _variables(self) -> Iterator[Variable]:
+        spec, limits = self.spec, self.spec.limits
+        caps = {"process_sd": limits.process_sd_cap, "extra_index_sd": limits.index_sd_cap}
+        soft_bounds = {
+            name: SoftBounds(*log_limits(0, cap), CAP_PRECISION) for name, cap in caps.items() if cap
+        }
+        for piece in spec.pieces:
+            soft_bounds |= piece.soft_bounds(self.seasons, spec.psi_name)
+        for name, priors in self.parameters.items():
+            yield _parameter(name, priors.values(), soft_bounds.get(name))
+
         # A year with no catch, or with no error in it, has nothing to estimate.
         uncertain = (spec.catch_log_sd > 0) & (np.maximum(spec.removals, self.catch) > 0)
         scores = np.where(uncertain, np.nan, 0.0) if uncertain.any() else np.empty(0)
-        self.years = np.arange(len(self.catch))
-        # A year's walk stands just before its first step.
-        walk: Any = (
-            self.years - 0.5 / spec.seasons if "productivity_drift" in self.parameters else np.empty(0)
+        yield Variable("catch_score", scores, "plain", minor=uncertain.sum() > _FEW)
+
+        for piece in spec.pieces:
+            yield from piece.states(self.seasons)
+        bounds = SoftBounds(*log_limits(*limits.depletion_bounds), limits.precision)
+        yield Variable(
+            "B_K", np.full(len(self.states), np.nan), times=self.states / self.seasons, soft_bounds=bounds
         )
-        variables = [
-            *(_parameter(name, priors.values(), walls.get(name)) for name, priors in self.parameters.items()),
-            Variable("catch_score", scores, "plain", minor=uncertain.sum() > _FEW),
-            Variable("productivity_walk", np.full(len(walk), np.nan), times=walk),
-            Variable(
-                "B_K", np.full(len(self.states), np.nan), times=self.states / spec.seasons, soft_bounds=bounds
-            ),
-        ]
-        self.variables = {each.name: each for each in variables}
 
     def with_data(self, catch: Array, log_values: Array) -> "Model":
         """The same model of other catches and other values of the indices."""
         model = copy(self)
-        model.catch, model.removals, model.rows = catch, catch, {**self.rows, "log_value": log_values}
+        model.catch = model.removals = catch
+        model.rows = {**self.rows, "log_value": log_values}
         return model
 
     def __getitem__(self, name: str) -> Variable:
@@ -102,7 +106,7 @@ class Model:
     def problem(self) -> Problem:
         factors = (
             *self.priors,
-            *self.drift,
+            *self.state_densities,
             self.process,
             *self.bounds,
             *self.status_priors,
@@ -113,81 +117,105 @@ class Model:
 
     def own_factors(self, name: str) -> list[Factor]:
         """Those that make up the density of one variable, given the variables before it."""
-        own = {"B_K": ["process"], "catch_score": ["catch_error"], "productivity_walk": ["drift"]}
-        names = own.get(name) or self.parameters[name]
-        return [factor for factor in (*self.priors, *self.drift, self.process) if factor.name in names]
+        own = {"B_K": ["process"], "catch_score": ["catch_error"]}
+        names = own.get(name) or self.parameters.get(name) or [name]
+        factors = (*self.priors, *self.state_densities, self.process)
+        return [factor for factor in factors if factor.name in names]
+
+    @property
+    def dimensions(self) -> dict[str, Dimension]:
+        """Those of the pieces' variables that are vectors."""
+        return {name: each for piece in self.spec.pieces for name, each in piece.dimensions().items()}
+
+    @property
+    def has_own_moves(self) -> bool:
+        return any(type(piece).redrawn is not Piece.redrawn for piece in self.spec.pieces)
+
+    def redrawn(self, values: Values, rng: np.random.Generator) -> Values:
+        """The chains' draws after the pieces' own moves, which make successive ones less alike."""
+        for piece in self.spec.pieces:
+            values = piece.redrawn(self, self.problem.factors, values, rng)
+        return values
 
     @property
     def curve(self) -> Curve:
         shape = SCHAEFER if self.spec.shape == Fixed(SCHAEFER) else self["shape"][0]
         return Curve(self["r"][0], self["K"][0], shape, _unless_zero(self.spec.fmsy_limit))
 
-    @property
-    def has_history_r(self) -> bool:
-        """Whether the prior on r is on that of the history's curve."""
-        return self.spec.gaps is not None and "r" in self.spec.gaps.before
+    def followed(
+        self, subject: str, years: Positions | None = None, own: Curve | None = None
+    ) -> terms.Followed:
+        """The curve that `subject` is on in these years: what the pieces make of the stock's `own`."""
+        followed: terms.Followed = terms.OwnCurve(own or self.curve)
+        for piece in self.spec.pieces:
+            followed = piece.curve(self, followed, subject, years)
+        return followed
 
-    def gaps(self, prior: str = "") -> terms.Gaps:
-        """Those between the stock's curve and the one that the history, or a prior of this name, is on."""
-        if self.spec.gaps and (not prior or prior in self.spec.gaps.before):
-            return terms.Gaps(self["bmsy_gap"][0], self["msy_gap"][0])
-        return terms.Gaps()
+    def r_factor(self, subject: str, values: Values, years: Positions | None = None) -> Array | None:
+        """The r of that curve over the variable ``r``, or None where the pieces leave it as it is."""
+        followed = self.followed(subject, years, _UNIT_CURVE)
+        return None if isinstance(followed, terms.OwnCurve) else filled(followed, values).curve.r
 
-    def catches(self, reported: Array, years: Any) -> terms.Catch:
+    def catches(self, reported: Array, years: Positions) -> terms.Catch:
+        """The catch in these years, with its error if it has one."""
         if not len(self["catch_score"]):
             return terms.Catch(reported[years])
         return terms.Catch(reported[years], self.spec.catch_log_sd[years], self["catch_score"][years])
 
-    def removed(self, steps: Any) -> terms.Catch:
+    def _catch_years(self, positions: Positions) -> Positions:
+        """The year after the last catch, which a survey may fall in, is taken to be like the last."""
+        return np.minimum(positions, self.years[-1])
+
+    def removed(self, steps: Positions) -> terms.Catch:
         """The catch that each of these steps takes."""
-        years, shares = steps // self.spec.seasons, self.spec.season_shares
+        years = self._catch_years(steps // self.seasons)
         catch = self.catches(self.removals, years)
-        return catch if shares is None else catch._replace(reported=catch.reported * shares.ravel()[steps])
+        if (shares := self.spec.season_shares) is None:
+            return catch
+        return catch._replace(reported=catch.reported * shares[years, steps % self.seasons])
 
-    def productivity(self, years: Any) -> terms.Productivity:
-        if not (own := self.spec.productivity):
-            return terms.Productivity()
-        period = np.searchsorted(own.changes, self.spec.stock.years[years], side="right")
-        return terms.Productivity(
-            self["productivity_ratio"][period] if own.changes else 1,
-            self["productivity_walk"][years] if own.drift else 1,
-            *(() if own.covariate is None else (self["covariate_effect"][0], own.covariate[years])),
-        )
-
-    def steps(self, into: Any) -> terms.Step:
+    def steps(self, into: Positions) -> terms.Step:
         """The steps into the states at these positions."""
         spec, before = self.spec, np.maximum(into - 1, 0)
         return terms.Step(
             before=self["B_K"][before],
             after=self["B_K"][into],
             catch=self.removed(before),
-            curve=self.curve,
+            followed=self.followed(HISTORY, self._catch_years(before // self.seasons)),
             recruitment_limit=_unless_zero(spec.recruitment_limit),
             floor=spec.limits.step_floor,
             first=np.asarray(into == 0, float),
             psi=self["psi"][0],
+            psi_curve=self.followed(spec.psi_name, own=_UNIT_CURVE),
             process_sd=self["process_sd"][0],
-            quiet=_unless_zero(into <= (spec.process_start - 1) * spec.seasons),
-            gaps=self.gaps(),
-            psi_gap=self.gaps(spec.psi_name).bmsy,
-            productivity=self.productivity(before // spec.seasons),
-            seasons=spec.seasons,
+            quiet=_unless_zero(into <= (spec.process_start - 1) * self.seasons),
+            seasons=self.seasons,
         )
 
-    def processes(self, into: Any) -> terms.Process:
-        autocorrelation = self["process_autocorrelation"][0] if self.spec.process_autocorrelation else 0
-        return terms.Process(self.steps(into), self.steps(np.maximum(into - 1, 0)), autocorrelation)
+    def process_errors(self, into: Positions) -> terms.ProcessError:
+        """The distribution of the error in those steps."""
+        error: terms.ProcessError = terms.IndependentError(self.steps(into))
+        for piece in self.spec.pieces:
+            error = piece.process_error(self, error, into)
+        return error
 
-    def measure(self, quantity: str, position: Any, timing: Any = 0) -> terms.Measure:
-        """`timing` of the way through the years at these positions."""
-        seasons = self.spec.seasons
-        season = np.minimum(np.floor(timing * seasons).astype(int), seasons - 1)
-        step, onwards = position * seasons + season, timing * seasons - season
-        start, end = self["B_K"][step], self["B_K"][step + (onwards > 0)]
-        catch = self.catches(self.catch, position)
-        measure = terms.Measure(quantity, start, end, _unless_zero(onwards), catch, self.curve)
+    def measure(
+        self, quantity: str, position: Positions, subject: str = STOCK, timing: Array | float = 0
+    ) -> terms.Measure:
+        """A quantity `timing` of the way through the years at these positions, on the curve of `subject`."""
+        season = np.minimum(np.floor(timing * self.seasons).astype(int), self.seasons - 1)
+        step = position * self.seasons + season
+        onwards = timing * self.seasons - season
+        depletion = terms.DuringStep(
+            self["B_K"][step], self["B_K"][step + (onwards > 0)], _unless_zero(onwards)
+        )
+        years = self._catch_years(position)
         # A prior on MSY, like that on r, is on the curve before any change.
-        return measure._replace(productivity=self.productivity(position)) if quantity == "F_Fmsy" else measure
+        followed = self.followed(subject, years if quantity == "F_Fmsy" else None)
+        measure = terms.Measure(quantity, depletion, self.catches(self.catch, years), followed)
+        for piece in self.spec.pieces:
+            measure = piece.measure(self, measure, position)
+        return measure
 
     def observations(self, rows: Mapping[str, Any]) -> Iterator[tuple[np.ndarray, terms.Observation]]:
         """Rows of the spec's observations, a quantity at a time, each time with their places among `rows`."""
@@ -199,7 +227,7 @@ class Model:
                 at,
                 terms.Observation(
                     own["log_value"],
-                    self.measure(quantity, own["position"], own["timing"]),
+                    self.measure(quantity, own["position"], timing=own["timing"]),
                     self._among("catchability", known.catchabilities, own["catchability"]),
                     own["fixed_variance"],
                     self._among("extra_index_sd", known.variances, own["variance"]) if known.variances else 0,
@@ -227,16 +255,18 @@ class Model:
         return found
 
     def _prior(self, name: str, value: Unknown, prior: Prior) -> Iterator[Factor]:
-        if name == "K" and self.spec.correlation:
-            on_r = {
-                "other": self["r"][0],
-                "others": density_of(self.spec.r),
-                "correlation": self.spec.correlation,
-            }
-            yield Factor(name, terms.correlated_prior, {"value": value, "own": density_of(prior), **on_r})
-        elif name == "r" and self.has_history_r:
-            inputs = {"curve": Curve(value, 1, 1), "gaps": self.gaps(), "density": density_of(prior)}
-            yield Factor(name, terms.history_r_prior, inputs)
+        weights, spread = self.spec.conditional_prior(name)
+        if weights:
+            inputs: dict[str, Any] = {"value": value, "own": density_of(prior), "spread": spread}
+            for other in ("r", "K"):
+                inputs[other] = terms.Earlier()
+                if other in weights:
+                    density = density_of(self.parameters[other][other])
+                    inputs[other] = terms.Earlier(self[other][0], density, weights[other])
+            yield Factor(name, terms.correlated_prior, inputs)
+        elif name == "r" and not isinstance(self.followed(name), terms.OwnCurve):
+            followed = self.followed(name, own=_UNIT_CURVE._replace(r=value))
+            yield Factor(name, terms.r_prior, {"followed": followed, "density": density_of(prior)})
         else:
             yield Factor(name, terms.parameter_prior, {"value": value, "density": density_of(prior)})
         if value.variable.soft_bounds:
@@ -244,23 +274,15 @@ class Model:
 
     @property
     def process(self) -> Factor:
-        return Factor("process", terms.process, {"each": self.processes(self.states)})
+        return Factor("process", terms.process, {"error": self.process_errors(self.states)})
 
     @property
-    def drift(self) -> list[Factor]:
-        if not len(walk := self["productivity_walk"]):
-            return []
-        inputs = {
-            "walk": walk[self.years],
-            "before": walk[np.maximum(self.years - 1, 0)],
-            "first": np.asarray(self.years == 0, float),
-            "sd": self["productivity_drift"][0],
-        }
-        return [Factor("drift", terms.drift, inputs)]
+    def state_densities(self) -> list[Factor]:
+        return [factor for piece in self.spec.pieces for factor in piece.state_densities(self)]
 
     @property
     def bounds(self) -> list[Factor]:
-        limits, fished = self.spec.limits, self.states[: len(self.years) * self.spec.seasons]
+        limits, fished = self.spec.limits, self.states[: len(self.years) * self.seasons]
         found = [_bound("depletion_bounds", self["B_K"][self.states])]
         if limits.harvest_cap:
             catch = self.removed(fished)
@@ -276,28 +298,17 @@ class Model:
 
     @property
     def status_priors(self) -> list[Factor]:
-        rows = [
-            (each.name, self.subject(each), density_of(each.prior, on_status=True))
-            for each in self.spec.status_priors
-        ]
-        if self.spec.fishing_pressure:
-            # A year with no catch has next to no weight.
-            years, catch = self.years, np.maximum(self.catch, 1e-9 * self.catch.max())
-            measure = self.measure("F_Fmsy", years)._replace(
-                catch=self.catches(catch, years), gaps=self.gaps()
-            )
-            density = density_of(self.spec.fishing_pressure)
-            rows.append(
-                ("fishing_pressure", measure, density._replace(b=density.b * np.sqrt(catch.sum() / catch)))
-            )
-        return [
-            Factor(name, terms.status_prior, {"measure": measure, "density": density})
-            for name, measure, density in rows
-        ]
+        found = []
+        for each in self.spec.status_priors:
+            inputs = {"measure": self.subject(each), "density": density_of(each.prior, on_status=True)}
+            found.append(Factor(each.name, terms.status_prior, inputs))
+        for piece in self.spec.pieces:
+            found += piece.status_priors(self)
+        return found
 
     def subject(self, prior: StatusPrior) -> terms.Measure:
         """What a prior on status is on."""
-        return self.measure(prior.quantity, prior.position)._replace(gaps=self.gaps(prior.name))
+        return self.measure(prior.quantity, prior.position, prior.name)
 
     @property
     def likelihood(self) -> list[Factor]:
@@ -308,23 +319,14 @@ class Model:
         ]
 
 
-def _productivity_parameters(own: ChangingProductivity | None) -> dict[str, dict[str, Prior]]:
-    found: dict[str, dict[str, Prior]] = {}
-    if own and own.ratio:
-        later = {f"productivity_ratio[{year}]": own.ratio for year in own.changes}
-        found["productivity_ratio"] = {"first period": Fixed(1), **later}
-    if own and own.drift:
-        found["productivity_drift"] = {"productivity_drift": own.drift}
-    if own and own.effect:
-        found["covariate_effect"] = {"covariate_effect": own.effect}
-    return found
-
-
-def _parameter(name: str, given: Iterable[Prior], walls: SoftBounds | None) -> Variable:
+def _parameter(name: str, given: Iterable[Prior], soft_bounds: SoftBounds | None) -> Variable:
     priors = list(given)
     fixed = np.array([prior.value if isinstance(prior, Fixed) else np.nan for prior in priors])
     return Variable(
-        name, fixed, "logit" if any(isinstance(prior, Beta) for prior in priors) else "log", soft_bounds=walls
+        name,
+        fixed,
+        "logit" if any(isinstance(prior, Beta) for prior in priors) else "log",
+        soft_bounds=soft_bounds,
     )
 
 

@@ -4,9 +4,12 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from bayes_surplus.plumbing.algebra import Value, exp, log, log_gamma, minimum, where
+from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Term
-from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, Beta, Gap, InverseGamma, LogNormal, Prior, Range
+from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, Beta, Fixed, Gap, InverseGamma, LogNormal, Prior, Range
 
 RANGE_PRECISION = 100.0
 # Above this B/K a beta prior on status continues along its tangent into a steep wall: its own edge at 1 is a cliff.
@@ -96,3 +99,23 @@ def density_of(prior: Prior, *, on_status: bool = False) -> Density:
     raise TypeError(
         f'The model has no density for the prior "{prior}". Add its family to model/densities.py.'
     )
+
+
+def draws_from(prior: Prior, size: tuple[int, ...], rng: np.random.Generator, cap: float = math.inf) -> Array:
+    """The steep penalty on a value above `cap` is taken as a limit."""
+    match prior:
+        case Fixed():
+            return np.full(size, prior.value)
+        case LogNormal():
+            return np.minimum(prior.median * rng.lognormal(0, prior.log_sd, size), cap)
+        case Gap():
+            is_wide = rng.uniform(size=size) < Gap.WIDE_SHARE
+            return rng.lognormal(0, np.where(is_wide, prior.wide, prior.usual))
+        case Beta():
+            return rng.beta(prior.a, prior.b, size)
+        case InverseGamma():
+            from scipy.special import gammaincc, gammainccinv
+
+            below_cap = gammaincc(prior.shape, prior.scale / cap**2)
+            return np.sqrt(prior.scale / gammainccinv(prior.shape, below_cap * rng.uniform(1e-12, 1, size)))
+    raise TypeError(f'The model cannot draw from the prior "{prior}". Add its family to model/densities.py.')

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayes_surplus.plumbing.algebra import Value, box_cox, exp, log, minimum, off_zero
+from bayes_surplus.plumbing.arrays import Array
 
 # Pella and Tomlinson's m.
 SCHAEFER = 2
@@ -28,15 +29,12 @@ def surplus_production(depletion: Value, r: Value, shape: Value, recruitment_lim
 def next_depletion(
     depletion: Value, catch: Value, r: Value, K: Value, shape: Value, recruitment_limit: Value = 0
 ) -> Value:
-    """B/K a year on, before process error. It is negative where the stock cannot supply the catch.
-
-    A season's step takes that season's catch, and r over the number of seasons.
-    """
+    """B/K a year on, before process error. It is negative where the stock cannot supply the catch."""
     return depletion + surplus_production(depletion, r, shape, recruitment_limit) - catch / K
 
 
 def next_deviation(deviation: Value, sd: Value, autocorrelation: Value, shock: Value) -> Value:
-    """Next year's process error, from a standard normal `shock`. Its sd stays `sd` at any autocorrelation."""
+    """The next of a series of AR(1) errors, from a standard normal `shock`. Its sd stays `sd`."""
     return autocorrelation * deviation + shock_sd(sd, autocorrelation) * shock
 
 
@@ -44,15 +42,12 @@ def shock_sd(sd: Value, autocorrelation: Value) -> Value:
     return sd * (1 - autocorrelation * autocorrelation) ** 0.5
 
 
-def seasonal_error(sd: Value, autocorrelation: Value, seasons: int) -> tuple[Value, Value]:
-    """The sd and autocorrelation of one season's process error.
-
-    A year's errors then add up to one with this `sd`, and errors a year apart have this `autocorrelation`.
-    """
-    if seasons == 1:
-        return sd, autocorrelation
-    kept = autocorrelation ** (1 / seasons)
-    return sd / (seasons + 2 * sum((seasons - lag) * kept**lag for lag in range(1, seasons))) ** 0.5, kept
+def persisting(first: Value, sd: Value, autocorrelation: Value, shocks: Array) -> Array:
+    """Autocorrelated errors in a row: the `first`, and one more for each row of standard normal `shocks`."""
+    errors = [first]
+    for shock in shocks:
+        errors.append(next_deviation(errors[-1], sd, autocorrelation, shock))
+    return np.array(errors)
 
 
 def bmsy_k(shape: Value) -> Value:
@@ -90,6 +85,20 @@ class Curve(NamedTuple):
     def msy(self) -> Value:
         return self.fmsy * self.bmsy
 
+    def fmsy_at(self, depletion: Value) -> Value:
+        """The Fmsy of a stock at this B/K. Status, advice and projections all mean this one."""
+        return self.fmsy * recruitment(depletion, self.fmsy_limit)
+
+
+def depletion_after_step(
+    depletion: Value, catch: Value, curve: Curve, scale: Value, recruitment_limit: Value, seasons: int
+) -> Value:
+    """`next_depletion` over one of the year's `seasons`, along a curve on which B/K is `scale` times the stock's."""
+    along = next_depletion(
+        depletion * scale, catch, curve.r / seasons, curve.K, curve.shape, recruitment_limit
+    )
+    return along / scale
+
 
 def reference_points(r: Value, K: Value, shape: Value) -> dict[str, Value]:
     curve = Curve(r, K, shape)
@@ -97,12 +106,12 @@ def reference_points(r: Value, K: Value, shape: Value) -> dict[str, Value]:
 
 
 def harvest_rate(depletion: Value, catch: Value, curve: Curve) -> Value:
-    """F, which is C/B."""
+    """F: the year's catch over its biomass, which is the mean of the biomass at the start of each of its steps."""
     return catch / (depletion * curve.K)
 
 
 def f_fmsy(depletion: Value, catch: Value, curve: Curve) -> Value:
-    return harvest_rate(depletion, catch, curve) / (curve.fmsy * recruitment(depletion, curve.fmsy_limit))
+    return harvest_rate(depletion, catch, curve) / curve.fmsy_at(depletion)
 
 
 # What an index can measure, and a prior can be put on.

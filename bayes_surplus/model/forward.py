@@ -3,15 +3,14 @@
 The penalties and the priors on status weigh whole trajectories, so they play no part in these draws.
 """
 
-from typing import Any
-
 import numpy as np
 
-from bayes_surplus.model.assembly import R_CAP, Model
+from bayes_surplus.model.assembly import Model
+from bayes_surplus.model.densities import draws_from
 from bayes_surplus.model.equations import POWER_OF_K, next_deviation
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Values, filled
-from bayes_surplus.priors import Beta, Fixed, Gap, InverseGamma, LogNormal, Prior
+from bayes_surplus.priors import Fixed, LogNormal, to_lognormal
 
 Shape = tuple[int, ...]
 
@@ -26,49 +25,39 @@ def prior_values(model: Model, shape: Shape, rng: np.random.Generator) -> dict[s
 
 def variable_draws(model: Model, name: str, given: Values, shape: Shape, rng: np.random.Generator) -> Array:
     """Draws of one variable, `given` those before it."""
-    variable, spec = model[name], model.spec
+    variable = model[name]
     if name == "B_K":
         return _trajectories(model, given, shape, rng)
     if name == "catch_score":
         return _catch_scores(model, shape, rng)
-    if name == "productivity_walk":
-        steps = rng.standard_normal((*shape, len(variable))) * given.get("productivity_drift", 0.0)
-        return np.exp(steps.cumsum(axis=-1))
+    for piece in model.spec.pieces:
+        if any(each.name == name for each in piece.states(model.seasons)):
+            return piece.draw_states(given, shape, rng)[name]
+    cap = variable.soft_bounds.high if variable.soft_bounds else np.inf
     draws = np.empty((*shape, len(variable)))
     for place, prior in enumerate(model.parameters[name].values()):
         if name == "catchability" and not isinstance(prior, LogNormal | Fixed):
             draws[..., place] = _on_the_scale_of_its_index(model, place, given) * rng.lognormal(0, 1, shape)
         else:
-            draws[..., place] = _drawn(
-                prior, variable.soft_bounds.high if variable.soft_bounds else np.inf, shape, rng
-            )
-    if name == "r" and model.has_history_r:
-        return np.minimum(draws * given["msy_gap"] / given["bmsy_gap"], R_CAP * spec.seasons)
-    if name == "K" and spec.correlation and isinstance(spec.r, LogNormal) and isinstance(spec.K, LogNormal):
-        by_r = (given["r"] / spec.r.median) ** (spec.correlation * spec.K.log_sd / spec.r.log_sd)
-        return spec.K.median * by_r * (draws / spec.K.median) ** np.sqrt(1 - spec.correlation**2)
-    return draws
+            draws[..., place] = draws_from(prior, shape, rng, cap)
+    if name == "r" and (factor := model.r_factor(name, given)) is not None:
+        return np.minimum(draws / factor, cap)
+    return _correlated(model, name, draws, given)
 
 
-def _drawn(prior: Prior, cap: float, shape: Shape, rng: np.random.Generator) -> Any:
-    """The steep penalty on a standard deviation above `cap` is taken as a limit."""
-    match prior:
-        case Fixed():
-            return prior.value
-        case LogNormal():
-            return np.minimum(prior.median * rng.lognormal(0, prior.log_sd, shape), cap)
-        case Gap():
-            return rng.lognormal(
-                0, np.where(rng.uniform(size=shape) < Gap.WIDE_SHARE, prior.wide, prior.usual)
-            )
-        case Beta():
-            return rng.beta(prior.a, prior.b, shape)
-        case InverseGamma():
-            from scipy.special import gammaincc, gammainccinv
+def _correlated(model: Model, name: str, draws: Array, given: Values) -> Array:
+    """Independent `draws` of K or the shape, made to follow the `given` parameters that they correlate with."""
+    weights, spread = model.spec.conditional_prior(name)
+    if not weights:
+        return draws
 
-            below_cap = gammaincc(prior.shape, prior.scale / cap**2)
-            return np.sqrt(prior.scale / gammainccinv(prior.shape, below_cap * rng.uniform(1e-12, 1, shape)))
-    raise TypeError(f'The model cannot draw from the prior "{prior}". Add its family to model/forward.py.')
+    def score(name: str, values: Array) -> Array:
+        prior = to_lognormal(model.parameters[name][name])
+        return np.log(values / prior.median) / prior.log_sd
+
+    own = to_lognormal(model.parameters[name][name])
+    shift = sum(weight * score(other, given[other]) for other, weight in weights.items())
+    return own.median * np.exp(own.log_sd * (shift + spread * score(name, draws)))
 
 
 def _on_the_scale_of_its_index(model: Model, place: int, given: Values) -> Array:
@@ -92,10 +81,9 @@ def _catch_scores(model: Model, shape: Shape, rng: np.random.Generator) -> Array
 def _trajectories(model: Model, given: Values, shape: Shape, rng: np.random.Generator) -> Array:
     depletion = np.ones((*shape, len(model.states)))
     for position in model.states[:, None]:
-        year = filled(model.processes(position), {**given, "B_K": depletion})
-        depletion[..., position] = year.step.expected * np.exp(
-            year.deviation(rng.standard_normal((*shape, 1)))
-        )
+        error = filled(model.process_errors(position), {**given, "B_K": depletion})
+        deviation = error.mean + error.shock_sd * rng.standard_normal((*shape, 1))
+        depletion[..., position] = error.step.expected * np.exp(deviation)
     return depletion
 
 

@@ -30,10 +30,8 @@ def estimated(model: Model, name: str) -> Estimated:
         return Estimated(f"estimated_{name}", f"{BY_INDEX[name]}_group", np.array(list(labels))[free])
     if name == "catch_score":
         return Estimated(name, "uncertain_year", spec.stock.years[free])
-    if name == "productivity_walk":
-        return Estimated(name, "year", spec.stock.years)
-    if name == "productivity_ratio" and spec.productivity:
-        return Estimated(name, "change_year", np.array(spec.productivity.changes))
+    if name in model.dimensions:
+        return Estimated(name, *model.dimensions[name])
     if name == "B_K":
         yearly = len(free) == len(spec.stock.years)
         return (

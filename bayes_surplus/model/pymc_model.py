@@ -10,8 +10,8 @@ from pymc.distributions import transforms
 
 from bayes_surplus.model import forward, terms
 from bayes_surplus.model.assembly import Model
-from bayes_surplus.model.equations import QUANTITIES
 from bayes_surplus.model.naming import BY_INDEX, estimated, index_places, observation_coords
+from bayes_surplus.model.piece import STOCK
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Factor, Values, filled, variables_in
 
@@ -68,7 +68,9 @@ def _add_random_variable(model: Model, name: str, earlier: dict[str, Tensor], st
     """Returns all the variable's values, with the fixed ones in their places."""
     variable, factors = model[name], model.own_factors(name)
     label, dimension, labels = estimated(model, name)
-    wanted = {*variables_in(factors), *["K"] * (name == "catchability")}
+    wanted = variables_in(factors)
+    if name == "catchability":
+        wanted.add("K")
     parents = [each for each in earlier if each in wanted]
     ends = np.cumsum([0, *(len(model[each]) for each in parents)])
     free, transform = np.flatnonzero(variable.free), _TRANSFORMS[variable.scale]
@@ -120,13 +122,16 @@ def _add_reported_quantities(model: Model, values: Values) -> None:
                 built.add_coord(dimension, labels)
             pm.Deterministic(name, value, dims=dimension)
 
-    curve = filled(model.productivity(years), values).of(filled(model.curve, values))
+    followed = model.followed(STOCK, years)
+    curve = filled(followed, values).curve
     add("Bmsy", curve.bmsy[0])
     for name, value in (("Fmsy", curve.fmsy), ("MSY", curve.msy)):
-        add(name, value, "year") if model.spec.productivity else add(name, value[0])
-    measure = filled(model.measure("B_K", years), values)
+        if isinstance(followed, terms.OwnCurve):
+            add(name, value[0])
+        else:
+            add(name, value, "year")
     for name in ("B_K", "B_Bmsy", "F_Fmsy"):
-        add(name, QUANTITIES[name](measure.start, measure.catch.true, curve), "year")
+        add(name, filled(model.measure(name, years), values).value, "year")
     for name in (each for each in BY_INDEX if each in values):
         labels, places = index_places(model, name)
         add(name, values[name][places], "index", labels)

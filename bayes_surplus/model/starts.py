@@ -24,9 +24,8 @@ def starting_values(model: Model, count: int, rng: np.random.Generator) -> dict[
         .T
         for name, priors in model.parameters.items()
     }
-    # The search for a stock that sustains the catch takes productivity to be constant.
-    for name in values.keys() & {"productivity_ratio", "covariate_effect"}:
-        values[name] **= np.where(model[name].free, 0.05, 1)
+    for piece in model.spec.pieces:
+        values |= piece.starts(model, values, rng)
     if isinstance(model.spec.K, LogNormal):
         values["K"][1::2] *= np.exp(-2 * model.spec.K.log_sd)
     K, depletion = _sustaining(model, values)
@@ -36,7 +35,6 @@ def starting_values(model: Model, count: int, rng: np.random.Generator) -> dict[
     values["catch_score"] = (
         rng.normal(0, 0.005, (count, len(model["catch_score"]))) * model["catch_score"].free
     )
-    values["productivity_walk"] = rng.lognormal(0, 0.005, (count, len(model["productivity_walk"])))
     _scale_to_the_indices(model, values, rng)
     return values
 
@@ -61,7 +59,9 @@ def _sustaining(model: Model, values: dict[str, Array]) -> tuple[Array, Array]:
     """For each start, the smallest K from its own upwards whose trajectory stays well clear of collapse."""
     spec, ceiling = model.spec, min(model.spec.limits.depletion_bounds[1], 1.0)
     r, _, shape, _ = filled(model.curve, values)
-    removals = model.removed(model.states[: len(model.years) * spec.seasons]).reported
+    # The last catch must be sustained too, even where no step takes it.
+    steps = max(len(model.states) - 1, min(len(model.states), len(model.years) * spec.seasons))
+    removals = model.removed(np.arange(steps)).reported
     K = np.maximum(values["K"], removals.max()) * _K_STEPS
     path = np.empty((len(model.states), *K.shape))
     path[0] = np.minimum(values["psi"], ceiling)

@@ -3,17 +3,15 @@
 Each is written for one row: one year, or one index value. `assembly` says which rows there are.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from bayes_surplus.model.densities import Density, lognormal, normal, penalty, student_t
 from bayes_surplus.model.equations import (
     QUANTITIES,
     Curve,
+    depletion_after_step,
     harvest_rate,
-    next_depletion,
     next_deviation,
-    seasonal_error,
-    shock_sd,
 )
 from bayes_surplus.plumbing.algebra import Value, exp, floored, log, log_ratio, where
 from bayes_surplus.plumbing.factors import Term
@@ -34,132 +32,139 @@ class Catch(NamedTuple):
         return self.reported * exp(self.log_sd * self.score)
 
 
-class Gaps(NamedTuple):
-    """The stock's Bmsy and MSY, each over that of the curve which its history followed."""
-
-    bmsy: Value = 1
-    msy: Value = 1
-
-    def history(self, curve: Curve) -> Curve:
-        """That curve. B/K on it is `bmsy` times the stock's."""
-        return curve._replace(r=curve.r * self.bmsy / self.msy, K=curve.K / self.bmsy)
-
-    def step(
-        self, depletion: Value, catch: Value, curve: Curve, recruitment_limit: Value, seasons: int
-    ) -> Value:
-        """`next_depletion` on that curve, from and to the stock's own B/K."""
-        r, K, shape, _ = self.history(curve)
-        return (
-            next_depletion(depletion * self.bmsy, catch, r / seasons, K, shape, recruitment_limit) / self.bmsy
-        )
-
-
-class Productivity(NamedTuple):
-    """What multiplies r in one year: its period's `ratio`, a random `walk`, and a standardised covariate's `effect`."""
-
-    ratio: Value = 1
-    walk: Value = 1
-    effect: Value = 1
-    covariate: Value = 0
+class Followed(Protocol):
+    """A production curve as the model's pieces leave it. B/K on it is `scale` times the stock's own."""
 
     @property
-    def value(self) -> Value:
-        has_covariate = not isinstance(self.effect, int)
-        return self.ratio * self.walk * (exp(self.covariate * log(self.effect)) if has_covariate else 1)
+    def curve(self) -> Curve: ...
 
-    def of(self, curve: Curve) -> Curve:
-        return curve._replace(r=curve.r * self.value)
+    @property
+    def scale(self) -> Value: ...
+
+
+class OwnCurve(NamedTuple):
+    """The stock's curve, before any piece has changed it."""
+
+    curve: Curve
+    scale: Value = 1
 
 
 class Step(NamedTuple):
     """The step through one year, or one of its `seasons`, from the B/K `before` to the B/K `after`.
 
-    The `first` starts from `psi` instead, over `psi_gap` where that is a share of the history's K.
+    The `first` starts from `psi` instead, which is a share of the K of `psi_curve`.
     """
 
     before: Value
     after: Value
     catch: Catch
-    curve: Curve
+    followed: Followed
     recruitment_limit: Value
     floor: Value
     first: Value
     psi: Value
+    psi_curve: Followed
     process_sd: Value
     quiet: Value
-    gaps: Gaps = Gaps()
-    psi_gap: Value = 1
-    productivity: Productivity = Productivity()
-    seasons: int = 1
+    seasons: int
 
     @property
     def supplied(self) -> Value:
         """What production and the catch leave."""
-        curve = self.productivity.of(self.curve)
-        return self.gaps.step(self.before, self.catch.true, curve, self.recruitment_limit, self.seasons)
+        curve, scale = self.followed.curve, self.followed.scale
+        return depletion_after_step(
+            self.before, self.catch.true, curve, scale, self.recruitment_limit, self.seasons
+        )
 
     @property
     def expected(self) -> Value:
-        return where(self.first, self.psi / self.psi_gap, floored(self.supplied, self.floor))
+        return where(self.first, self.psi / self.psi_curve.scale, floored(self.supplied, self.floor))
 
     @property
     def deviation(self) -> Value:
         return log_ratio(self.after, self.expected)
 
+    def sd(self, share: Value) -> Value:
+        """That of its error, where a season has this `share` of the yearly sd. The start has a whole year's."""
+        yearly = where(self.quiet, QUIET_PROCESS_SD, self.process_sd)
+        if self.seasons == 1:
+            return yearly
+        return yearly * where(self.first, 1, share)
+
+
+class ProcessError(Protocol):
+    """The distribution of the error in one step's log biomass."""
+
+    @property
+    def step(self) -> Step: ...
+
     @property
     def sd(self) -> Value:
-        return where(self.quiet, QUIET_PROCESS_SD, self.process_sd)
-
-
-class Process(NamedTuple):
-    """A `step`, with the one `before` it, of whose error it keeps a share."""
-
-    step: Step
-    before: Step
-    autocorrelation: Value
-
-    def deviation(self, shock: Value) -> Value:
-        """The step's error, given a standard normal `shock`."""
-        earlier = self.before.deviation * self.sd_of(self.step) / self.sd_of(self.before)
-        return next_deviation(earlier, self.sd_of(self.step), self.kept, shock)
-
-    def sd_of(self, step: Step) -> Value:
-        """The start has a whole year's error."""
-        seasonal = seasonal_error(step.sd, self.autocorrelation, step.seasons)[0]
-        return seasonal if step.seasons == 1 else where(step.first, step.sd, seasonal)
+        """Its sd, with nothing known of the errors before it."""
 
     @property
-    def kept(self) -> Value:
-        return where(self.step.first, 0, seasonal_error(1, self.autocorrelation, self.step.seasons)[1])
+    def mean(self) -> Value:
+        """Its mean, given the errors before it."""
+
+    @property
+    def shock_sd(self) -> Value:
+        """Its sd about that mean."""
 
 
-def process(each: Process) -> Term:
-    """log P[t+1] = log(P[t] + surplus − C/K) + e[t+1], and log P[1] = log ψ + e[1], where e is AR(1) with sd σ."""
-    return normal(each.step.deviation - each.deviation(0), shock_sd(each.sd_of(each.step), each.kept) ** 2)
+class IndependentError(NamedTuple):
+    """A process error that owes nothing to the one before. A year's errors add up to one with the yearly sd."""
+
+    step: Step
+
+    @property
+    def sd(self) -> Value:
+        return self.step.sd(self.step.seasons**-0.5)
+
+    @property
+    def mean(self) -> Value:
+        return 0
+
+    @property
+    def shock_sd(self) -> Value:
+        return self.sd
 
 
-def drift(walk: Value, before: Value, first: Value, sd: Value) -> Term:
-    """The log of `Productivity.walk` is a random walk from 0."""
-    return normal(log(walk) - where(first, 0, log(before)), sd * sd)
+def process(error: ProcessError) -> Term:
+    """log P[t+1] = log(P[t] + surplus − C/K) + e[t+1], and log P[1] = log ψ + e[1], where e is normal."""
+    return normal(error.step.deviation - error.mean, error.shock_sd**2)
 
 
-class Measure(NamedTuple):
-    """One of `QUANTITIES`, `timing` of the way from the B/K at the `start` of a step to that at its `end`."""
+class Depletion(Protocol):
+    """The B/K at some time, or over some time."""
 
-    quantity: str
+    @property
+    def value(self) -> Value: ...
+
+
+class DuringStep(NamedTuple):
+    """`timing` of the way, in logs, from the B/K at the `start` of a step to that at its `end`."""
+
     start: Value
     end: Value
     timing: Value
-    catch: Catch
-    curve: Curve
-    gaps: Gaps = Gaps()
-    productivity: Productivity = Productivity()
 
     @property
     def value(self) -> Value:
-        depletion = self.start * exp(self.timing * (log(self.end) - log(self.start)))
-        curve = self.gaps.history(self.productivity.of(self.curve))
-        return QUANTITIES[self.quantity](depletion * self.gaps.bmsy, self.catch.true, curve)
+        return self.start * exp(self.timing * (log(self.end) - log(self.start)))
+
+
+class Measure(NamedTuple):
+    """One of `QUANTITIES`, on the curve that is `followed`."""
+
+    quantity: str
+    depletion: Depletion
+    catch: Catch
+    followed: Followed
+
+    @property
+    def value(self) -> Value:
+        depletion = self.depletion.value * self.followed.scale
+        return QUANTITIES[self.quantity](depletion, self.catch.true, self.followed.curve)
 
 
 class Observation(NamedTuple):
@@ -193,14 +198,25 @@ def parameter_prior(value: Value, density: Density) -> Term:
     return density.at(value)
 
 
-def history_r_prior(curve: Curve, gaps: Gaps, density: Density) -> Term:
-    return density.at(gaps.history(curve).r)
+def r_prior(followed: Followed, density: Density) -> Term:
+    return density.at(followed.curve.r)
 
 
-def correlated_prior(value: Value, own: Density, other: Value, others: Density, correlation: Value) -> Term:
-    """One of two lognormals with a `correlation` between their logs, given the `other`."""
-    score = (log(other) - log(others.a)) / others.b
-    return lognormal(value, own.a * exp(correlation * own.b * score), own.b * (1 - correlation**2) ** 0.5)
+class Earlier(NamedTuple):
+    """A parameter with a lognormal prior, on whose standard score a later one's prior depends with this `weight`."""
+
+    value: Value = 1
+    density: Density = Density(lognormal, 1, 1)
+    weight: Value = 0
+
+    @property
+    def shift(self) -> Value:
+        return self.weight * (log(self.value) - log(self.density.a)) / self.density.b
+
+
+def correlated_prior(value: Value, own: Density, r: Earlier, K: Earlier, spread: Value) -> Term:
+    """One of several correlated lognormals, given those before it. They leave it this share, `spread`, of its sd."""
+    return lognormal(value, own.a * exp(own.b * (r.shift + K.shift)), own.b * spread)
 
 
 def catch_error(score: Value, before: Value = 0, correlation: Value = 0) -> Term:

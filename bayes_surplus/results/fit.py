@@ -14,6 +14,7 @@ from bayes_surplus.model import equations
 from bayes_surplus.plumbing import accessors
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.text import number, percent, ratio
+from bayes_surplus.priors import Source
 from bayes_surplus.results import arviz_compat, lacking, track_record
 from bayes_surplus.results.display import View
 from bayes_surplus.results.kobe import QUADRANTS, quadrants
@@ -251,7 +252,9 @@ class Fit(Result):
         draws = self.posterior
         biomass = draws["B_K"] * draws["K"]
         catch = draws["catch"] if "catch" in draws else self.stock.catch.to_numpy(float)
-        yearly = {"B": biomass, "F": catch / biomass, **{name: draws[name] for name in STATUS}}
+        # With seasons, F is over the year's mean biomass, and the posterior holds it.
+        harvest_rate = draws["F"] if "F" in draws else catch / biomass
+        yearly = {"B": biomass, "F": harvest_rate, **{name: draws[name] for name in STATUS}}
         if "productivity" in draws:
             yearly |= {name: draws[name] for name in ("MSY", "Fmsy", "productivity")}
         if self.stock.missing_catch_years and "catch" in draws:
@@ -270,6 +273,9 @@ class Fit(Result):
                 f"year: {year} is outside the catch years. Give one from {years[0]} to {years[-1]}."
             )
         return int(years[-1]) if year is None else year
+
+    def _source(self) -> Source:
+        return replace(super()._source(), shape=float(np.exp(np.log(self.draws("shape")).mean())))
 
     def _draws_for_prior(self, quantity: str) -> Array:
         if quantity in ("initial_depletion", "final_depletion"):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from bayes_surplus.model import pieces
 from bayes_surplus.plumbing.text import listing
 
 LABELS = {"B_K": "B/K", "B_Bmsy": "B/Bmsy", "F_Fmsy": "F/Fmsy"}
@@ -11,10 +12,8 @@ _WORDS = {
     "psi": "initial depletion",
     "process_sd": "process error",
     "extra_index_sd": "index error",
-    "bmsy_gap": "gap in Bmsy",
-    "msy_gap": "gap in MSY",
     "indices": "index settings",
-    "productivity_ratio": "change in productivity",
+    **pieces.WORDS,
 }
 
 

@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.settings.keys import NonNegative, Number, Positive, Seed, Share, Whole, closed
+from bayes_surplus.settings.keys import NonNegative, Number, Positive, Seed, Share, Whole, as_list, closed
 from bayes_surplus.settings.rules import Change, HockeyStickKeys, check_hockey_stick
 
 DEFAULT_CATCH_PERCENT = (60, 70, 80, 90, 100, 110, 120, 130, 140)
@@ -17,13 +17,6 @@ DEFAULT_HORIZONS = (3, 10)
 DEFAULT_PROBABILITY = 0.6
 MAX_YEARS = 100
 MAX_STRATEGIES = 50
-
-
-def _as_list(value: Any) -> Any:
-    """One item stands for a list of one."""
-    if isinstance(value, Mapping | str) or not np.iterable(value):
-        return [value]
-    return list(value)
 
 
 def _amount(value: Any, what: str) -> float:
@@ -39,7 +32,7 @@ def _catches(value: Any) -> list[float] | dict[int, float]:
             raise InputError("the table's keys must be years. Write { 2019 = 150000, 2020 = 140000 }.")
         catches: Any = dict(sorted((int(year), _amount(catch, "catch")) for year, catch in value.items()))
     else:
-        catches = [_amount(catch, "catch") for catch in _as_list(value)]
+        catches = [_amount(catch, "catch") for catch in as_list(value)]
     if not 1 <= len(catches) <= MAX_YEARS:
         raise InputError(f"there are {len(catches)} catches. Give from 1 to {MAX_YEARS}.")
     return catches
@@ -77,7 +70,7 @@ def _reference_points(points: ReferencePoints) -> ReferencePoints:
 
 Catches = Annotated[Sequence[float] | Mapping[int, float], PlainValidator(_catches)]
 Amounts = Annotated[
-    Sequence[NonNegative], BeforeValidator(_as_list), Field(min_length=1, max_length=MAX_STRATEGIES)
+    Sequence[NonNegative], BeforeValidator(as_list), Field(min_length=1, max_length=MAX_STRATEGIES)
 ]
 HarvestRate = Annotated[Number, Field(ge=0, le=2)]
 Horizon = Annotated[Whole, Field(ge=1, le=MAX_YEARS)]
@@ -92,7 +85,7 @@ class FutureKeys(TypedDict, total=False):
     interim_catch: Catches
     process_sd: Annotated[NonNegative, Field(le=1)]
     productivity_years: Annotated[
-        Sequence[Whole], BeforeValidator(_as_list), Field(min_length=1, max_length=2)
+        Sequence[Whole], BeforeValidator(as_list), Field(min_length=1, max_length=2)
     ]
 
 
@@ -104,7 +97,7 @@ class ProjectionKeys(FutureKeys, total=False):
     catch: Amounts
     catch_paths: Annotated[Mapping[str, Catches], Field(min_length=1, max_length=MAX_STRATEGIES)]
     F: Annotated[
-        Sequence[HarvestRate], BeforeValidator(_as_list), Field(min_length=1, max_length=MAX_STRATEGIES)
+        Sequence[HarvestRate], BeforeValidator(as_list), Field(min_length=1, max_length=MAX_STRATEGIES)
     ]
     F_Fmsy: Amounts
     control_rules: Annotated[
@@ -117,7 +110,7 @@ class ProjectionKeys(FutureKeys, total=False):
 class MatrixKeys(ProjectionKeys, total=False):
     """The keys of a strategy matrix."""
 
-    horizons: Annotated[Sequence[Horizon], BeforeValidator(_as_list), Field(min_length=1, max_length=10)]
+    horizons: Annotated[Sequence[Horizon], BeforeValidator(as_list), Field(min_length=1, max_length=10)]
     target: Points
     limit: Points
     probability: Share

@@ -4,7 +4,7 @@ A method's keys are a ``TypedDict``, so the same definition types the Python key
 the assessment file. Validated keys hold only what was given; each method adds its own defaults.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, TypeVar, get_args, get_type_hints
@@ -63,6 +63,13 @@ def _native(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+def as_list(value: Any) -> list[Any]:
+    """One item stands for a list of one."""
+    if isinstance(value, Mapping | str) or not np.iterable(value):
+        return [value]
+    return list(value)
+
+
 Number = Annotated[float, Field(strict=True), BeforeValidator(_native)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_native)]
 Flag = Annotated[bool, Field(strict=True), BeforeValidator(_native)]
@@ -70,6 +77,7 @@ Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(gt=0, lt=1)]
 Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
+Years = Annotated[Sequence[Whole], BeforeValidator(as_list)]
 
 
 def prior_of(

@@ -12,6 +12,7 @@ from bayes_surplus import priors
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.source import IndexKind
 from bayes_surplus.learnt.features import Group
+from bayes_surplus.model.pieces import EmpiricalPieceKeys, PieceKeys
 from bayes_surplus.priors import Beta, Fixed, FromScenario, InverseGamma, LogNormal, Range, Typical
 from bayes_surplus.settings.keys import (
     Flag,
@@ -22,10 +23,11 @@ from bayes_surplus.settings.keys import (
     PriorLike,
     Share,
     Whole,
+    Years,
+    as_list,
     closed,
     prior_of,
 )
-from bayes_surplus.settings.prior_specs import parse_prior
 
 
 class Extension(str):
@@ -45,11 +47,6 @@ class Extension(str):
         except (pickle.PicklingError, AttributeError, TypeError):
             return str, (str(self),)
         return self.of, (self.function,)
-
-
-def _as_list(value: Any) -> Any:
-    """One item stands for a list of one."""
-    return list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
 
 
 def _ascending(ends: Sequence[float]) -> Sequence[float]:
@@ -75,34 +72,6 @@ def _catch_cv(value: Any) -> float | dict[int, float]:
     return dict(sorted((int(year), cv(number)) for year, number in value.items()))
 
 
-def _autocorrelation(value: Any) -> Any:
-    number = value.get("fixed") if isinstance(value, Mapping) else value
-    if isinstance(number, int | float) and not isinstance(number, bool) and number <= 0:
-        if number < 0:
-            raise InputError(f"{number:g} is negative. Give a number from 0 to below 1.")
-        return 0.0
-    prior = parse_prior(value)
-    if not isinstance(prior, Fixed | Range | Beta) or prior.year is not None:
-        raise InputError(
-            f'"{prior}" cannot be used here. Give a number, {{ range = [low, high] }} or {{ beta = [a, b] }}.'
-        )
-    if getattr(prior, "value", 0) >= 1 or getattr(prior, "high", 0) > 1:
-        raise InputError(f'"{prior}" is too high for a correlation. Keep it below 1.')
-    return prior
-
-
-def _seasons(count: int) -> int:
-    if count not in (1, 2, 4, 12):
-        raise InputError(f"a year cannot have {count} steps. Give 1, 2, 4 or 12.")
-    return count
-
-
-def _drift(value: Any) -> Any:
-    if isinstance(value, bool):
-        return value
-    return prior_of(LogNormal, Range, Fixed).func(value)  # type: ignore[call-arg]
-
-
 def _bounds(value: Any) -> Any:
     if isinstance(value, str) and value == "none":
         return value
@@ -118,8 +87,7 @@ def _groups(value: Any) -> Any:
     return [value] if flat else value
 
 
-Years = Annotated[Sequence[Whole], BeforeValidator(_as_list)]
-Names = Annotated[Sequence[str], BeforeValidator(_as_list)]
+Names = Annotated[Sequence[str], BeforeValidator(as_list)]
 Groups = Annotated[Sequence[Sequence[str]], BeforeValidator(_groups)]
 Creep = Annotated[Number, Field(gt=-50, lt=50)]
 Catchability = Annotated[PriorLike, prior_of(priors.LOG_UNIFORM, priors.UNIFORM, LogNormal, Range, Fixed)]
@@ -128,7 +96,7 @@ _DEPLETION = (Range, LogNormal, Beta, priors.NONE)
 
 def _dated(*forms: Any, depletion: bool = False) -> Any:
     one = prior_of(*forms, dated=True, depletion=depletion).func
-    return PlainValidator(lambda value: [one(item) for item in _as_list(value)])  # type: ignore[call-arg]
+    return PlainValidator(lambda value: [one(item) for item in as_list(value)])  # type: ignore[call-arg]
 
 
 def _extension(value: Any) -> str:
@@ -156,7 +124,7 @@ class IndexKeys(TypedDict, total=False):
 
 
 @closed
-class _ModelKeys(MethodKeys, total=False):
+class _ModelKeys(MethodKeys, PieceKeys, total=False):
     r: Annotated[PriorLike, prior_of(Range, LogNormal, Fixed, priors.Resilience, priors.Deferred)]
     K: Annotated[PriorLike, prior_of(Range, LogNormal, Fixed, FromScenario)]
     MSY: Annotated[PriorLike, prior_of(Range, LogNormal, FromScenario, priors.NONE)]
@@ -174,16 +142,8 @@ class _ModelKeys(MethodKeys, total=False):
     shape_log_sd: Annotated[Positive, Field(le=2)]
     recruitment_limit: Annotated[Number, Field(ge=0, lt=1)]
     process_sd: Annotated[PriorLike, prior_of(Typical, Fixed, InverseGamma, LogNormal)]
-    process_autocorrelation: Annotated[PriorLike, PlainValidator(_autocorrelation)]
     process_error_from: Literal["start", "first_index"]
     catch_cv: Annotated[float | Mapping[int, float], PlainValidator(_catch_cv)]
-
-    seasons: Annotated[Whole, AfterValidator(_seasons)]
-    productivity_changes: Years
-    productivity_ratio: Annotated[PriorLike, prior_of(LogNormal, Range)]
-    productivity_drift: Annotated[bool | PriorLike, PlainValidator(_drift)]
-    productivity_covariate: str
-    covariate_effect: Annotated[PriorLike, prior_of(LogNormal, Range, Fixed)]
 
     catchability: Catchability
     catchability_years: Annotated[
@@ -215,13 +175,10 @@ class StateSpaceKeys(_ModelKeys, total=False):
 
 
 @closed
-class EmpiricalKeys(_ModelKeys, total=False):
+class EmpiricalKeys(_ModelKeys, EmpiricalPieceKeys, total=False):
     """The keys of `empirical`. docs/empirical.md explains those that are its own."""
 
     initial_depletion: Annotated[
         PriorLike, prior_of(*_DEPLETION, Fixed, FromScenario, priors.LEARNT, depletion=True)
     ]
     group: Group
-    fishing_pressure: Annotated[PriorLike, prior_of(LogNormal, priors.LEARNT, priors.NONE)]
-    bmsy_gap: Annotated[PriorLike, prior_of(priors.Gap, LogNormal, priors.LEARNT, priors.NONE)]
-    msy_gap: Annotated[PriorLike, prior_of(priors.Gap, LogNormal, priors.LEARNT, priors.NONE)]

@@ -60,7 +60,7 @@ def test_change_is_capped_but_a_closure_is_not(known_fit):
     healthy = steady(known_fit, 0.8)
     advice = bs.catch_advice(healthy, max_change=0.25, process_sd=0)
     assert (advice.unconstrained, advice.catch) == pytest.approx((160, 1.25 * 64))
-    assert "Without the cap on change it would be 160 t" in advice.sentence()
+    assert "Without the cap on change the advice would be 160 t" in advice.sentence()
     assert bs.catch_advice(healthy, max_change=0.1, previous_advice=300).catch == pytest.approx(270)
     assert bs.catch_advice(healthy, max_change=0.1, interim_catch=[50, 20]).catch == pytest.approx(22)
     assert bs.catch_advice(steady(known_fit, 0.1), max_change=0.1).catch == 0

@@ -80,7 +80,7 @@ def test_advice_never_passes_its_limit_upwards_unless_b_acts_and_ignores_the_uni
 def test_the_rule_that_suits_the_growth_is_named(k, words):
     advice = bs.rfb_rule(RISING, LENGTHS, previous_advice=200, k=k, linf=68)
     assert words in repr(advice)
-    assert bool(advice.caveats) == (k >= 0.32)
+    assert any("not tested" in each for each in advice.caveats) == (k >= 0.32)
 
 
 def test_gaps_and_stale_data_are_pointed_out_in_the_figure_too():

@@ -12,7 +12,7 @@ from bayes_surplus.diagnostics.reweighting import depletion_pool
 from bayes_surplus.learnt import numbers
 from bayes_surplus.methods.catalogue import method_named
 from bayes_surplus.methods.statespace.plan import resolve
-from bayes_surplus.model import forward, gaps
+from bayes_surplus.model import forward
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import METHODS
@@ -77,11 +77,11 @@ def test_new_gaps_leave_the_history_alone_and_follow_their_prior():
     before = forward.prior_values(model, (1, 2000), rng)
     # A stock too large for the catch to reach the floor of the step, whatever its gaps.
     before |= {"K": 1e6 * before["bmsy_gap"], "B_K": np.full(25, 0.5) / before["bmsy_gap"]}
-    after = gaps.redrawn(model, before, rng)
+    after = model.redrawn(before, rng)
     assert (after["msy_gap"] != before["msy_gap"]).mean() > 0.9
     np.testing.assert_allclose(after["K"] * after["B_K"], before["K"] * before["B_K"])
     np.testing.assert_allclose(*(model.process.term(each).log_density for each in (after, before)), atol=1e-6)
-    prior = model.spec.gaps.msy
+    prior = model.parameters["msy_gap"]["msy_gap"]
 
     def below(x):
         return 0.8 * stats.norm.cdf(x / prior.usual) + 0.2 * stats.norm.cdf(x / prior.wide)

@@ -1,6 +1,8 @@
 """The model against its equations written out again in NumPy, and its compiled and PyMC forms against each other."""
 
+import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -14,8 +16,9 @@ from scipy import linalg, stats
 import bayes_surplus as bs
 from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.transport_fit import fitted_target, plain_target
-from bayes_surplus.methods.statespace import posterior
+from bayes_surplus.methods.statespace import posterior, saved
 from bayes_surplus.methods.statespace.plan import resolve
+from bayes_surplus.methods.statespace.presets import PRESETS
 from bayes_surplus.model import forward
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.densities import density_of
@@ -24,6 +27,7 @@ from bayes_surplus.model.pymc_model import build_model
 from bayes_surplus.model.starts import starting_values
 from bayes_surplus.plumbing.factors import filled
 from bayes_surplus.priors import Source
+from bayes_surplus.results.parts import SavedModel
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.state_space import StateSpaceKeys
 
@@ -274,6 +278,16 @@ def test_values_survive_the_trip_through_a_posterior(name):
     back = posterior.values_in(model, posterior.describe(model, values))
     for variable, wanted in values.items():
         np.testing.assert_allclose(back[variable], wanted, err_msg=variable)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_model_has_the_same_density_after_its_record_is_read(name):
+    method, keys = MODELS[name]
+    spec = resolve(STOCK, method, validate_keys(StateSpaceKeys, keys))
+    record = json.loads(json.dumps(saved.Resolved(spec, PRESETS[method]).to_record()))
+    fit = SimpleNamespace(method=method, stock=STOCK, priors=spec.priors, _resolved_model=SavedModel(record))
+    values = starting_values(Model(spec), 1, np.random.default_rng(0))
+    assert total(Model(saved.resolved_of(fit).spec), values) == total(Model(spec), values)
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -9,10 +9,12 @@ from scipy import stats
 from support import SHARED, needs_shared
 
 import bayes_surplus as bs
-from bayes_surplus.methods.statespace.catches import missing_catch_error, season_shares
+from bayes_surplus.methods.statespace.catches import missing_catch_error
 from bayes_surplus.methods.statespace.plan import resolve
-from bayes_surplus.model import equations, forward
+from bayes_surplus.model import forward
 from bayes_surplus.model.assembly import Model
+from bayes_surplus.model.pieces.autocorrelation import seasonal_error
+from bayes_surplus.model.pieces.seasons import season_shares
 from bayes_surplus.report.build import write_reports
 
 YEARS = np.arange(1980, 2020)
@@ -62,22 +64,24 @@ def test_the_process_is_the_one_written_out_here():
     }
     factor = values["productivity_ratio"][(YEARS >= 2000) * 1] * values["productivity_walk"]
     factor *= values["covariate_effect"] ** ((warmth - warmth.mean()) / warmth.std(ddof=1))
-    P, sd, catch = values["B_K"], values["process_sd"], stock._seasonal_catch.to_numpy().ravel()[:156]
-    expected = P[:-1] + values["r"] * factor.repeat(4)[:156] / 4 * P[:-1] * (1 - P[:-1]) - catch / 5000
+    P, sd, catch = values["B_K"], values["process_sd"], stock._seasonal_catch.to_numpy().ravel()
+    expected = P[:-1] + values["r"] * factor.repeat(4) / 4 * P[:-1] * (1 - P[:-1]) - catch / 5000
     wanted = stats.norm.logpdf(
-        np.log(P), np.log(np.append(values["psi"], expected)), np.append(sd, [sd / 2] * 156)
+        np.log(P), np.log(np.append(values["psi"], expected)), np.append(sd, [sd / 2] * 160)
     )
     np.testing.assert_allclose(model.process.term(values).log_density, wanted)
     steps = np.diff(np.log(values["productivity_walk"]), prepend=0)
     np.testing.assert_allclose(
-        model.drift[0].term(values).log_density, stats.norm.logpdf(steps, 0, values["productivity_drift"])
+        model.state_densities[0].term(values).log_density,
+        stats.norm.logpdf(steps, 0, values["productivity_drift"]),
     )
 
 
 @pytest.mark.parametrize("seasons", [2, 4, 12])
 @pytest.mark.parametrize("autocorrelation", [0.0, 0.6])
 def test_a_years_seasonal_errors_add_up_to_the_yearly_one(seasons, autocorrelation):
-    sd, kept = equations.seasonal_error(0.2, autocorrelation, seasons)
+    share, kept = seasonal_error(autocorrelation, seasons)
+    sd = 0.2 * share
     lags = abs(np.subtract.outer(range(seasons), range(seasons)))
     assert (sd**2 * kept**lags).sum() == pytest.approx(0.2**2)
     assert kept**seasons == pytest.approx(autocorrelation)

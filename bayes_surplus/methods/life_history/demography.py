@@ -8,6 +8,7 @@ import numpy as np
 
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.methods.life_history import uncertain
+from bayes_surplus.model.equations import SCHAEFER
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import Beta, Fixed, LogNormal, Prior, Range, cv_to_log_sd
 from bayes_surplus.settings.keys import DEFAULT_SEED, MethodKeys, PriorLike, validate_keys
@@ -102,7 +103,7 @@ def resolve(keys: Mapping[str, Any], seed: int) -> Prior:
     label = "the Euler-Lotka equation" + uncertain.borrowed(keys)
     if dropped >= 0.005:
         label += f"; {dropped:.0%} of the draws were impossible and dropped"
-    return uncertain.as_prior(float(np.exp(logs.mean())), float(logs.std(ddof=1)), label)
+    return uncertain.as_prior(float(np.exp(logs.mean())), float(logs.std(ddof=1)), label, SCHAEFER)
 
 
 def growth_rate(

@@ -6,6 +6,7 @@ from typing import Any
 
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.methods.life_history import uncertain
+from bayes_surplus.model.equations import SCHAEFER
 from bayes_surplus.plumbing.text import number
 from bayes_surplus.priors import Fixed, LogNormal, Source, cv_to_log_sd, to_lognormal
 from bayes_surplus.settings.keys import PriorLike, validate_keys
@@ -53,4 +54,4 @@ def resolve(keys: Mapping[str, Any], seed: int = 0) -> LogNormal:
     error = keys.get("log_sd") or cv_to_log_sd(keys.get("cv", DEFAULT_CV))
     spread = math.hypot(error, 0.0 if isinstance(m, Fixed) else to_lognormal(m).log_sd)
     label = f"r = 2 × {ratio} × M, with M {number(uncertain.centre(m))}{uncertain.borrowed(keys)}"
-    return LogNormal(2 * ratio * uncertain.centre(m), log_sd=spread, source=Source(label))
+    return LogNormal(2 * ratio * uncertain.centre(m), log_sd=spread, source=Source(label, shape=SCHAEFER))

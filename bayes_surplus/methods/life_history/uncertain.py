@@ -45,9 +45,13 @@ def draw(priors: Mapping[str, Prior], size: int, rng: np.random.Generator) -> di
     return draws
 
 
-def as_prior(median: float, log_sd: float, label: str) -> Prior:
+def as_prior(median: float, log_sd: float, label: str, shape: float | None = None) -> Prior:
     """A lognormal that says where it came from, or a fixed value where there is no spread."""
-    return LogNormal(median, log_sd=log_sd, source=Source(label)) if log_sd > 1e-9 else Fixed(median)
+    return (
+        LogNormal(median, log_sd=log_sd, source=Source(label, shape=shape))
+        if log_sd > 1e-9
+        else Fixed(median)
+    )
 
 
 def borrowed(keys: Mapping[str, Any]) -> str:

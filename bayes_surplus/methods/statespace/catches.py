@@ -1,4 +1,4 @@
-"""What the model assumes of the catch: its error, its missing years, and how it is spread over the seasons."""
+"""What the model assumes of the catch: its error, and its missing years."""
 
 import numpy as np
 
@@ -7,24 +7,6 @@ from bayes_surplus.plumbing.arrays import Array
 
 # A catch that is missing is at least this uncertain from one year to the next.
 _LEAST_CHANGE = 0.1
-# A year with only a total takes the pattern of this many of the nearest years that have one.
-_NEAREST = 5
-
-
-def season_shares(stock: Stock, seasons: int) -> Array:
-    """By year and season. With no seasons in the file, the catch is even through the year."""
-    given = stock._seasonal_catch.to_numpy(float)
-    known = np.flatnonzero(given.sum(axis=1) > 0)
-    if not len(known):
-        return np.full((len(stock.years), seasons), 1 / seasons)
-    nearest = (known[np.argsort(abs(known - year), kind="stable")[:_NEAREST]] for year in range(len(given)))
-    filled = np.array(
-        [given[years[:1] if years[0] == i else years].sum(axis=0) for i, years in enumerate(nearest)]
-    )
-    # Within one of the file's own seasons the catch is even too.
-    so_far, edges = np.pad(filled.cumsum(axis=1), ((0, 0), (1, 0))), np.linspace(0, 1, given.shape[1] + 1)
-    shares = np.diff([np.interp(np.linspace(0, 1, seasons + 1), edges, year) for year in so_far])
-    return shares / shares.sum(axis=1, keepdims=True)
 
 
 def missing_catch_error(stock: Stock) -> tuple[Array, Array]:

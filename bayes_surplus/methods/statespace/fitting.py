@@ -13,7 +13,6 @@ from bayes_surplus.methods.running import followed
 from bayes_surplus.methods.statespace import conflicts, modes, posterior, saved
 from bayes_surplus.methods.statespace.plan import check_sampling, extension_function, resolve
 from bayes_surplus.methods.statespace.presets import PRESETS, SAMPLER
-from bayes_surplus.model import gaps
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.starts import starting_values
 from bayes_surplus.plumbing.arrays import Array
@@ -81,10 +80,10 @@ def sampled(model: Model, keys: Mapping[str, Any]) -> tuple[dict[str, Array], xr
         draws = posterior.describe(model, layout.values(points))
         return posterior.series(draws) | (posterior.series(extended.draws(points)) if extended else {})
 
-    def new_gaps(points: Array) -> Array:
-        return layout.points(gaps.redrawn(model, layout.values(points), rng))
+    def own_moves(points: Array) -> Array:
+        return layout.points(model.redrawn(layout.values(points), rng))
 
-    refresh = new_gaps if model.spec.gaps and not extended else None
+    refresh = own_moves if model.has_own_moves and not extended else None
     effort = Effort(settings["draws"], settings["tune"], settings["target_accept"])
     outcome = sample(compiled, layout.points(starts), rng, effort, settings["retries"], watched, refresh)
     points = outcome.chains.points

@@ -18,6 +18,7 @@ from bayes_surplus.model.densities import density_of
 from bayes_surplus.model.equations import POWER_OF_K, RATES
 from bayes_surplus.model.naming import estimated, observation_coords
 from bayes_surplus.model.spec import ModelSpec
+from bayes_surplus.model.terms import OwnCurve
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Values, filled
 from bayes_surplus.priors import NONE, UNIFORM, Fixed, Keyword, LogNormal, Prior
@@ -163,16 +164,27 @@ def _by_year(model: Model, by_step: Array) -> Array:
     return np.diff(by_step.cumsum(axis=-1)[..., model.years * model.spec.seasons], prepend=0)
 
 
-def last_deviation(fit: Fit, beyond: bool) -> Array:
-    """In sds, the error of the step into the last catch year, or of the step into the year `beyond` it."""
+def last_errors(fit: Fit) -> tuple[Array, Array]:
+    """The process errors that a projection goes on from.
+
+    Returns those of any steps after the start of the last catch year, by step and draw; and the last fitted error
+    in standard deviations, by draw.
+    """
     model, values = model_and_values(fit)
-    last = filled(model.processes(np.array([(model.years[-1] + beyond) * model.spec.seasons])), values)
-    return (last.step.deviation / last.sd_of(last.step)).ravel()
+    errors = filled(model.process_errors(model.states[model.years[-1] * model.seasons :]), values)
+    deviations = errors.step.deviation
+    by_step = deviations.reshape(-1, deviations.shape[-1]).T
+    return by_step[1:], (deviations / errors.sd)[..., -1].ravel()
 
 
 def prior_subjects(fit: Fit) -> dict[str, Array]:
     """By each prior's name, the draws of what it is on. For `empirical` that may be before the gaps."""
     return {name: draws.ravel() for name, _, draws in posterior.subjects(*model_and_values(fit))}
+
+
+def final_depletion_is_the_stocks_own(fit: Fit) -> bool:
+    """Whether the prior on final depletion is on the B/K that the fit reports. The learnt one of `empirical` is not."""
+    return isinstance(Model(spec_of(fit)).followed("final_depletion"), OwnCurve)
 
 
 def held_settings(fit: Fit) -> dict[str, Any]:

@@ -8,10 +8,12 @@ from typing import Any
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.learnt.priors import HIGH_R, empirical_priors, typical_r, typical_shape
 from bayes_surplus.methods import cmsy_priors
-from bayes_surplus.methods.statespace import presets
+from bayes_surplus.methods.statespace import curves, presets
 from bayes_surplus.model import equations
-from bayes_surplus.model.spec import Gaps, ModelSpec
-from bayes_surplus.priors import LEARNT, NONE, Fixed, LogNormal, Resilience, ResolvedPrior, as_given
+from bayes_surplus.model.pieces.gaps import Gaps
+from bayes_surplus.model.spec import ModelSpec
+from bayes_surplus.plumbing.text import number
+from bayes_surplus.priors import LEARNT, LogNormal, Prior, Resilience, ResolvedPrior, to_lognormal
 
 Keys = Mapping[str, Any]
 Resolve = Callable[[Keys], ModelSpec]
@@ -33,7 +35,7 @@ def with_learnt_final(stock: Stock, keys: Keys, method: str, resolve: Resolve) -
     return _relabelled(resolve({**keys, final.name: final.prior}), {final.name: final})
 
 
-def empirical(stock: Stock, keys: Keys, resolve: Resolve) -> ModelSpec:
+def empirical(stock: Stock, keys: Keys, resolve: Resolve, carries_r: bool) -> ModelSpec:
     """The model of `keys`, with a learnt prior wherever they give none."""
     given = {key: value for key, value in keys.items() if value != LEARNT}
     r = given.get("r", cmsy_priors.DEFAULT_RESILIENCE)
@@ -54,18 +56,23 @@ def empirical(stock: Stock, keys: Keys, resolve: Resolve) -> ModelSpec:
     filled = {name: each.prior for name, each in used.items()} | given
     if filled.setdefault("production", "pella") == "pella" and "bmsy_k" not in given:
         filled = {"bmsy_k": equations.bmsy_k(shape.median), "shape_log_sd": shape.log_sd} | filled
+    if carries_r and "r" in used and "shape" not in used:
+        used["r"] = _for_the_given_curve(used["r"], shape.median, curves.shape_prior(filled).prior)
+        filled["r"] = used["r"].prior
     spec = _relabelled(resolve(filled), used)
+    # What was learnt is about the curve that the history followed.
+    pieces = (replace(each, before=tuple(used)) if isinstance(each, Gaps) else each for each in spec.pieces)
+    return replace(spec, pieces=tuple(pieces), warnings=(*spec.warnings, *_warnings(keys)))
 
-    own = ("fishing_pressure", "bmsy_gap", "msy_gap")
-    more = [used.get(name) or as_given(name, given.get(name, NONE)) for name in own]
-    pressure, bmsy, msy = (None if each.prior == NONE else each.prior for each in more)
-    return replace(
-        spec,
-        fishing_pressure=pressure,
-        gaps=Gaps(bmsy or Fixed(1), msy or Fixed(1), tuple(used)),
-        priors=(*spec.priors, *(each for each in more if each.name in used or each.name in given)),
-        warnings=(*spec.warnings, *_warnings(keys)),
-    )
+
+def _for_the_given_curve(r: ResolvedPrior, learnt_shape: float, shape: Prior) -> ResolvedPrior:
+    """The learnt prior on r goes with the learnt shape. Under another, it keeps the same Fmsy."""
+    factor = curves.typical_shape(shape) / learnt_shape
+    if math.isclose(factor, 1):
+        return r
+    prior = to_lognormal(r.prior)
+    basis = f"{r.basis}, times {number(factor)} for the same Fmsy under this curve"
+    return replace(r, prior=LogNormal(prior.median * factor, log_sd=prior.log_sd), basis=basis)
 
 
 def _replaced(stock: Stock, given: Keys) -> set[str]:
@@ -88,6 +95,6 @@ def _warnings(keys: Keys) -> list[str]:
     if "r" not in keys:
         return [cmsy_priors.NO_R_PRIOR]
     found = [_BEYOND] if typical_r(keys["r"]) > HIGH_R else []
-    if not isinstance(keys["r"], Resilience) and not _SHAPE_KEYS & set(keys):
+    if curves.shape_meant_by(keys["r"]) is None and not _SHAPE_KEYS & set(keys):
         found.append(_OWN_R.format(shape=typical_shape(), factor=typical_shape() / 2))
     return found

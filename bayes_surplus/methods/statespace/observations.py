@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.inputs.checks import year_spans
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.methods.cmsy_priors import check_year
 from bayes_surplus.methods.statespace import presets
@@ -80,7 +81,8 @@ class ObservationBuilder:
             for name in (name for name in names if name not in known):
                 raise InputError(f'{key}: there is no index "{name}". {nearest(name, known)}')
         for year in self.keys.get("exclude_years", ()):
-            check_year(self.stock, "exclude_years", year)
+            if year not in self.stock.index.index:
+                check_year(self.stock, "exclude_years", year)
 
     def _warn_of_idle_keys(self) -> None:
         """These are not refused, because a file's defaults may mean them for its other scenarios."""
@@ -138,18 +140,43 @@ class ObservationBuilder:
                 raise InputError(f"{place}.exclude_years: {name} has no value in {year}. Remove that year.")
 
     def _within_the_catch(self, name: str, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows that the model can fit: from the first catch year to the year after the last."""
+        years = self.stock.years
+        is_rate = rows["quantity"].iloc[0] in RATES
         early = rows["position"] < 0
-        if early.all():
+        # F needs its year's catch.
+        late = rows["position"] > len(years) - (1 if is_rate else 0)
+        if (early | late).all():
+            if self._own(name).get("lag"):
+                raise InputError(
+                    f"indices.{name}.lag: it puts every value before the first catch year. Shorten it."
+                )
             raise InputError(
-                f"indices.{name}.lag: it puts every value before the first catch year. Shorten it."
+                f"indices.{name}: it has no value in the catch years. Extend the catch, or put it in exclude_indices."
             )
-        if early.any():
+        if (left_out := early & rows["used"]).any():
+            which = year_spans(list(rows["year"][left_out]))
+            if self._own(name).get("lag"):
+                self.warnings.append(
+                    f"{name}: the lag puts {which} before the first catch year, so left out."
+                )
+            else:
+                self.warnings.append(
+                    f"{name}: the model leaves out {which}, because the catch starts in {years[0]}."
+                )
+        if (left_out := late & rows["used"]).any():
             self.warnings.append(
-                f"{name}: the lag puts {listing(rows['year'][early])} before the first catch year, so left out."
+                f"{name}: the model leaves out {year_spans(list(rows['year'][left_out]))}, because the catch ends in "
+                f"{years[-1]}. Add the later catches, if only as estimates, for the advice to take account of it."
             )
-        rows = rows[~early]
-        unfished = self.stock.catch.to_numpy()[rows["position"]] == 0
-        if rows["quantity"].iloc[0] in RATES and (unfished & rows["used"]).any():
+        rows = rows[~(early | late)]
+        if ((rows["position"] == len(years)) & (rows["timing"] > 0) & rows["used"]).any():
+            self.warnings.append(
+                f"{name} was observed part-way through {years[-1] + 1}, which has no catch yet. Up to that date, "
+                f"the catch is taken to run as in {years[-1]}."
+            )
+        unfished = self.stock.catch.reindex(rows["position"] + years[0]).to_numpy() == 0
+        if is_rate and (unfished & rows["used"]).any():
             year = rows["year"][unfished & rows["used"]].iloc[0]
             raise InputError(
                 f"indices.{name}: {year} shows fishing in a year with no catch. Put it in exclude_years."

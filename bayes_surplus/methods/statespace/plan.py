@@ -13,11 +13,11 @@ from bayes_surplus import priors
 from bayes_surplus.errors import InputError, PriorConflictError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.methods import cmsy_priors
-from bayes_surplus.methods.statespace import bsm_rules, catches, learnt, presets
+from bayes_surplus.methods.statespace import bsm_rules, catches, curves, learnt, presets
 from bayes_surplus.methods.statespace.observations import ObservationBuilder
 from bayes_surplus.methods.statespace.presets import PRESETS, Preset
-from bayes_surplus.methods.statespace.productivity import changing_productivity
-from bayes_surplus.model import equations
+from bayes_surplus.model.piece import Resolution, season_shares_of
+from bayes_surplus.model.pieces import PIECES
 from bayes_surplus.model.spec import ModelSpec, Observations, StatusPrior
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.memory import check_memory
@@ -39,7 +39,7 @@ def resolve(stock: Stock, preset: Preset | str, keys: Mapping[str, Any]) -> Mode
         return _Resolver(stock, defaults, filled).spec()
 
     if defaults.learnt:
-        return learnt.empirical(stock, keys, spec)
+        return learnt.empirical(stock, keys, spec, defaults.carries_r)
     if keys.get("final_depletion") == priors.LEARNT:
         return learnt.with_learnt_final(stock, keys, "bsm" if defaults.catch_rules else "state_space", spec)
     return spec(keys)
@@ -89,56 +89,57 @@ def _biomass_rule(high: bool) -> str:
 
 class _Resolver:
     def __init__(self, stock: Stock, preset: Preset, keys: Mapping[str, Any]) -> None:
-        self.stock, self.preset, self.keys = stock, preset, keys
-        self.priors: list[ResolvedPrior] = []
-        self.warnings: list[str] = []
-        seasons = keys.get("seasons", 1)
-        self.shares = catches.season_shares(stock, seasons) if seasons > 1 else None
+        self.stock = stock
+        self.preset = preset
+        self.keys = keys
+        self.resolution = Resolution()
         self.depletion = self._depletion_priors()
         # At exactly 0.5 the original program takes the low-biomass rule for K, and the high one for catchability.
         final = bsm_rules.central_value(self.depletion["final_depletion"].prior)
-        self.high_k, self.high_q = final > 0.5, final >= 0.5
+        self.high_k = final > 0.5
+        self.high_q = final >= 0.5
 
     def spec(self) -> ModelSpec:
         stock, preset, keys = self.stock, self.preset, self.keys
-        r, K, shape, psi = self._r(), self._k(), self._shape(), self._psi()
-        self._check_k_against_catch(K)
-        status, process_sd = self._status_priors(), self._process_sd()
-        autocorrelation = self._process_autocorrelation()
-        productivity = changing_productivity(stock, keys, self._keep, self.warnings.append)
+        curve = self._curve()
+        r, K, shape = self._keep(curve.r), self._keep(curve.K), self._keep(curve.shape)
+        psi = self._psi()
+        status = self._status_priors()
+        process_sd = self._process_sd()
+        asked_for = (piece.resolve(stock, keys, self.resolution) for piece in PIECES)
+        pieces = tuple(piece for piece in asked_for if piece is not None)
+        self._check_k_against_catch(K, season_shares_of(pieces))
         builder = ObservationBuilder(stock, keys, preset, self._default_catchability)
         observations = builder.build()
         self._check_catchability_years()
-        catch_log_sd, bounds = self._catch_log_sd(), self._bounds(status)
+        catch_log_sd = self._catch_log_sd()
         missing_sd, catch_correlation = catches.missing_catch_error(stock)
         limit = keys.get("recruitment_limit", preset.recruitment_limit)
         return ModelSpec(
             stock=stock,
             r=r,
             K=K,
-            correlation=priors.correlation(keys.get("r"), keys.get("K")),
             shape=shape,
+            correlation=curve.correlation,
+            shape_correlation=curve.shape_correlation,
             psi=psi,
             process_sd=process_sd,
-            process_autocorrelation=autocorrelation,
             process_start=self._process_start(observations),
             removals=cmsy_priors.smoothed_catch(stock) if preset.catch_rules else stock.catch.to_numpy(float),
             catch_log_sd=np.hypot(catch_log_sd, missing_sd),
             catch_correlation=catch_correlation if catch_correlation.any() else None,
-            season_shares=self.shares,
-            productivity=productivity,
             recruitment_limit=limit,
             fmsy_limit=limit if preset.catch_rules else 0.0,
-            limits=replace(preset.limits, depletion_bounds=bounds),
+            limits=replace(preset.limits, depletion_bounds=self._bounds(status)),
             status_priors=status,
             observations=observations,
-            priors=(*self.priors, *builder.priors),
-            warnings=(*self.warnings, *builder.warnings),
+            pieces=pieces,
+            priors=(*self.resolution.priors, *builder.priors),
+            warnings=(*self.resolution.warnings, *builder.warnings),
         )
 
     def _keep(self, resolved: ResolvedPrior) -> Any:
-        self.priors.append(resolved)
-        return resolved.prior
+        return self.resolution.keep(resolved)
 
     def _given_or(self, name: str, default: Prior, basis: str = "") -> ResolvedPrior:
         return (
@@ -158,60 +159,57 @@ class _Resolver:
         between = cmsy_priors.intermediate_prior(self.stock, self.keys, initial.prior)
         return {each.name: each for each in (initial, between, self._given_or("final_depletion", NONE))}
 
-    def _r(self) -> LogNormal | Fixed:
+    def _curve(self) -> curves.CurvePriors:
+        correlation = priors.correlation(self.keys.get("r"), self.keys.get("K"))
+        curve = curves.CurvePriors(self._r(), self._k(), curves.shape_prior(self.keys), correlation)
+        r = self.keys.get("r", cmsy_priors.DEFAULT_RESILIENCE if self.preset.catch_rules else None)
+        meant = curves.shape_meant_by(r)
+        if meant is None or not curves.is_for_another_curve(r, curve.shape.prior):
+            return curve
+        if self.preset.carries_r:
+            return curves.carried(curve, meant)
+        if not math.isclose(curves.typical_shape(curve.shape.prior), meant, rel_tol=0.05):
+            self.resolution.warnings.append(curves.uncarried_warning(curve, meant))
+        return curve
+
+    def _r(self) -> ResolvedPrior:
         if "r" in self.keys:
-            return self._keep(self._given_scalar("r"))
+            return self._given_scalar("r")
         if not self.preset.catch_rules:
-            return self._keep(ResolvedPrior("r", presets.DEFAULT_R, "default"))
-        self.warnings.append(cmsy_priors.NO_R_PRIOR)
+            return ResolvedPrior("r", presets.DEFAULT_R, "default")
+        self.resolution.warnings.append(cmsy_priors.NO_R_PRIOR)
         level = cmsy_priors.DEFAULT_RESILIENCE
-        return self._keep(ResolvedPrior("r", priors.to_lognormal(level), "default", str(level)))
+        return ResolvedPrior("r", priors.to_lognormal(level), "default", str(level))
 
     @property
     def _r_range(self) -> Range:
         r = self.keys.get("r", cmsy_priors.DEFAULT_RESILIENCE)
         return Range(r.value * (1 - 1e-9), r.value) if isinstance(r, Fixed) else priors.to_range(r)
 
-    def _k(self) -> LogNormal | Fixed:
+    def _k(self) -> ResolvedPrior:
         given = self.keys.get("K")
         if given is None and self.preset.catch_rules:
             ends = cmsy_priors.k_range(self.stock, self._r_range, self.high_k)
             basis = f"{ends}, from the largest catch, {_biomass_rule(self.high_k)}"
-            return self._keep(ResolvedPrior("K", bsm_rules.k_prior(ends), "derived", basis))
+            return ResolvedPrior("K", bsm_rules.k_prior(ends), "derived", basis)
         if given is None:
             prior = LogNormal(presets.DEFAULT_K_PER_CATCH * self.stock.catch.max(), cv=presets.DEFAULT_K_CV)
-            return self._keep(ResolvedPrior("K", prior, "default", "8 times the largest catch, cv 1"))
+            return ResolvedPrior("K", prior, "default", "8 times the largest catch, cv 1")
         resolved = self._given_scalar("K")
         if rho := priors.correlation(self.keys.get("r"), given):
             resolved = replace(resolved, basis=f"{resolved.basis}, correlation {rho:.2f} with r")
-        return self._keep(resolved)
+        return resolved
 
-    def _check_k_against_catch(self, K: LogNormal | Fixed) -> None:
+    def _check_k_against_catch(self, K: LogNormal | Fixed, shares: Array | None) -> None:
         most = K.value if isinstance(K, Fixed) else K.median * math.exp(3 * K.log_sd)
-        in_a_step = self.stock.catch * (1 if self.shares is None else self.shares.max(axis=1))
+        in_a_step = self.stock.catch * (1 if shares is None else shares.max(axis=1))
         if most < (largest := in_a_step.max()):
+            when = in_a_step.idxmax() if shares is None else f"a season in {in_a_step.idxmax()}"
             raise PriorConflictError(
                 f"K: the catch contradicts this prior ({K}): the whole stock would be smaller than the catch of "
-                f"{'a season in ' * (self.shares is not None)}{in_a_step.idxmax()} ({number(largest)}). Raise it, or "
+                f"{when} ({number(largest)}). Raise it, or "
                 "give it in the catch's unit. A short-lived stock may need more seasons."
             )
-
-    def _shape(self) -> LogNormal | Fixed:
-        form = self.keys.get("production", "schaefer")
-        if form != "pella":
-            for key in (key for key in ("bmsy_k", "shape_log_sd") if key in self.keys):
-                raise InputError(
-                    f'{key}: {form} production has a fixed shape. Set production = "pella", or remove it.'
-                )
-            shape: LogNormal | Fixed = Fixed(equations.SCHAEFER if form == "schaefer" else equations.FOX)
-            return self._keep(
-                ResolvedPrior("shape", shape, "given" if "production" in self.keys else "default", form)
-            )
-        peak = self.keys.get("bmsy_k", presets.DEFAULT_BMSY_K)
-        m = equations.shape_from_bmsy_k(peak)
-        shape = LogNormal(m, log_sd=self.keys["shape_log_sd"]) if "shape_log_sd" in self.keys else Fixed(m)
-        origin: priors.Origin = "given" if "bmsy_k" in self.keys else "default"
-        return self._keep(ResolvedPrior("shape", shape, origin, f"pella with Bmsy/K {peak:g}"))
 
     def _psi(self) -> LogNormal | Beta | Fixed:
         """The prior on ψ, about which the first year's B/K has process error."""
@@ -228,7 +226,7 @@ class _Resolver:
     def _status_priors(self) -> tuple[StatusPrior, ...]:
         first, last = self.stock.years[0], len(self.stock.years) - 1
         initial, between, final = self.depletion.values()
-        self.priors += [between, final]
+        self.resolution.priors += [between, final]
         terms = (
             [StatusPrior(initial.name, "B_K", 0, initial.prior)] if isinstance(initial.prior, Range) else []
         )
@@ -237,7 +235,11 @@ class _Resolver:
         if final.prior != NONE:
             terms.append(StatusPrior(final.name, "B_K", last, final.prior))
         if self.keys.get("MSY", NONE) != NONE:
-            if all(isinstance(each.prior, Fixed) for each in self.priors if each.name in ("r", "K", "shape")):
+            if all(
+                isinstance(each.prior, Fixed)
+                for each in self.resolution.priors
+                if each.name in ("r", "K", "shape")
+            ):
                 raise InputError(
                     "MSY: r, K and the shape are fixed, so MSY is too. Free one, or remove this prior."
                 )
@@ -266,18 +268,10 @@ class _Resolver:
         if isinstance(prior, priors.Typical) and prior.sd > (
             cap := self.preset.limits.process_sd_cap or math.inf
         ):
-            self.warnings.append(
+            self.resolution.warnings.append(
                 f"process_sd is typically {prior.sd:g}, but this method penalises it above {cap:g}."
             )
         return prior.variance if isinstance(prior, priors.Typical) else prior
-
-    def _process_autocorrelation(self) -> Beta | Fixed | None:
-        if not (given := self.keys.get("process_autocorrelation")):
-            return None
-        used = given
-        if isinstance(given, Range):  # The beta that has the ends at ±2 sd.
-            used = Beta.from_mean(given.middle, cv=(given.high - given.low) / 4 / given.middle)
-        return self._keep(as_given("process_autocorrelation", given, used))
 
     def _process_start(self, observations: Observations) -> int:
         if self.keys.get("process_error_from", "start") == "start":
@@ -286,7 +280,8 @@ class _Resolver:
             raise InputError('process_error_from: this stock has no index. Give one, or use "start".')
         # With every index left out the process stays as it was, so that the two fits can be compared.
         if observations.used.empty:
-            return int(self.stock.index.notna().any(axis=1).to_numpy().argmax())
+            first = self.stock.index.dropna(how="all").index[0]
+            return max(int(first - self.stock.years[0]), 0)
         return int(observations.used["position"].min())
 
     def _default_catchability(self, name: str, index: pd.Series) -> ResolvedPrior:

@@ -11,8 +11,8 @@ import xarray as xr
 from bayes_surplus.errors import InputError
 from bayes_surplus.model import terms
 from bayes_surplus.model.assembly import Model
-from bayes_surplus.model.equations import Curve
 from bayes_surplus.model.naming import BY_INDEX, estimated, index_places, observation_coords
+from bayes_surplus.model.piece import STOCK
 from bayes_surplus.model.spec import ModelSpec
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Values, filled
@@ -21,47 +21,49 @@ from bayes_surplus.results.fit import biomass_draws
 from bayes_surplus.results.parts import Dynamics
 from bayes_surplus.results.result import SAMPLE
 
-# The state after the last catch year, which exists only for an index observed part-way through that year.
+# B/K at the start of the year after the last catch, where the model goes so far.
 NEXT_STATE = "B_K_next"
-# With seasons: B/K at the start of each. B_K itself is that at the start of each year.
-SEASONAL_STATES = "B_K_states"
-_RECENT_YEARS = 5
-_VECTORS = ("productivity_ratio", "productivity_walk")
+# Every state, where there are more than those two hold: each season's, or one after a survey in that year.
+ALL_STATES = "B_K_states"
 
 
 def describe(model: Model, values: Values) -> xr.Dataset:
     """The posterior group."""
-    spec, years, yearly = model.spec, len(model.years), values["B_K"][..., :: model.spec.seasons]
-    r, K, shape = (values[name][..., 0] for name in ("r", "K", "shape"))
+    spec, years = model.spec, len(model.years)
+    yearly = values["B_K"][..., :: model.seasons]
     catch = filled(model.catches(model.catch, model.years), values).true
-    productivity = filled(model.productivity(model.years), values).value if spec.productivity else None
     posterior = biomass_draws(
         spec.stock,
-        r,
-        K,
+        values["r"][..., 0],
+        values["K"][..., 0],
         yearly[..., :years],
-        shape=shape,
+        shape=values["shape"][..., 0],
         catch=catch,
         fmsy_limit=spec.fmsy_limit,
-        productivity=productivity,
+        productivity=model.r_factor(STOCK, values, model.years),
     )
-    found: dict[str, Any] = {
-        name: (SAMPLE, values[name][..., 0])
-        for name in sorted(model.parameters, key=lambda name: name != "process_sd")
-        if name not in (*BY_INDEX, *_VECTORS, *posterior) and model[name].free.any()
-    }
+    vectors = list(model.dimensions)
+    found: dict[str, Any] = {}
+    for name in dict.fromkeys(["process_sd", "psi", *model.parameters]):
+        if name not in (*BY_INDEX, *vectors, *posterior) and model[name].free.any():
+            found[name] = (SAMPLE, values[name][..., 0])
     if len(model["catch_score"]):
         found["catch"] = ((*SAMPLE, "year"), catch)
     if yearly.shape[-1] > years:
-        found[NEXT_STATE] = (SAMPLE, yearly[..., -1])
-    for name in (*_VECTORS, *["B_K"] * (spec.seasons > 1)):
-        if len(model.variables.get(name, ())):
-            own = estimated(model, name)
-            found[str(own.dimension)] = own.labels
-            found[own.name] = ((*SAMPLE, own.dimension), values[name][..., model[name].free])
-    for name in (each for each in BY_INDEX if len(model[each])):
-        found["index"], places = index_places(model, name)
-        found[name] = ((*SAMPLE, "index"), values[name][..., places])
+        found[NEXT_STATE] = (SAMPLE, yearly[..., years])
+    if model.seasons > 1 or len(model.states) > years + 1:
+        vectors.append("B_K")
+    for name in vectors:
+        own = estimated(model, name)
+        found[str(own.dimension)] = own.labels
+        found[own.name] = ((*SAMPLE, own.dimension), values[name][..., model[name].free])
+    for name in BY_INDEX:
+        if len(model[name]):
+            found["index"], places = index_places(model, name)
+            found[name] = ((*SAMPLE, "index"), values[name][..., places])
+    for piece in spec.pieces:
+        for name, draws in piece.yearly_results(model, values).items():
+            found[name] = ((*SAMPLE, "year"), draws)
     return posterior.assign(found)
 
 
@@ -69,20 +71,31 @@ def values_in(model: Model, posterior: xr.Dataset) -> dict[str, Array]:
     """The inverse of `describe`."""
     shape = posterior["r"].shape
     values = {name: np.tile(each.fixed, (*shape, 1)) for name, each in model.variables.items()}
-    for name in (each for each in model.variables if each in posterior and each != "B_K"):
-        places = (
-            index_places(model, name)[1] if name in BY_INDEX else model[name].free if name in _VECTORS else 0
-        )
-        values[name][..., places] = posterior[name].values
+    for name in model.variables:
+        if name not in posterior or name == "B_K":
+            continue
+        if name in BY_INDEX:
+            values[name][..., index_places(model, name)[1]] = posterior[name].values
+        elif name in model.dimensions:
+            values[name][..., model[name].free] = posterior[name].values
+        else:
+            values[name][..., 0] = posterior[name].values
     if len(scores := model["catch_score"]):
         # A year whose smoothed catch alone is above zero leaves no trace of its error.
         known = np.flatnonzero(scores.free & (model.catch > 0))
         errors = np.log(posterior["catch"].values[..., known] / model.catch[known])
         values["catch_score"][...] = 0.0
         values["catch_score"][..., known] = errors / model.spec.catch_log_sd[known]
-    names = [SEASONAL_STATES] if model.spec.seasons > 1 else ["B_K", NEXT_STATE]
-    states = [posterior[name].values.reshape(*shape, -1) for name in names if name in posterior]
-    return values | {"B_K": np.concatenate(states, axis=-1)}
+    return values | {"B_K": states_in(posterior)}
+
+
+def states_in(posterior: xr.Dataset) -> Array:
+    """B/K by chain, draw and state."""
+    if ALL_STATES in posterior:
+        return posterior[ALL_STATES].values
+    if NEXT_STATE in posterior:
+        return np.concatenate([posterior["B_K"].values, posterior[NEXT_STATE].values[..., None]], axis=-1)
+    return posterior["B_K"].values
 
 
 def subjects(model: Model, values: Values) -> Iterator[tuple[str, Prior, Array]]:
@@ -90,8 +103,8 @@ def subjects(model: Model, values: Values) -> Iterator[tuple[str, Prior, Array]]
     for variable, priors in model.parameters.items():
         for place, (name, prior) in enumerate(priors.items()):
             draws = values[variable][..., place]
-            if variable == "r":
-                draws = filled(model.gaps(name), values).history(Curve(values["r"], 1, 1)).r[..., 0]
+            if variable == "r" and (factor := model.r_factor(name, values)) is not None:
+                draws = draws * factor[..., 0]
             yield name, prior, draws
     for each in model.spec.status_priors:
         yield each.name, each.prior, filled(model.subject(each), values).value[..., 0]
@@ -106,7 +119,10 @@ def with_added(posterior: xr.Dataset, added: xr.Dataset) -> xr.Dataset:
 def series(posterior: xr.Dataset) -> dict[str, Array]:
     """Every scalar by chain and draw, with its name."""
     # These mix as others do: with a fixed shape, for one, B/Bmsy is a multiple of B/K.
-    found, twins = {}, {SEASONAL_STATES, "productivity", *["B_Bmsy"] * ("shape" not in posterior)}
+    twins = {ALL_STATES, "productivity", "F"}
+    if "shape" not in posterior:
+        twins.add("B_Bmsy")
+    found = {}
     for name, draws in posterior.data_vars.items():
         if name not in twins:
             labels = product(*(draws[dimension].values for dimension in draws.dims[2:]))
@@ -151,9 +167,9 @@ def data_groups(model: Model, values: Values) -> dict[str, xr.Dataset]:
 
 
 def dynamics(spec: ModelSpec) -> Dynamics:
-    priors = {"process_sd": spec.process_sd, "process_autocorrelation": spec.process_autocorrelation}
-    fixed = {name: prior.value for name, prior in priors.items() if isinstance(prior, Fixed)}
-    recent = None if spec.season_shares is None else spec.season_shares[-_RECENT_YEARS:].mean(axis=0).tolist()
-    return Dynamics(
-        recruitment_limit=spec.recruitment_limit, fmsy_limit=spec.fmsy_limit, season_shares=recent, **fixed
-    )
+    facts: dict[str, Any] = {}
+    if isinstance(spec.process_sd, Fixed):
+        facts["process_sd"] = spec.process_sd.value
+    for piece in spec.pieces:
+        facts |= piece.dynamics()
+    return Dynamics(recruitment_limit=spec.recruitment_limit, fmsy_limit=spec.fmsy_limit, **facts)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bayes_surplus.methods.cmsy_priors import CMSY_RULE, DEFAULT_RESILIENCE, RECRUITMENT_LIMIT
-from bayes_surplus.methods.statespace import productivity
+from bayes_surplus.model import pieces
 from bayes_surplus.model.spec import Limits
 from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, InverseGamma, Keyword, LogNormal, Typical
 from bayes_surplus.settings.keys import Rule
@@ -28,6 +28,7 @@ class Preset:
 
     With `catch_rules`, the priors that are not given follow from the catch and from each other, as
     in CMSY, and the dynamics use the smoothed catch. With `learnt`, they are those learnt from assessed stocks.
+    With `carries_r`, a prior on the r of one curve is carried to another so that Fmsy stays the same.
     """
 
     catch_rules: bool
@@ -40,6 +41,7 @@ class Preset:
     index_sd_beside_se: float = 0.001
     learnt: bool = False
     target_accept: float = 0.9
+    carries_r: bool = False
 
 
 # Winker et al. 2018.
@@ -54,7 +56,7 @@ JABBA = Preset(
     index_variance=InverseGamma(0.001, 0.001),
 )
 
-STATE_SPACE = replace(JABBA, catchability=LOG_UNIFORM, catch_cv=0.0)
+STATE_SPACE = replace(JABBA, catchability=LOG_UNIFORM, catch_cv=0.0, carries_r=True)
 
 # Froese et al. 2017.
 BSM = Preset(
@@ -64,6 +66,7 @@ BSM = Preset(
     recruitment_limit=RECRUITMENT_LIMIT,
     limits=Limits(step_floor=0.01, depletion_bounds=(0.011, 0.99), precision=10_000.0, harvest_cap=0.9),
     index_variance=InverseGamma(2, 0.01),
+    carries_r=True,
 )
 
 # Real stocks pass K and fall to almost nothing, so B/K has no bounds. An index's error is typically 0.2 in all.
@@ -93,17 +96,13 @@ def shown_defaults(name: str) -> dict[str, object]:
         "bmsy_k": Rule(f"{DEFAULT_BMSY_K} for pella"),
         "recruitment_limit": preset.recruitment_limit,
         "process_sd": DEFAULT_PROCESS_SD,
-        "process_autocorrelation": 0.0,
         "process_error_from": "start",
         "catch_cv": preset.catch_cv,
         "catchability": preset.catchability.word,
         "index_sd": Rule(f"{preset.index_sd}, or {preset.index_sd_beside_se} beside standard errors"),
         "extra_index_variance": True,
         "effort_creep": 0.0,
-        "seasons": 1,
-        "productivity_ratio": Rule(str(productivity.DEFAULT_RATIO)),
-        "productivity_drift": False,
-        "covariate_effect": Rule(str(productivity.DEFAULT_EFFECT)),
+        **pieces.DEFAULTS,
         **SAMPLER,
         "target_accept": preset.target_accept,
     }

@@ -32,7 +32,7 @@ def estimate(spec: ModelSpec, catch: Array, index: Array, earlier: Estimates | N
     smoothing. `earlier` may be of fewer years.
     """
     template, stock, rows = Model(spec), spec.stock, spec.observations.used
-    cells = (rows["year"].to_numpy() - stock.years[0], stock.index.columns.get_indexer(rows["series"]))
+    cells = (rows["year"].to_numpy() - stock.index.index[0], stock.index.columns.get_indexer(rows["series"]))
     log_values = rows["log_value"].to_numpy() + np.log(index[:, *cells] / stock.index.to_numpy()[cells])
     compiled = Compiled(template.problem)
     layout, last = compiled.layout, (len(stock.years) - 1) * spec.seasons

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.errors import InputError
+from bayes_surplus.methods.statespace import format_2
 from bayes_surplus.methods.statespace.plan import resolve
 from bayes_surplus.methods.statespace.presets import PRESETS, Preset
-from bayes_surplus.model.spec import ChangingProductivity, Gaps, Limits, ModelSpec, Observations, StatusPrior
-from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, InverseGamma, Prior, ResolvedPrior, Typical
+from bayes_surplus.model.pieces import PIECES
+from bayes_surplus.model.spec import Limits, ModelSpec, Observations, StatusPrior
+from bayes_surplus.priors import LOG_UNIFORM, NONE, UNIFORM, InverseGamma, Prior, ResolvedPrior, Typical
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import METHODS
@@ -44,10 +46,7 @@ _FORMAT_1 = {
     ),
 }
 # What a record may hold. A field that is added to one of them needs a default, which older records then get.
-_CLASSES = {
-    each.__name__: each
-    for each in (ModelSpec, ChangingProductivity, Gaps, Limits, Observations, StatusPrior, Preset)
-}
+_CLASSES = {each.__name__: each for each in (ModelSpec, Limits, Observations, StatusPrior, Preset, *PIECES)}
 # The fit holds these itself.
 _WITH_THE_FIT = ("stock", "priors", "warnings")
 
@@ -74,9 +73,8 @@ def resolved_of(fit: Fit) -> Resolved:
         preset = _FORMAT_1[fit.method]
         return Resolved(with_priors(_planned(fit, preset), {each.name: each for each in fit.priors}), preset)
     record = fit._resolved_model.to_record()
-    return Resolved(
-        _read(record["spec"], stock=fit.stock, priors=fit.priors, warnings=()), _read(record["preset"])
-    )
+    written = format_2.migrated(record["spec"], fit.stock.years.tolist())
+    return Resolved(_read(written, stock=fit.stock, priors=fit.priors, warnings=()), _read(record["preset"]))
 
 
 def resolved_like(fit: Fit, keys: Mapping[str, Any]) -> Resolved:
@@ -96,17 +94,18 @@ def _planned(fit: Fit, preset: Preset) -> ModelSpec:
 def with_priors(spec: ModelSpec, priors: Mapping[str, ResolvedPrior]) -> ModelSpec:
     def kept(name: str, present: Any) -> Any:
         prior = priors[name].prior if name in priors else present
+        if prior == NONE:
+            return present
         return prior.variance if isinstance(prior, Typical) else prior
 
     observations = spec.observations
     return replace(
         spec,
-        **{
-            name: kept(name, getattr(spec, name))
-            for name in ("r", "K", "shape", "process_sd", "process_autocorrelation", "fishing_pressure")
-        },
-        gaps=spec.gaps
-        and replace(spec.gaps, bmsy=kept("bmsy_gap", spec.gaps.bmsy), msy=kept("msy_gap", spec.gaps.msy)),
+        **{name: kept(name, getattr(spec, name)) for name in ("r", "K", "shape", "process_sd")},
+        pieces=tuple(
+            replace(piece, priors={name: kept(name, each) for name, each in piece.priors.items()})
+            for piece in spec.pieces
+        ),
         psi=kept(spec.psi_name, spec.psi),
         status_priors=tuple(replace(each, prior=kept(each.name, each.prior)) for each in spec.status_priors),
         observations=replace(
@@ -125,7 +124,8 @@ def _written(value: Any) -> Any:
     if isinstance(value, Prior):
         return ["prior", value.to_spec()]
     if is_dataclass(value):
-        names = (each.name for each in fields(value) if each.name not in _WITH_THE_FIT)
+        left_out = _WITH_THE_FIT if isinstance(value, ModelSpec) else ()
+        names = (each.name for each in fields(value) if each.name not in left_out)
         return [type(value).__name__, {name: _written(getattr(value, name)) for name in names}]
     if isinstance(value, pd.DataFrame):
         return ["table", value.to_dict("list")]

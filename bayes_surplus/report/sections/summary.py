@@ -62,9 +62,7 @@ def _advice(assessment: Assessment, review: Review, base: str) -> Iterator[Block
                 rule.sentence().replace("The rule", opening, 1),
                 *(matrix._sentence("green", y) for y in years),
             ]
-            yield Paragraph(
-                " ".join([*said, *rule._projection._productivity]), lead=f"Advice, under {rule.label}."
-            )
+            yield Paragraph(" ".join([*said, *rule._future_notes]), lead=f"Advice, under {rule.label}.")
 
 
 def _dependence(review: Review, base: str) -> Iterator[Block]:
