@@ -31,6 +31,7 @@ _THREAD_COUNTS = (
 
 def connect(scheduler: str | None, workers: int) -> AbstractContextManager[Client]:
     """A client of the `scheduler` at that address, or else of so many new `workers`, which end with it."""
+    worker.steady_dask_clock()
     return _existing(scheduler) if scheduler else _local(workers)
 
 

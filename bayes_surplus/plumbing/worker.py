@@ -18,6 +18,18 @@ DASK_SETTINGS = {"distributed.worker.profile.enabled": False}
 _POLL_SECONDS = 0.1
 
 
+def steady_dask_clock() -> None:
+    """On Windows, Dask sets its clock by waiting for five equal readings of the system's. Give it whole milliseconds.
+
+    Where the system's clock is finer than that, as under Wine, it would wait for ever.
+    """
+    from distributed import metrics
+
+    clock = getattr(metrics.time, "__self__", None)
+    if clock is not None and hasattr(clock, "base_timer"):
+        clock.base_timer = lambda: round(time.time(), 3)
+
+
 def _end_with(parent: int) -> NoReturn:
     """A parent that is killed cannot end its workers, so each watches for that itself."""
     if sys.platform == "win32":
@@ -34,6 +46,7 @@ async def _work(scheduler: str, scratch: str) -> NoReturn:
     import dask
     from distributed import Worker
 
+    steady_dask_clock()
     dask.config.set(DASK_SETTINGS)
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     worker = await Worker(

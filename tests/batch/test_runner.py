@@ -22,6 +22,7 @@ from bayes_surplus.batch.runner import run_batch
 from bayes_surplus.batch.stocks import read_batch
 from bayes_surplus.batch.store import Store
 from bayes_surplus.plumbing.cluster import connect
+from bayes_surplus.plumbing.worker import steady_dask_clock
 from bayes_surplus.results.convergence import Convergence
 
 HOSTILE = "../<b>=a&b"
@@ -35,6 +36,12 @@ REGION = {
 PAIR = {"a": {}, "b": {}}
 MANY = {f"stock {number}": {} for number in range(12)}
 COMMAND = [sys.executable, "-m", "bayes_surplus", "batch"]
+DASK_COMMAND = """
+from bayes_surplus.plumbing.worker import steady_dask_clock
+from distributed.cli.dask_{role} import main
+steady_dask_clock()
+main()
+"""
 
 
 def wait_until(condition, seconds=240):
@@ -63,7 +70,7 @@ def remote(tmp_path_factory):
 
         def start(role, *words, cwd):
             local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-            command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *local, *words]
+            command = [sys.executable, "-c", DASK_COMMAND.format(role=role), *local, *words]
             process = stack.enter_context(subprocess.Popen(command, cwd=cwd, stderr=subprocess.DEVNULL))
             stack.callback(process.kill)
             return process
@@ -74,6 +81,7 @@ def remote(tmp_path_factory):
         address = json.loads(record.read_text())["address"]
         own = ["--no-nanny", "--memory-limit", "0", "--local-directory", home]
         workers = [start("worker", address, "--nthreads", threads, *own, cwd=disk) for threads in "12"]
+        steady_dask_clock()
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=240)
         yield Cluster(address, workers, disk)

@@ -1,6 +1,7 @@
 """Files that Excel, OneDrive or a virus scanner holds, which Windows then refuses to replace or to read."""
 
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -83,3 +84,35 @@ def test_a_saved_fit_opens_under_the_lock_that_hdf5_takes(tmp_path):
     with Path(path).open("rb") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         assert bs.load(path).summary().equals(bs.load(RELEASED / "Model.nc").summary())
+
+
+# The caches are as the other tests left them, but for the one of programs, which is empty. Nothing can be replaced.
+REFUSED_CACHE = """
+import os, pathlib, sys
+import bayes_surplus as bs
+from bayes_surplus.inference import kernels
+from bayes_surplus.plumbing import compiling, files
+
+refused = set()
+
+def refuse(source, target):
+    refused.add(pathlib.Path(target).suffix)
+    raise PermissionError(13, "Permission denied")
+
+os.replace = refuse
+files._PAUSES = ()
+kernels._folder = lambda: pathlib.Path("programs")
+print(compiling.kernel(lambda x: x * x)(7))
+stock = bs.read_stock(sys.argv[1], index=sys.argv[2])
+print(bs.state_space(stock, r=bs.Range(0.2, 0.8), draws=200, retries=0).draws("MSY").size)
+print(*refused)
+"""
+
+
+@pytest.mark.slow
+def test_a_refused_cache_write_does_not_fail_a_fit(tmp_path):
+    (tmp_path / "fit.py").write_text(REFUSED_CACHE, encoding="utf-8")
+    command = [sys.executable, "fit.py", DATA / "simulated_catch.csv", DATA / "simulated_index.csv"]
+    square, draws, *refused = subprocess.check_output(command, cwd=tmp_path, text=True).split()
+    assert (square, draws) == ("49", "800")
+    assert {".txt", ".nbi"} <= set(refused)

@@ -51,7 +51,7 @@ def test_the_users_accents_stay_in_the_tables_and_bring_a_workbook(run):
     out = run("Año–1", NOTE)
     with (out / "notes.csv").open(encoding="utf-8", newline="") as file:
         assert {"scenario": "Año–1", "note": NOTE} in csv.DictReader(file)
-    sheets = pd.read_excel(out / WORKBOOK, sheet_name=None)
+    sheets = pd.read_excel(out / WORKBOOK, sheet_name=None, engine="openpyxl")
     assert set(sheets) == {path.stem for path in out.glob("*.csv")}
     pd.testing.assert_frame_equal(sheets["summary"], pd.read_csv(out / "summary.csv"))
 
