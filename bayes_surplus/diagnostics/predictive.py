@@ -11,6 +11,8 @@ from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.diagnostics.refits import unconverged_refits, usable, without_indices
 from bayes_surplus.diagnostics.residuals import fitted_rows
 from bayes_surplus.methods.statespace.inspection import predict_index
+from bayes_surplus.methods.statespace.posterior import NEXT_STATE
+from bayes_surplus.model.equations import RATES
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.results.fit import Fit
 
@@ -91,10 +93,13 @@ def log_measured(fit: Fit, rows: pd.DataFrame) -> Array:
         biomass = draws["B_K"].values * draws["K"].values[..., None]
         catch = draws["catch"].values if "catch" in draws else fit.stock.catch.to_numpy(float)
         yearly = biomass if quantity == "B" else catch / biomass
+    if NEXT_STATE in draws and quantity not in RATES:
+        growth = draws[NEXT_STATE].values / draws["B_K"].values[..., -1]
+        yearly = np.concatenate([yearly, (yearly[..., -1] * growth)[..., None]], axis=-1)
     yearly = yearly.reshape(-1, yearly.shape[-1])
     position = rows["position"].to_numpy()
     timing = rows["timing"].to_numpy()
-    # A value from part-way through the last year is taken at its start: a catch-only fit goes no further.
+    # A value from part-way through the year after the last catch is taken at that year's start.
     following = np.where(timing > 0, np.minimum(position + 1, yearly.shape[-1] - 1), position)
     return (1 - timing) * np.log(yearly[:, position]) + timing * np.log(yearly[:, following])
 

@@ -11,6 +11,7 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.methods.catalogue import fit_again, turn_to_fit
 from bayes_surplus.methods.running import quietly
 from bayes_surplus.methods.statespace.inspection import held_settings
+from bayes_surplus.methods.statespace.posterior import NEXT_STATE
 from bayes_surplus.plumbing.text import listing, percent, ratio
 from bayes_surplus.priors import NONE, Prior
 from bayes_surplus.results.fit import Fit
@@ -132,7 +133,10 @@ def require_index(fit: Fit, function: str) -> None:
 
 @remembered
 def without_indices(fit: Fit) -> Fit:
-    """What the priors and the catch give alone."""
+    """What the priors and the catch give alone, in all the years that `fit` reaches."""
+    if NEXT_STATE in fit.posterior:
+        # A model goes beyond the last catch year only for an index value there, be it fitted or left out.
+        return refit_with(fit, draws=2 * SHORT_DRAWS, exclude_years=fit.stock.index.index.tolist())
     return refit_with(fit, draws=2 * SHORT_DRAWS, exclude_indices=fit.stock.index_names)
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from bayes_surplus.diagnostics import statistics
@@ -63,17 +62,15 @@ class Retrospective(Shown, Plottable):
     @property
     def table(self) -> pd.DataFrame:
         """By each peel's last year: (peel − full)/full in that year, and whether the peel converged."""
-        full = self._full.medians
-        rows = {
-            year: {
-                **{name: _relative(peel.medians.loc[year, name], full.loc[year, name]) for name in YEARLY},
-                "MSY": _relative(
-                    peel.summary.loc["MSY", "estimate"], self._full.summary.loc["MSY", "estimate"]
-                ),
-                "converged": peel.converged,
+        full = self._full
+        rows = {}
+        for last_year, peel in self._peels.items():
+            year = min(last_year, self._fit.stock.years[-1])  # An index with a lag can run on past the catch.
+            row = {
+                name: _relative(peel.medians.loc[year, name], full.medians.loc[year, name]) for name in YEARLY
             }
-            for year, peel in self._peels.items()
-        }
+            row["MSY"] = _relative(peel.summary.loc["MSY", "estimate"], full.summary.loc["MSY", "estimate"])
+            rows[last_year] = {**row, "converged": peel.converged}
         return self._fit._marked(pd.DataFrame.from_dict(rows, orient="index").rename_axis("last_year"))
 
     @property
@@ -223,10 +220,9 @@ def retrospective(fit: Fit, peels: int | None = None) -> Retrospective:
 @remembered
 def _peel(fit: Fit, last_year: int) -> tuple[Outcome, pd.DataFrame]:
     # BSM derives its catchability prior afresh, so that nothing of the dropped years reaches the forecast.
-    dropped = [year for year in index_years(fit) if year > last_year]
-    peel = refit_with(
-        fit, draws=SHORT_DRAWS, exclude_years=sorted({*fit.settings.get("exclude_years", ()), *dropped})
-    )
+    years = fit.stock.index.dropna(how="all").index
+    dropped = {*fit.settings.get("exclude_years", ()), *years[years > last_year].tolist()}
+    peel = refit_with(fit, draws=SHORT_DRAWS, exclude_years=sorted(dropped))
     full = index_table(fit)
     observed = full.loc[full["used"], "observed"]
     table = pd.DataFrame(
@@ -236,5 +232,5 @@ def _peel(fit: Fit, last_year: int) -> tuple[Outcome, pd.DataFrame]:
             "previous": observed.groupby("index").shift(),
         }
     )
-    next_year = np.asarray(table.index.get_level_values("year") == dropped[0])
-    return Outcome.of(peel), table[next_year]
+    next_year = min(year for year in index_years(fit) if year > last_year)
+    return Outcome.of(peel), table[table.index.get_level_values("year") == next_year]

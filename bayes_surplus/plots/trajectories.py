@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayes_surplus.diagnostics.productivity import changes
+from bayes_surplus.diagnostics.residuals import fitted_rows
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.methods.statespace.inspection import predict_index
+from bayes_surplus.methods.statespace.posterior import NEXT_STATE
 from bayes_surplus.plots import style
 from bayes_surplus.plots.data import index_style
 from bayes_surplus.plots.kobe import kobe_draws, median_track
 from bayes_surplus.plots.style import BLACK
 from bayes_surplus.priors import Range
 from bayes_surplus.results.fit import Fit
+from bayes_surplus.results.result import QUANTILES
 from bayes_surplus.results.wording import LABELS
 
 QUANTITIES = {"B": "Biomass", "F": "Harvest rate F", **LABELS}
@@ -108,7 +112,7 @@ def productivity(fit: Fit, ax: Axes | None = None) -> Axes:
 def biomass(fit: Fit, ax: Axes | None = None, key: bool = True) -> Axes:
     """B/K with the depletion ranges, and each index divided by its catchability. `key` adds the legend."""
     ax = style.axes(ax)
-    table = fit.trajectories().loc["B_K"]
+    table = _depletion_as_far_as_fitted(fit)
     style.band(ax, table.index, table["estimate"], table["lower"], table["upper"])
     ax.axhline(np.median(fit.draws("Bmsy") / fit.draws("K")), color=style.GREY, linewidth=0.8, linestyle="--")
     _draw_depletion_ranges(ax, fit)
@@ -151,6 +155,14 @@ def _label(ax: Axes, fits: Sequence[Fit], quantity: str) -> None:
     if quantity == "B":
         units = {fit.stock.unit for fit in fits}
         style.amount_axis(ax, "Biomass", units.pop() if len(units) == 1 else "")
+
+
+def _depletion_as_far_as_fitted(fit: Fit) -> pd.DataFrame:
+    """B/K by year, with the year after the last catch where an index was fitted there."""
+    table = fit.trajectories().loc["B_K"].copy()
+    if not fit.catch_only and fitted_rows(fit)["position"].max() == len(table):
+        table.loc[table.index[-1] + 1] = np.quantile(fit.posterior[NEXT_STATE].values, QUANTILES)
+    return table
 
 
 def _draw_depletion_ranges(ax: Axes, fit: Fit) -> None:
