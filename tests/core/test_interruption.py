@@ -44,7 +44,8 @@ def test_run_stops_with_one_line_and_keeps_the_finished_fit(tmp_path):
     (tmp_path / "stock.toml").write_text(
         f"[data]\ncatch = '{DATA / 'kawakawa_2018_catch.csv'}'\n"
         f"lengths = '{DATA / 'kawakawa_sri_lanka_simulated_lengths.csv'}'\n"
-        "[scenarios.quick]\nmethod = 'sra'\n[scenarios.long]\nmethod = 'elefan'\nbootstrap = 50000\n"
+        "[scenarios.quick]\nmethod = 'sra'\n[scenarios.long]\nmethod = 'elefan'\nbootstrap = 50000\n",
+        encoding="utf-8",
     )
     out = tmp_path / "out"
     said = interrupted(["run", tmp_path / "stock.toml", "-o", out], lambda _: any(out.glob("*/quick.nc")))

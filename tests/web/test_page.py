@@ -32,7 +32,8 @@ def served():
     command = [sys.executable, "-m", "bayes_surplus", "serve", "--port", "0", "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
         yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
-        server.send_signal(signal.SIGINT)
+        # Windows cannot send Ctrl-C to one process alone.
+        server.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
         assert "Traceback" not in server.communicate(timeout=10)[1]
 
 
