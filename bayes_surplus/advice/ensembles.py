@@ -1,21 +1,23 @@
 """Several fits pooled with weights, whatever the number of draws in each."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from bayes_surplus.diagnostics.checklist import failed_checks, in_words
 from bayes_surplus.diagnostics.findings import Shown, biomass_fit
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.plumbing.accessors import Plottable
 from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.plumbing.text import listing, number, percent, ratio
+from bayes_surplus.plumbing.text import estimate, listing, number, percent, ratio
 from bayes_surplus.results.comparison import Comparison, compare
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import PARAMETERS, STATUS, Fit
-from bayes_surplus.results.result import QUANTILES, STATISTICS
+from bayes_surplus.results.result import INTERVAL, QUANTILES, STATISTICS, quantiles
+from bayes_surplus.results.verdict import Verdict
 from bayes_surplus.results.wording import LABELS
 from bayes_surplus.settings.advice import check_poolable, check_weights
 
@@ -45,6 +47,8 @@ class Ensemble(Shown, Plottable):
     fits: Mapping[str, Fit]
     weights: Mapping[str, float]
     name: str = "ensemble"
+    # `fits` are renamed copies. Those that were given remember the checks that have been made of them.
+    _given: Mapping[str, Fit] = field(default_factory=dict)
 
     @property
     def converged(self) -> bool:
@@ -57,26 +61,73 @@ class Ensemble(Shown, Plottable):
 
     @property
     def caveats(self) -> list[str]:
-        return Comparison(self.fits).caveats
+        """Those of the members, and the checks that they fail."""
+        return [*Comparison(self.fits).caveats, *self._failed_checks_note]
+
+    def status(self) -> str:
+        """The verdict of the pooled draws on the last catch year, graded by its probability."""
+        return str(self._verdict)
 
     def kobe(self, year: int | None = None) -> pd.Series:
         """The probability of each Kobe quadrant in `year`, by default the last."""
         shares = (self.weights[name] * fit.kobe(year) for name, fit in self.fits.items())
         return pd.concat(shares, axis=1).sum(axis=1).rename(self.label)
 
-    def summary(self) -> pd.DataFrame:
-        """Median and 95% interval of the pooled draws; status is that of the last catch year."""
-        weights = self._draw_weights
-        rows = {name: tuple(weighted_interval(self._draws(name), weights)) for name in (*PARAMETERS, *STATUS)}
+    def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
+        """Median and interval of the pooled draws, by default 95%; status is that of the last catch year."""
+        weights, shares = self._draw_weights, quantiles(interval)
+        rows = {
+            name: tuple(weighted_interval(self._draws(name), weights, shares))
+            for name in (*PARAMETERS, *STATUS)
+        }
         rows |= {f"p_{quadrant}": (share, np.nan, np.nan) for quadrant, share in self.kobe().items()}
         table = pd.DataFrame.from_dict(rows, orient="index", columns=STATISTICS).rename_axis("quantity")
         return table if self.converged else table.rename_axis(columns="NOT CONVERGED")
 
     @property
-    def _own_caveats(self) -> list[str]:
-        """`caveats`, without its name before each where there is one fit."""
+    def _verdict(self) -> Verdict:
+        kobe, medians = self.kobe(), self.summary()["estimate"]
+        return Verdict(
+            year=int(self._stock.years[-1]),
+            p_overfished=kobe["red"] + kobe["yellow"],
+            p_overfishing=kobe["red"] + kobe["orange"],
+            median_B_Bmsy=medians["B_Bmsy"],
+            median_F_Fmsy=medians["F_Fmsy"],
+            converged=self.converged,
+            catch_only=all(fit.catch_only for fit in self.fits.values()),
+        )
+
+    @property
+    def _fit_caveats(self) -> list[str]:
+        """The members' caveats, without its name before each where there is one fit."""
         first, *others = self.fits.values()
-        return self.caveats if others else first.caveats
+        return Comparison(self.fits).caveats if others else first.caveats
+
+    @property
+    def _own_caveats(self) -> list[str]:
+        """What advice from this ensemble must carry."""
+        return [*self._fit_caveats, *self._failed_checks_note]
+
+    @property
+    def _checked(self) -> dict[str, Fit]:
+        return {name: self._given.get(name, fit) for name, fit in self.fits.items()}
+
+    @property
+    def _failed_checks(self) -> str:
+        """By name, and where there are several members, by member."""
+        failed = {name: in_words(failed_checks(fit)) for name, fit in self._checked.items()}
+        if len(failed) == 1:
+            return next(iter(failed.values()))
+        return ". ".join(f"In {name}: {checks}" for name, checks in failed.items() if checks)
+
+    @property
+    def _failed_checks_note(self) -> list[str]:
+        return [f"FAILED CHECKS. {failed}."] if (failed := self._failed_checks) else []
+
+    @property
+    def _advice_notes(self) -> list[str]:
+        """What a figure or a table of advice says beside a failure to converge."""
+        return [*self._failed_checks_note, *self._catch_only_note]
 
     @property
     def _catch_only_note(self) -> list[str]:
@@ -88,12 +139,16 @@ class Ensemble(Shown, Plottable):
 
     @property
     def _advice_label(self) -> str:
-        return self.label + " (catch-only)" * bool(self._catch_only_note)
+        return f"{self.label} (catch-only)" if self._catch_only_note else self.label
 
     def _marked_advice(self, table: pd.DataFrame, caveats: list[str]) -> pd.DataFrame:
-        """A copy of `table` that says, when printed, if a member has not converged or had no index."""
-        marks = ["NOT CONVERGED"] * (not self.converged) + ["CATCH-ONLY"] * bool(self._catch_only_note)
-        marked = table.rename_axis(columns=", ".join(marks) or None)
+        """A copy of `table` that says, when printed, if a member has not converged, fails a check or had no index."""
+        marks = {
+            "NOT CONVERGED": not self.converged,
+            "FAILED CHECKS": self._failed_checks,
+            "CATCH-ONLY": self._catch_only_note,
+        }
+        marked = table.rename_axis(columns=", ".join(mark for mark, holds in marks.items() if holds) or None)
         marked.attrs["caveats"] = caveats
         return marked
 
@@ -119,15 +174,13 @@ class Ensemble(Shown, Plottable):
             f"{name}{unit}": (name, number) for name in ("MSY", "Bmsy")
         }
         rows |= {f"{LABELS[name]} in {year}": (name, ratio) for name in ("F_Fmsy", "B_Bmsy", "B_K")}
-        cells = {
-            row: "{} ({}–{})".format(*map(style, summary.loc[name])) for row, (name, style) in rows.items()
-        }
+        cells = {row: estimate(summary.loc[name], style) for row, (name, style) in rows.items()}
         cells |= {f"P({quadrant})": percent(share) for quadrant, share in self.kobe().items()}
         return pd.DataFrame({self.label: cells})
 
     def _view(self) -> View:
         title = f"{self._stock.name}: {self.label}" if self._stock.name else self.label
-        return View(title, self.caveats, [self._membership()], {"": self._management_table()})
+        return View(title, self.caveats, [self.status(), self._membership()], {"": self._management_table()})
 
 
 def ensemble(
@@ -155,7 +208,9 @@ def ensemble(
         check_poolable({key: fit.stock for key, fit in members.items()})
         with located("weights"):
             shares = _shares(list(members), weights)
-    return Ensemble({key: members[key] for key in shares}, shares, str(name))
+    return Ensemble(
+        {key: members[key] for key in shares}, shares, str(name), {str(key): fit for key, fit in fits.items()}
+    )
 
 
 def _shares(names: list[str], weights: Mapping[str, float] | None) -> dict[str, float]:

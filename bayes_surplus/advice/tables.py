@@ -35,7 +35,9 @@ def advice_of(assessment: Assessment) -> Advice:
     with located("advice"):
         keys: dict[str, Any] = dict(validate_keys(AdviceKeys, assessment.advice))
     fits = assessment.comparison.fits
-    names = keys.pop("scenarios", fits)
+    names = list(keys.pop("scenarios", fits))
+    if (base_case := assessment.summary.get("base_case")) in fits and base_case not in names:
+        names.insert(0, base_case)
     sources: dict[str, Fit | Ensemble] = {name: fits[name] for name in names if name in fits}
     omitted = {name: "It has no result." for name in names if name not in fits}
     ensembles = {}
@@ -60,11 +62,13 @@ def advice_of(assessment: Assessment) -> Advice:
 
 
 def marked_stack(tables: Mapping[str, pd.DataFrame], sources: Mapping[str, Ensemble]) -> pd.DataFrame:
-    """One tidy table, in which each row says whether its source has converged and whether it is catch-only."""
+    """One tidy table, in which each row says if its source has converged, is catch-only or fails checks."""
     return stacked(
         {
             name: table.assign(
-                converged=sources[name].converged, catch_only=bool(sources[name]._catch_only_note)
+                converged=sources[name].converged,
+                catch_only=bool(sources[name]._catch_only_note),
+                failed_checks=sources[name]._failed_checks,
             )
             for name, table in tables.items()
         }
@@ -87,9 +91,9 @@ def advice_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
         },
         "ensembles.csv": {name: pool.summary() for name, pool in advice.ensembles.items()},
     }
-    converged = {name: matrix.projection._source.converged for name, matrix in matrices}
+    sources = {name: matrix.projection._source for name, matrix in matrices}
     files = {
-        file: stacked(tables).assign(converged=lambda table: table["scenario"].map(converged))
+        file: marked_stack(tables, {**sources, **advice.ensembles})
         for file, tables in parts.items()
         if tables
     }

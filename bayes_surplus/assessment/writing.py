@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from bayes_surplus.advice.sheet import write_advice
 from bayes_surplus.assessment.outputs import result_tables
 from bayes_surplus.errors import located
 from bayes_surplus.plumbing.progress import progress
@@ -41,4 +42,6 @@ def write_results(assessment: Assessment, files: Mapping[str, str], folder: Path
         from bayes_surplus.report.build import write_reports
 
         write_reports(assessment, folder)
+    else:
+        write_advice(assessment, folder)
     write_workbook(folder, sorted(path.name for path in folder.glob("*.csv")))

@@ -23,21 +23,20 @@ def run(
         list[str] | None, typer.Option(metavar="NAME", help="Run only this scenario. May be repeated.")
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces every seed in the file.")] = None,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Skip the reports and figures.")] = False,
+    no_report: Annotated[
+        bool, typer.Option("--no-report", help="Skip the reports, the summary and the figures.")
+    ] = False,
 ) -> None:
-    """Fit the scenarios, print the comparison and write the results."""
+    """Fit the scenarios, print the verdict and the advice, and write the results."""
     from bayes_surplus.assessment import runner
+    from bayes_surplus.assessment.printout import printout
 
     folder = output or runner.default_output(file)
-    assessment = runner.run(file, folder, scenarios=scenario, seed=seed, report=not no_report)
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 120
-    typer.echo(assessment._view().text(width))
-    if "catch_advice" in assessment.advice:
-        from bayes_surplus.advice.tables import advice_of
-
-        for advice in advice_of(assessment).catches.values():
-            typer.echo(f"\n{advice._view().text(width)}")
-    typer.echo(f"\nResults are in {folder}" + ("." if no_report else f". Open {folder / 'report.html'}."))
+    assessment, whole = runner.run_into_folder(file, folder, scenario, seed, not no_report)
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    typer.echo(printout(whole, width))
+    pages = "" if no_report else " Open executive_summary.html there, or report.html for the whole."
+    typer.echo(f"\nResults are in {folder}.{pages}")
     if not assessment.ok:
         typer.echo("\n".join(_shortfalls(assessment)), err=True)
         raise typer.Exit(INCOMPLETE)

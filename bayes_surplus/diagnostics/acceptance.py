@@ -13,14 +13,16 @@ from bayes_surplus.results.convergence import MAX_RHAT
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.wording import LABELS, words
 
+CONVERGED = "It converged"
+STARTS = "Starting values don't matter"
 POINTS = (
-    "It converged",
+    CONVERGED,
     "Its variances are finite",
     "The residuals pass three tests",
     "The peels lie inside the intervals",
     "The production curve is realistic",
     "The uncertainty is within bounds",
-    "Starting values don't matter",
+    STARTS,
 )
 _RATIOS = ("B_Bmsy", "F_Fmsy")
 _PEAK, _WIDEST = (0.1, 0.9), 10

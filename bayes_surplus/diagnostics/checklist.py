@@ -19,7 +19,7 @@ from bayes_surplus.diagnostics import (
     residuals,
 )
 from bayes_surplus.diagnostics.checks import Check, NotAssessable, Verdict
-from bayes_surplus.diagnostics.findings import Shown, biomass_fit, remembered, titled
+from bayes_surplus.diagnostics.findings import Shown, biomass_fit, recalled, remembered, titled
 from bayes_surplus.diagnostics.jackknife import JACKKNIFE, Jackknife, jackknife
 from bayes_surplus.diagnostics.refits import require_index
 from bayes_surplus.diagnostics.retrospective import (
@@ -107,8 +107,15 @@ class Checklist(Shown, Plottable):
             acceptance.POINTS, lambda: acceptance.points(self._fit, self._checks, self.retrospective)
         )
 
-    def _named(self, verdict: Verdict) -> list[str]:
-        return [check.name for check in self._checks if check.verdict == verdict]
+    def _outcome(self, name: str) -> str:
+        """The tally of the checks with ICES's points, in a sentence."""
+        counts = Counter(check.verdict for check in (*self._checks, *self._points))
+        said = [f"{name} passes {counts['pass']} of the {counts.total()} checks"]
+        if counts["warn"]:
+            said.append(f"{counts['warn']} {'gives' if counts['warn'] == 1 else 'give'} a warning")
+        if counts["not assessable"]:
+            said.append(f"{counts['not assessable']} could not be judged")
+        return f"{'; '.join(said)}."
 
     def _tally(self) -> str:
         return _tally(self._checks, f"{len(self._checks)} checks")
@@ -142,10 +149,10 @@ def _listed(checks: Sequence[Check]) -> str:
 
 
 def check_convergence(fit: Fit) -> Check:
-    from arviz_stats.base import array_stats
-
     if fit.convergence is None:
         raise NotAssessable(f"{fit.method} runs no Markov chain.")
+    from arviz_stats.base import array_stats
+
     finding, rhat = str(fit.convergence), fit.convergence.rhat_max
     if not fit.converged:
         return Check(CONVERGENCE, "fail", finding, rhat)
@@ -230,6 +237,31 @@ def _on_unconverged_draws(check: Check) -> Check:
     if check.verdict != "pass":
         return check
     return replace(check, verdict="not assessable", finding=f"{check.finding} But the fit has not converged.")
+
+
+def failed_checks(fit: Fit) -> list[str]:
+    """The checks and ICES's points that `fit` fails, apart from convergence, which is always said by itself.
+
+    Those that need no refit are made here. The others count once `diagnose` or a report has made them.
+    """
+    if fit.convergence is None:
+        return []
+    made: list[Checklist] = recalled(checklist, fit) or [diagnose(fit, refits=False)]
+    checks = [check for each in made for check in each._checks]
+    points = [point for each in made for point in each._points]
+    failed = (check.name for check in (*checks, *points) if check.verdict == "fail")
+    said_already = () if fit.converged else (CONVERGENCE, acceptance.CONVERGED, acceptance.STARTS)
+    return [name for name in dict.fromkeys(failed) if name not in said_already]
+
+
+def in_words(names: Sequence[str]) -> str:
+    """Checks by name, with those of several indices together: "Runs test (A and B); Hindcast skill"."""
+    indices: dict[str, list[str]] = {}
+    for name in names:
+        kind, _, index = name.partition(": ")
+        kind = f"ICES's point “{kind}”" if name in acceptance.POINTS else kind
+        indices.setdefault(kind, []).extend([index] if index else [])
+    return "; ".join(f"{kind} ({listing(each)})" if each else kind for kind, each in indices.items())
 
 
 def diagnose(fit: Fit, *, peels: int | None = None, refits: bool = True) -> Checklist:

@@ -65,6 +65,12 @@ def remembered(function: Function) -> Function:
     return cast(Function, recall)
 
 
+def recalled(function: Callable[..., Any], owner: object) -> list[Any]:
+    """All that a `remembered` function has returned so far for `owner`, whatever its other arguments."""
+    kept = vars(owner).get("_remembered", {})
+    return [value for key, value in list(kept.items()) if key[0] == function.__qualname__]
+
+
 def stacked(tables: Mapping[Any, pd.DataFrame], keys: Sequence[str] = ("scenario",)) -> pd.DataFrame:
     """One tidy table, with the keys and the tables' row labels as its first columns."""
     return pd.concat(tables, names=list(keys)).rename_axis(columns=None).reset_index()

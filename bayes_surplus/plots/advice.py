@@ -58,7 +58,7 @@ def projections(projection: Projection) -> Figure:
     style.amount_axis(catch, "Catch taken", projection._source._stock.unit)
     style.title(biomass, f"{projection.label}: projections")
     figure.legend(loc="outside right center", fontsize=SMALL, frameon=False, ncols=1 + len(names) // 25)
-    return style.finish(figure, *projection._source.fits.values())
+    return style.finish(figure, *projection._source.fits.values(), notes=projection._source._advice_notes)
 
 
 def _looks(count: int) -> list[dict[str, Any]]:
@@ -106,7 +106,7 @@ def green_by_year(matrix: StrategyMatrix, ax: Axes | None = None) -> Axes:
     ax.set_xticks(years[::step])
     ax.set_ylim(len(names) - 0.5, -0.5)
     style.title(ax, f"{projection.label}: probability of green (bold from {percent(matrix.probability)})")
-    return style.finish(ax, *projection._source.fits.values())
+    return style.finish(ax, *projection._source.fits.values(), notes=projection._source._advice_notes)
 
 
 def ensemble_kobe(pool: Ensemble, ax: Axes | None = None) -> Axes:

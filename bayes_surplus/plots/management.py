@@ -16,7 +16,10 @@ _SINGLE_COLOURS = (ORANGE, PURPLE, GREY)
 
 
 def _finish(figure: Figure, simulation: ManagementSimulation) -> Figure:
-    return style.finish(figure, *simulation._source.fits.values(), notes=simulation._notes)
+    source = simulation._source
+    return style.finish(
+        figure, *source.fits.values(), notes=[*source._failed_checks_note, *simulation._notes]
+    )
 
 
 def _named(name: str, trial: str) -> str:

@@ -83,4 +83,4 @@ def hockey_stick(advice: CatchAdvice) -> Figure:
     style.title(spread, f"Advice: {advice._projection._amount(advice.catch)}")
     for ax in (stick, spread):
         style.legend(ax, loc="upper left", frameon=True, framealpha=0.85, edgecolor="none")
-    return style.finish(figure, *source.fits.values(), notes=source._catch_only_note)
+    return style.finish(figure, *source.fits.values(), notes=source._advice_notes)

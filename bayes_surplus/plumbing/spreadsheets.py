@@ -22,7 +22,18 @@ if TYPE_CHECKING:
 WORKBOOK = "all_tables.xlsx"
 
 # The columns that hold sentences. The rest hold numbers, or labels that programs may match letter for letter.
-_SENTENCE_COLUMNS = ("note", "prior", "basis", "finding", "meaning", "reason")
+_SENTENCE_COLUMNS = (
+    "note",
+    "prior",
+    "basis",
+    "finding",
+    "meaning",
+    "reason",
+    "status",
+    "advice",
+    "caveats",
+    "failed_checks",
+)
 # The columns of the user's own names, which stay text even where they look like numbers.
 _NAME_COLUMNS = ("stock", "scenario", "from", "to", "index", "procedure", "trial")
 _IN_ASCII = {

@@ -3,18 +3,22 @@
 import json
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 
+from bayes_surplus.advice.sheet import write_advice
 from bayes_surplus.diagnostics.plan import prepare_review
 from bayes_surplus.methods.running import quietly
 from bayes_surplus.plumbing.files import FIGURE_LIST, PathLike, atomic_path, figures_on_record, write_text
 from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.text import shortened
 from bayes_surplus.plumbing.versions import __version__
+from bayes_surplus.report import one_page
 from bayes_surplus.report.document import Block, Heading, guarded
 from bayes_surplus.report.html import to_html
-from bayes_surplus.report.layout import lay_out
+from bayes_surplus.report.layout import Document, lay_out
 from bayes_surplus.report.sections import (
     advice,
     biomass,
@@ -37,7 +41,7 @@ Part = Callable[[Assessment], Iterable[Block]]
 
 
 def rebuild_report(folder: PathLike) -> Path:
-    """Write ``report.html``, ``report.docx`` and ``figures/`` from the fits that are saved in `folder`.
+    """Write the reports, the executive summary, ``advice.csv`` and ``figures/`` from the fits in `folder`.
 
     The scenarios are not fitted again. The checks that need further fits, such as peels, are repeated.
 
@@ -62,19 +66,31 @@ def rebuild_report(folder: PathLike) -> Path:
 
 
 def write_reports(assessment: Assessment, folder: Path, *, review: bool = True) -> None:
-    """Write both reports and the figures. Without `review`, whatever needs a refit is left out."""
+    """Write the reports, the summaries, the figures and the advice. Without `review`, nothing is refitted."""
     with quietly(), progress("Writing the report"):
         title = assessment.stock or "Stock assessment"
-        subtitle = f"Assessment report, {date.today().isoformat()}. Made with bayes-surplus {__version__}."
+        made = f"{date.today().isoformat()}. Made with bayes-surplus {__version__}."
+        subtitle = f"Assessment report, {made}"
         note = (
             assessment.note or " ".join(dict.fromkeys(each.data.note for each in assessment.values())).strip()
         )
         prepare_review(assessment, review)
         document = lay_out(title, subtitle, note, report_blocks(assessment, review))
+        brief = _first_page(document, f"Executive summary, {made}")
         write_text(folder / "report.html", to_html(document))
+        write_text(folder / "executive_summary.html", to_html(brief, alone=True))
         _write_figures(document.figures, folder / "figures")
-        # Last, because it is the file most likely to be open, and so locked.
+        # Last, because they are the files most likely to be open, and so locked.
+        write_advice(assessment, folder)
+        _write_bytes(folder / "executive_summary.docx", to_docx(brief, alone=True))
         _write_bytes(folder / "report.docx", to_docx(document))
+
+
+def _first_page(report: Document, subtitle: str) -> Document:
+    """The report's summary, without its heading, as a document of its own."""
+    items = report.items[1 : one_page.summary_length(report.items, alone=False) or 2]
+    title = shortened(report.title, one_page.LONGEST_TITLE)
+    return replace(report, title=title, subtitle=subtitle, items=items, figures={})
 
 
 def report_blocks(assessment: Assessment, refits: bool) -> list[Block]:

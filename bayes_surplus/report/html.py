@@ -5,6 +5,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from bayes_surplus.report import one_page
 from bayes_surplus.report.layout import Document, printable
 
 
@@ -23,5 +24,8 @@ def template(name: str) -> Template:
     return environment.get_template(name)
 
 
-def to_html(document: Document) -> str:
-    return printable(template("report.html").render(document=document))
+def to_html(document: Document, *, alone: bool = False) -> str:
+    """`alone` is for the executive summary as a file of its own, which has no contents and no footer."""
+    summary_length = one_page.summary_length(document.items, alone)
+    page = template("report.html").render(document=document, alone=alone, summary_length=summary_length)
+    return printable(page)

@@ -6,29 +6,38 @@ from html import escape
 from typing import Any
 
 import docx
+from docx.enum.section import WD_SECTION
 from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_BREAK
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 
 from bayes_surplus.plots.style import PAGE_WIDTH
-from bayes_surplus.report.document import Bullets, Caveat, PageBreak, Paragraph, Widget
+from bayes_surplus.plumbing.text import shortened
+from bayes_surplus.report import one_page
+from bayes_surplus.report.document import Bullets, Caveat, Columns, PageBreak, Paragraph, Widget
 from bayes_surplus.report.layout import Document, Grid, Picture, Section, printable
 
 _INK = "12405E"
 _MAX_PICTURE_HEIGHT = 8.3
 _CHARACTERS_PER_INCH = 16
+_COLUMN_GAP = 0.2  # In inches.
+_LONGEST_FOOTER = 240
 _CELL_PADDING = 2  # In characters.
 
 
-def to_docx(document: Document) -> bytes:
+def to_docx(document: Document, *, alone: bool = False) -> bytes:
+    """`alone` is for the executive summary as a file of its own, which has no footer."""
     word = docx.Document()
     _set_styles(word)
     _set_page(word, document)
+    if not alone:
+        _add_footer(word, document)
     word.add_paragraph(printable(document.title), "Title")
     word.add_paragraph(printable(document.subtitle), "Subtitle")
-    for before, item in zip([None, *document.items], document.items, strict=False):
+    summary_length, width = one_page.summary_length(document.items, alone), PAGE_WIDTH
+    for place, (before, item) in enumerate(zip([None, *document.items], document.items, strict=False)):
         match item:
             case Section():
                 heading = word.add_heading(printable(f"{item.number}  {item.text}".strip()), item.level)
@@ -46,9 +55,17 @@ def to_docx(document: Document) -> bytes:
             case Widget() if item.fallback:
                 word.add_paragraph(printable(item.fallback))
             case Picture():
-                _add_picture(word, item)
+                _add_picture(
+                    word,
+                    item,
+                    width,
+                    one_page.PICTURE_INCHES if place < summary_length else _MAX_PICTURE_HEIGHT,
+                )
             case Grid():
-                _add_table(word, item)
+                _add_table(word, item, width)
+            case Columns():
+                _add_columns(word, item)
+                width = PAGE_WIDTH if item.step == "end" else (PAGE_WIDTH - _COLUMN_GAP) / 2
     file = io.BytesIO()
     word.save(file)
     return file.getvalue()
@@ -66,22 +83,23 @@ def _fill(colour: str) -> Any:
 
 def _set_styles(word: Any) -> None:
     styles = word.styles
-    for name in ("Caveat", "Table Text", "Table Number"):
+    for name in ("Caveat", "Table Text", "Table Number", "Gap"):
         styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
     # Word wants a paragraph's border and shading before its spacing, so these come first.
     bar = _element("pBdr", _element("left", val="single", sz=24, space=6, color="D55E00"))
     styles["Caveat"].element.get_or_add_pPr().extend([bar, _fill("FDF1E7")])
     points = {  # Size, space before and space after.
-        "Normal": (10, 0, 6),
-        "Title": (22, 0, 4),
-        "Subtitle": (11, 0, 10),
+        "Normal": (10, 0, 5),
+        "Title": (20, 0, 4),
+        "Subtitle": (10, 0, 6),
         "Heading 1": (14, 16, 6),
         "Heading 2": (11.5, 12, 4),
         "Heading 3": (10, 10, 3),
-        "Caption": (9, 6, 6),
+        "Caption": (9, 3, 3),
         "Caveat": (10, 3, 6),
         "Table Text": (8, 1.5, 1.5),
         "Table Number": (8, 1.5, 1.5),
+        "Gap": (5, 0, 0),
         "Footer": (8, 0, 0),
     }
     for name, (size, before, after) in points.items():
@@ -100,14 +118,29 @@ def _set_page(word: Any, document: Document) -> None:
     page = word.sections[0]
     page.page_width, page.page_height = Mm(210), Mm(297)
     page.left_margin = page.right_margin = (page.page_width - Inches(PAGE_WIDTH)) // 2
-    page.top_margin = page.bottom_margin = Mm(22)
-    footer = page.footer.paragraphs[0]
-    footer.add_run("Page ")
-    _add_field(footer, "PAGE", 1)
-    footer.add_run(printable(f"  |  {document.note or document.title}"))
+    page.top_margin = page.bottom_margin = Mm(18)
+    page.footer_distance = Mm(8)
     about = word.core_properties
     about.title, about.author, about.comments = printable(document.title)[:255], "", ""
     about.created = about.modified = datetime.now(UTC)
+
+
+def _add_footer(word: Any, document: Document) -> None:
+    footer = word.sections[0].footer.paragraphs[0]
+    footer.add_run("Page ")
+    _add_field(footer, "PAGE", 1)
+    footer.add_run(printable(f"  |  {shortened(document.note or document.title, _LONGEST_FOOTER)}"))
+
+
+def _add_columns(word: Any, columns: Columns) -> None:
+    """Side by side is a section of two columns, which starts and ends without a new page."""
+    if columns.step == "next":
+        word.paragraphs[-1].add_run().add_break(WD_BREAK.COLUMN)
+        return
+    layout = word.add_section(WD_SECTION.CONTINUOUS)._sectPr.find(qn("w:cols"))
+    word.paragraphs[-1].style = "Gap"
+    layout.set(qn("w:num"), "2" if columns.step == "start" else "1")
+    layout.set(qn("w:space"), str(Inches(_COLUMN_GAP).twips))
 
 
 def _add_field(paragraph: Any, instruction: str, value: int, bold: bool = False) -> None:
@@ -130,9 +163,9 @@ def _add_caption(word: Any, kind: str, number: int, text: str) -> Any:
     return caption
 
 
-def _add_picture(word: Any, picture: Picture) -> None:
+def _add_picture(word: Any, picture: Picture, most_width: float, most_height: float) -> None:
     width, height = picture.inches
-    scale = min(1.0, PAGE_WIDTH / width, _MAX_PICTURE_HEIGHT / height)
+    scale = min(1.0, most_width / width, most_height / height)
     paragraph = word.add_paragraph()
     paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     paragraph.paragraph_format.keep_with_next = True
@@ -143,7 +176,7 @@ def _add_picture(word: Any, picture: Picture) -> None:
     _add_caption(word, "Figure", picture.number, picture.caption)
 
 
-def _add_table(word: Any, grid: Grid) -> None:
+def _add_table(word: Any, grid: Grid, width: float) -> None:
     _add_caption(word, "Table", grid.number, grid.caption).paragraph_format.keep_with_next = True
     table = word.add_table(0, len(grid.header))
     table.autofit = False
@@ -152,7 +185,7 @@ def _add_table(word: Any, grid: Grid) -> None:
     table._tbl.tblPr.find(qn("w:tblLayout")).addprevious(_element("tblBorders", *borders))
     margins = [_element(side, w=60, type="dxa") for side in ("left", "right")]
     table._tbl.tblPr.find(qn("w:tblLayout")).addnext(_element("tblCellMar", *margins))
-    widths = _column_widths(grid)
+    widths = _column_widths(grid, width)
     for column, inches in zip(table.columns, widths, strict=True):
         column.width = Inches(inches)
     style_ids = [
@@ -164,7 +197,7 @@ def _add_table(word: Any, grid: Grid) -> None:
         zip([grid.header, *_intervals_unbroken(grid, widths)], [header_shades, *grid.shades], strict=True)
     ):
         # A short table stays on one page.
-        stays = "<w:keepNext/>" * (position < (len(grid.rows) if short else 2))
+        stays = "<w:keepNext/>" if position < (len(grid.rows) if short else 2) else ""
         repeats, bold = ("", "") if position else ("<w:tblHeader/>", "<w:rPr><w:b/></w:rPr>")
         cells = (
             f'<w:tc><w:tcPr><w:tcW w:type="dxa" w:w="{Inches(inches).twips}"/>'
@@ -176,7 +209,7 @@ def _add_table(word: Any, grid: Grid) -> None:
         # A row is written as XML, because python-docx takes a millisecond for each cell.
         row = f"<w:tr {nsdecls('w')}><w:trPr><w:cantSplit/>{repeats}</w:trPr>{''.join(cells)}</w:tr>"
         table._tbl.append(parse_xml(row))
-    word.add_paragraph(style="Table Text")
+    word.add_paragraph(style="Gap")
 
 
 def _text_xml(text: str) -> str:
@@ -196,7 +229,7 @@ def _intervals_unbroken(grid: Grid, widths: list[float]) -> list[list[str]]:
     ]
 
 
-def _column_widths(grid: Grid) -> list[float]:
+def _column_widths(grid: Grid, width: float) -> list[float]:
     """Inches for each column. Where they do not all fit, the widest are wrapped, but never within a word."""
     least, wanted = [], []
     for heading, *cells in zip(grid.header, *grid.rows, strict=True):
@@ -206,7 +239,7 @@ def _column_widths(grid: Grid) -> list[float]:
         ]
         least.append(min(max(words, default=1), 26) + _CELL_PADDING)
         wanted.append(max(least[-1], *(len(text) + _CELL_PADDING for text in [heading[:22], *cells])))
-    page = PAGE_WIDTH * _CHARACTERS_PER_INCH
+    page = width * _CHARACTERS_PER_INCH
     for cap in range(int(page), 0, -1):
         widths = [max(low, min(high, cap)) for low, high in zip(least, wanted, strict=True)]
         if sum(widths) <= page:

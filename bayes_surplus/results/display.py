@@ -25,7 +25,7 @@ class View:
         lines = [self.title, *(f"! {caveat}" for caveat in self.caveats), *self.sentences]
         blocks = ["\n".join(textwrap.fill(line, width, subsequent_indent="  ") for line in lines)]
         blocks += [
-            f"{heading}\n{_text_table(table, width)}".strip("\n") for heading, table in self.tables.items()
+            f"{heading}\n{text_table(table, width)}".strip("\n") for heading, table in self.tables.items()
         ]
         return "\n\n".join(blocks)
 
@@ -54,7 +54,7 @@ class Shown:
         return self._view().html()
 
 
-def _text_table(table: pd.DataFrame, width: int) -> str:
+def text_table(table: pd.DataFrame, width: int) -> str:
     """Short cells in columns, continued below where they pass `width`; long cells wrapped."""
     if not any(isinstance(cell, str) and len(cell) > 40 for cell in table.to_numpy().ravel()):
         lines = table.to_string(line_width=width).splitlines()

@@ -13,7 +13,7 @@ from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.model import equations
 from bayes_surplus.plumbing import accessors
 from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.plumbing.text import number, percent, ratio
+from bayes_surplus.plumbing.text import estimate, number, percent, ratio
 from bayes_surplus.priors import Source
 from bayes_surplus.results import arviz_compat, lacking, track_record
 from bayes_surplus.results.display import View
@@ -21,7 +21,7 @@ from bayes_surplus.results.kobe import QUADRANTS, quadrants
 from bayes_surplus.results.parts import Dynamics, Feasibility, PairSearch, ResolvedModel, Sampling
 from bayes_surplus.results.result import INTERVAL, QUANTILES, SAMPLE, STATISTICS, Result
 from bayes_surplus.results.verdict import Verdict
-from bayes_surplus.results.wording import LABELS
+from bayes_surplus.results.wording import LABELS, catch_rows
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -142,19 +142,16 @@ class Fit(Result):
 
     def management_table(self, interval: float = INTERVAL) -> pd.DataFrame:
         """The main quantities as text, rounded as the papers round them, by default with 95% intervals."""
-        summary, catch = self.summary(interval), self.stock.catch
-        last, recent = catch.index[-1], catch.iloc[-5:]
+        summary, last = self.summary(interval), self.stock.years[-1]
         unit = f" ({self.stock.unit})" if self.stock.unit else ""
         now = f" in {last}" if "productivity" in self.posterior else ""
-        digits = 6 if catch.max() >= 1000 else 4
 
         def cell(quantity: str) -> str:
             style = number if quantity in ("K", "MSY", "Bmsy") else ratio
-            return "{} ({}–{})".format(*map(style, summary.loc[quantity]))
+            return estimate(summary.loc[quantity], style)
 
         rows = {
-            f"Catch in {last}{unit}": number(catch.iloc[-1], digits),
-            f"Mean catch {recent.index[0]}–{last}{unit}": number(recent.mean(), digits),
+            **catch_rows(self.stock.catch, unit),
             f"MSY{now}{unit}": cell("MSY"),
             f"Fmsy{now}": cell("Fmsy"),
             f"Bmsy{unit}": cell("Bmsy"),

@@ -69,6 +69,7 @@ def write_manifest(
         "checksums": {name: checksum(folder / files[name]) for name in assessment},
         "tables": tables,
         **{key: getattr(assessment, key) for key in _DESCRIPTION},
+        "summary": assessment.summary,
         "rule_advice": {name: asdict(advice) for name, advice in assessment.rule_advice.items()},
     }
     write_text(folder / MANIFEST, json.dumps(to_plain(record), indent=2, ensure_ascii=False) + "\n")
@@ -84,6 +85,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
             "checksums": dict(record.get("checksums", {})),
             "tables": [Path(file).name for file in record.get("tables", ()) if file.endswith(".csv")],
             **{key: record[key] for key in _DESCRIPTION},
+            "summary": dict(record.get("summary", {})),
             "rule_advice": {name: RuleAdvice(**each) for name, each in record.get("rule_advice", {}).items()},
         }
     except (ValueError, KeyError, TypeError, AttributeError):
@@ -108,7 +110,9 @@ def load_assessment(folder: PathLike) -> Assessment:
                 raise _mixture(
                     folder, f"{manifest['fits'][scenario]} does not give the numbers in summary.csv"
                 )
-    return Assessment(results=results, **{key: manifest[key] for key in (*_DESCRIPTION, "rule_advice")})
+    return Assessment(
+        results=results, **{key: manifest[key] for key in (*_DESCRIPTION, "summary", "rule_advice")}
+    )
 
 
 def load_listed(folder: Path, manifest: Mapping[str, Any], name: str) -> Result:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bayes_surplus.plumbing.accessors import Plottable
-from bayes_surplus.plumbing.text import number
+from bayes_surplus.plumbing.text import amount, clauses, compared, listing, number, ratio, recorded_catch
 from bayes_surplus.results.display import Shown, View
 
 _MEANINGS = {
@@ -76,20 +76,66 @@ class RuleAdvice(Shown, Plottable):
         return pd.DataFrame(dict(self._yearly)).set_index("year").astype(float)
 
     def sentence(self) -> str:
-        change = self.catch / self.factors["previous_advice"] - 1
-        span = "for one year" if self.years == 1 else "a year for two years"
+        limit = ""
         if self.factors["b"] < 1:
             limit = " The index is below its trigger, so the limit on change does not apply."
-        else:
-            held = f" Without the limit on change it would be {self._amount(self.unconstrained)}."
-            limit = held * (self.catch != self.unconstrained)
+        elif self.catch != self.unconstrained:
+            limit = f" Without the limit on change it would be {self._amount(self.unconstrained)}."
+        change = compared(self.catch, self.factors["previous_advice"])
+        return f"The {self.rule} rule advises {self._catch_and_span}, {change} the previous advice.{limit}"
+
+    @property
+    def _catch_and_span(self) -> str:
+        return f"{self._amount(self.catch)} {'for one year' if self.years == 1 else 'a year for two years'}"
+
+    @property
+    def _catches(self) -> pd.Series:
+        """By year. The index may have years that the catch lacks."""
+        return self.series["catch"].dropna()
+
+    def _headline(self) -> str:
+        """The advice beside the last catch."""
+        year, last = self._catches.index[-1], self._catches.iloc[-1]
+        caught = f"{recorded_catch(last)} {self.unit}".strip()
         return (
-            f"The {self.rule} rule advises {self._amount(self.catch)} {span}, "
-            f"{change:+.0%} on the previous advice.{limit}"
+            f"The advised catch is {self._catch_and_span}, {compared(self.catch, last)} "
+            f"the {caught} caught in {year}."
         )
 
+    def _rule_in_words(self) -> str:
+        factors = self.factors
+        previous = amount(factors["previous_advice"], self.unit, 6)
+        if self.rule == "chr":
+            start = "the last index value"
+            multipliers = [f"a target catch per unit of index ({number(factors['target_rate'], 4)})"]
+        else:
+            start = f"the previous advice of {previous}"
+            multipliers = [f"the recent trend in the index ({ratio(factors['r'])})"]
+        if "f" in factors:
+            multipliers.append(f"the mean length over its reference ({ratio(factors['f'])})")
+        if factors["b"] < 1:
+            multipliers.append(f"a cut for an index below its trigger ({ratio(factors['b'])})")
+        multipliers.append(f"a factor for precaution ({ratio(factors['m'])})")
+        said = f"The rule multiplies {start} by {listing(multipliers)}."
+        if self.catch != self.unconstrained:
+            change = self.catch / factors["previous_advice"] - 1
+            said += (
+                f" That would give {self._amount(self.unconstrained)}, but the rule allows no "
+                f"{'rise' if change > 0 else 'cut'} of more than {abs(change):.0%} from the previous advice."
+            )
+        return said
+
+    def _signs(self) -> str:
+        """What the rule's data say of the stock, where there is no model."""
+        factors = self.factors
+        said = [f"The last index value is {'below' if factors['b'] < 1 else 'at or above'} its trigger"]
+        if "mean_length" in factors and "reference_length" in factors:
+            is_small = factors["mean_length"] < factors["reference_length"]
+            said.append(f"the mean length is {'below' if is_small else 'at or above'} its reference")
+        return f"{clauses(said)}."
+
     def _amount(self, catch: float) -> str:
-        return f"{number(catch, 4)} {self.unit}".strip()
+        return amount(catch, self.unit, 4)
 
     def _cells(self) -> pd.DataFrame:
         table = self.table

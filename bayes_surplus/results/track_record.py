@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.plumbing.text import counted, listing
+from bayes_surplus.plumbing.text import clauses, counted, listing
 from bayes_surplus.results.wording import words
 
 FILE = Path(__file__).with_name("track_record.csv")
@@ -56,7 +56,7 @@ def sentences(method: str, settings: Mapping[str, Any], stock: Stock, index_year
     if index_years:
         said.append("With real indices it may do worse.")
     if unlike := _differences(method, settings, stock, index_years):
-        said.append(f"The test may not apply here, because {listing(unlike)}.")
+        said.append(f"The test may not apply here, because {clauses(unlike)}.")
     return " ".join(said)
 
 

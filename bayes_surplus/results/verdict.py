@@ -23,6 +23,12 @@ def grade(probability: float) -> str:
     return UNCLEAR
 
 
+def leaning(probability: float) -> int:
+    """1 where it is likely or very likely, -1 where it is unlikely or very unlikely, and 0 where it is unclear."""
+    steps = GRADES.index(grade(probability)) - GRADES.index(UNCLEAR)
+    return max(-1, min(steps, 1))
+
+
 def graded(probability: float) -> str:
     """For a table's cell: "unclear (62%)"."""
     return f"{grade(probability)} ({chance(probability)})"
@@ -39,8 +45,10 @@ def judged(probability: float, claim: str) -> str:
     return f"{word} {'whether' if word == UNCLEAR else 'that'} {claim}"
 
 
-def off_one(value: float) -> str:
-    """A ratio with enough decimals to show on which side of 1 it lies."""
+def _median(value: float, probability: float) -> str:
+    """A ratio. Beside a clear verdict, it has enough decimals to show on which side of 1 it lies."""
+    if grade(probability) == UNCLEAR:
+        return ratio(value)
     shown = (ratio(value), *(f"{value:.{decimals}f}" for decimals in (3, 4, 5, 6)))
     return next((text for text in shown if text.rstrip("0") != "1."), "1.00")
 
@@ -62,20 +70,30 @@ class Verdict:
         return UNCLEAR in (grade(self.p_overfished), grade(self.p_overfishing))
 
     def __str__(self) -> str:
-        biomass = judged(self.p_overfished, f"the stock was overfished in {self.year}")
-        fishing = judged(self.p_overfishing, "it was subject to overfishing")
-        opening = "On the catch and the priors alone, it is" if self.catch_only else "It is"
+        biomass = _answer(self.p_overfished, "the stock", f"overfished in {self.year}")
+        fishing = _answer(self.p_overfishing, "it", "subject to overfishing")
+        if self.catch_only:
+            biomass = f"on the catch and the priors alone, {biomass}"
         sentences = [
-            f"{opening} {biomass} ({_a_chance(self.p_overfished)}), "
-            f"and {fishing} ({_a_chance(self.p_overfishing)}).",
-            f"The median of B/Bmsy is {off_one(self.median_B_Bmsy)}, "
-            f"and the median of F/Fmsy is {off_one(self.median_F_Fmsy)}.",
+            f"{biomass[0].upper()}{biomass[1:]}, and {fishing}.",
+            f"The median of B/Bmsy is {_median(self.median_B_Bmsy, self.p_overfished)}, "
+            f"and the median of F/Fmsy is {_median(self.median_F_Fmsy, self.p_overfishing)}.",
         ]
         if not self.converged:
             sentences.insert(0, "The fit has NOT CONVERGED, so what follows is not reliable.")
         if self.catch_only:
             sentences.append("This is a catch-only result, which no index has tested.")
         return " ".join(sentences)
+
+
+def _answer(probability: float, subject: str, state: str) -> str:
+    """The chance is always that of the `state`, so that it is the figure in the tables."""
+    odds, word = _a_chance(probability), grade(probability)
+    if word == UNCLEAR:
+        return f"it is unclear whether {subject} was {state} ({odds})"
+    if leaning(probability) > 0:
+        return f"{subject} was {word} {state} ({odds})"
+    return f"{subject} was {word.replace('unlikely', 'likely not')} {state} ({odds} that it was)"
 
 
 def _a_chance(probability: float) -> str:

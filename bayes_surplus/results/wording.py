@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable
 
+import pandas as pd
+
 from bayes_surplus.model import pieces
-from bayes_surplus.plumbing.text import listing
+from bayes_surplus.plumbing.text import listing, recorded_catch
 
 LABELS = {"B_K": "B/K", "B_Bmsy": "B/Bmsy", "F_Fmsy": "F/Fmsy"}
 _WORDS = {
@@ -35,3 +37,12 @@ def prior_words(names: Iterable[str]) -> str:
 def without_keys(text: str) -> str:
     """A prior's basis, with the keys of the depletion priors as words."""
     return re.sub(r"\b(initial|intermediate|final)_depletion\b", r"\1 depletion", text)
+
+
+def catch_rows(catch: pd.Series, unit: str) -> dict[str, str]:
+    """The last catch and the mean of five years, as a status table starts. `unit` ends each label."""
+    recent, last = catch.iloc[-5:], catch.index[-1]
+    return {
+        f"Catch in {last}{unit}": recorded_catch(catch.iloc[-1]),
+        f"Mean catch {recent.index[0]}–{last}{unit}": recorded_catch(recent.mean()),
+    }

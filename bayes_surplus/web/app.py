@@ -120,7 +120,16 @@ class _Tab:
             return select("Scenario", names, editor.chosen, action("choose")) if names else None
 
         def advice() -> TagChild:
+            self.checked()  # The advice names the checks that have failed.
+            if work.plan and not work.plan.scenarios:
+                return None
             return views.advice(self.result(), work.plan.advice if work.plan else {})
+
+        def headline() -> TagChild:
+            """Not until every scenario is done, so that the base case does not change before the user's eyes."""
+            if not work.plan or work.plan.scenarios.keys() - {*self.results(), *work.failures}:
+                return None
+            return views.headline(work.assessment(work.plan))
 
         self._show("progress", progress)
         self._show("faults", lambda: views.caveats(self.faults()))
@@ -134,6 +143,7 @@ class _Tab:
         self._show("comparison", lambda: views.comparison(self.results()))
         self._show("diagnostics", lambda: views.diagnostics(self.result(), self.checked()))
         self._show("advice_form", lambda: forms.advice_form(work), self.new_data)
+        self._show("headline", headline, self.edits, self.faults, self.checked)
         self._show("advice", advice, self.edits)
         self._show("text", text, self.new_text)
 

@@ -91,9 +91,7 @@ class Editor:
 
     def _on_download(self, what: str) -> None:
         def prepare(plan: AssessmentFile) -> None:
-            self.download = (
-                self.work.bundle() if what == "assessment" else self.work.write(plan, what == "report")
-            )
+            self.download = self.work.download(plan, what)
 
         self._start(prepare)
 

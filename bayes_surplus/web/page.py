@@ -13,6 +13,7 @@ _HERE = Path(__file__).parent
 _ONE_CLICK = ("Empirical", "M1–M4", "CMSY")
 _OTHER_METHODS = ("state_space", "jabba", "ocom", "sra")
 _DOWNLOADS = {
+    "summary": ("Executive summary", "The verdict and the advised catch, on one page for Word."),
     "report": (
         "Word report",
         "With every check and the advice. The checks refit the model, so it takes a while.",
@@ -68,7 +69,7 @@ def _tabs() -> list[Any]:
             row(button("Make the checks that refit too", action("diagnose"))),
             ui.output_ui("diagnostics"),
         ),
-        ui.nav_panel("Advice", ui.output_ui("advice_form"), ui.output_ui("advice")),
+        ui.nav_panel("Advice", ui.output_ui("headline"), ui.output_ui("advice_form"), ui.output_ui("advice")),
         ui.nav_panel("Download", *downloads, ui.output_ui("text")),
     ]
 

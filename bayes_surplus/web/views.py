@@ -6,9 +6,11 @@ from typing import Any
 from htmltools import Tag, TagList, tags
 
 from bayes_surplus.advice.catch_options import catch_advice
+from bayes_surplus.advice.conclusion import conclusion_of
 from bayes_surplus.advice.matrix import strategy_matrix
 from bayes_surplus.diagnostics.checklist import Checklist, diagnose
 from bayes_surplus.plots.diagnostics import VERDICT_COLOURS
+from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.comparison import Comparison
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import Result
@@ -74,6 +76,20 @@ def _verdicts(title: str, table: Any) -> Tag:
         for name, verdict, finding in table[["verdict", "finding"]].itertuples()
     )
     return tags.div(tags.h4(title), tags.table(*rows, class_="verdicts"), class_="result")
+
+
+def headline(assessment: Assessment) -> Tag:
+    """The verdict and the catch of the whole assessment, as its executive summary gives them."""
+    conclusion = conclusion_of(assessment)
+    said = (tags.p(tags.strong(lead), " ", text) for lead, text in conclusion.paragraphs().items())
+    rules = (shown(rule) for rule in assessment.rule_advice.values())
+    return tags.div(
+        tags.h4("Summary"),
+        *said,
+        caveats(conclusion.warnings),
+        tags.div(*rules, class_="halves"),
+        class_="result",
+    )
 
 
 def advice(result: Result | None, table: Mapping[str, Any]) -> Tag:

@@ -24,8 +24,9 @@ from bayes_surplus.errors import FitError, InputError, located
 from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.inputs.text import read_bytes, read_toml
-from bayes_surplus.plumbing.files import write_text
+from bayes_surplus.plumbing.files import move, write_text
 from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.spreadsheets import WORKBOOK
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.folder import fit_files
 from bayes_surplus.results.result import Result
@@ -235,6 +236,13 @@ class Workspace:
             rule_advice=plan.rule_advice,
         )
 
+    def download(self, plan: AssessmentFile, what: str) -> Path:
+        """The file behind one of the page's buttons: "summary", "report", "tables" or "assessment"."""
+        if what == "assessment":
+            return self.bundle()
+        written = self.write(plan, report=what != "tables")
+        return written.with_name("executive_summary.docx") if what == "summary" else written
+
     def write(self, plan: AssessmentFile, report: bool) -> Path:
         """Write what ``run`` writes, fitting first whatever has no result, and return the file to download."""
         self.fit(plan, "")
@@ -246,7 +254,8 @@ class Workspace:
         write_results(self.assessment(plan), files, folder, report)
         if report:
             return folder / "report.docx"
-        return _zipped(self.folder / "tables.zip", {path.name: path for path in folder.glob("*.csv")})
+        tables = [*folder.glob("*.csv"), *folder.glob(WORKBOOK)]
+        return _zipped(self.folder / "tables.zip", {path.name: path for path in tables})
 
     def bundle(self) -> Path:
         """The assessment file with its data."""
@@ -259,7 +268,7 @@ class Workspace:
         trial.write_bytes(content)
         # Read where it is, so that a damaged file does not replace a sound one of its name.
         new = [replace(sheet, path=path) for sheet in columns.sheets_of(trial)]
-        trial.replace(path)
+        move(trial, path)
         self.sheets = [*(sheet for sheet in self.sheets if sheet.path != path), *new]
         return new
 

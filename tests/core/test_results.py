@@ -30,7 +30,7 @@ def test_kobe_quadrants_are_counted_draw_by_draw():
 
 def test_status_is_computed_from_the_numbers():
     status = by_hand([0.3554], [1000.0], [0.485]).status()
-    assert "very likely that the stock was overfished in 2000" in status
+    assert "the stock was very likely overfished in 2000" in status
     assert "The median of B/Bmsy is 0.97, and the median of F/Fmsy is 1.16." in status
 
 

@@ -19,8 +19,8 @@ from bayes_surplus.results.verdict import GRADES, Verdict, grade
 
 YEARS = pd.Index(range(1981, 2021), name="year")
 CLAUSE = re.compile(
-    r"(very likely|likely|unclear|very unlikely|unlikely) (that|whether) "
-    r"(?:the stock was overfished in \d+|it was subject to overfishing) \((less than |more than )?an? (\d+)% chance\)"
+    r"(unclear whether (?:the stock|it) was|(?:very )?likely(?: not)?) (?:overfished in 2020|subject to overfishing) "
+    r"\((?:less than |more than )?an? (\d+)% chance( that it was)?\)"
 )
 
 
@@ -41,8 +41,8 @@ def fit_of(biomass, fishing):
 
 def test_the_model_sentence():
     assert str(Verdict(2015, 0.62, 0.11, 0.9, 0.7)) == (
-        "It is unclear whether the stock was overfished in 2015 (a 62% chance), and unlikely that it was subject "
-        "to overfishing (an 11% chance). The median of B/Bmsy is 0.90, and the median of F/Fmsy is 0.70."
+        "It is unclear whether the stock was overfished in 2015 (a 62% chance), and it was likely not subject to "
+        "overfishing (an 11% chance that it was). The median of B/Bmsy is 0.90, and the median of F/Fmsy is 0.70."
     )
 
 
@@ -88,18 +88,18 @@ def test_anywhere_on_the_kobe_plane_the_status_says_one_thing(log_medians, log_s
     assert "quadrant" not in status
     chances = kobe["red"] + kobe["yellow"], kobe["red"] + kobe["orange"]
     clauses = CLAUSE.findall(status)
-    for (word, joint, _, printed), chance in zip(clauses, chances, strict=True):
+    for (word, printed, that_it_was), chance in zip(clauses, chances, strict=True):
         assert int(printed) == pytest.approx(100 * chance, abs=1.001)
         assert 0 < int(printed) < 100
-        assert (word == "unclear") == (joint == "whether") == (20 < int(printed) < 80)
-        assert word.endswith("unlikely") == (int(printed) <= 20)
+        assert word.startswith("unclear") == (20 < int(printed) < 80)
+        assert word.endswith("not") == bool(that_it_was) == (int(printed) <= 20)
         assert word.startswith("very") == (abs(int(printed) - 50) >= 45)
 
     b, f = (float(text) for text in re.findall(r"median of \S+ is ([\d.e-]*\d)", status))
     assert (b, f) == pytest.approx((np.median(biomass), np.median(fishing)), rel=0.06)
     for (word, *_), on_the_bad_side in zip(clauses, (1 - b, f - 1), strict=True):
-        if word != "unclear" and on_the_bad_side != 0:
-            assert (on_the_bad_side > 0) == (not word.endswith("unlikely"))
+        if not word.startswith("unclear") and on_the_bad_side != 0:
+            assert (on_the_bad_side > 0) == (not word.endswith("not"))
 
 
 def test_a_fit_that_has_not_converged_says_so_first():

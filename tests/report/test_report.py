@@ -17,7 +17,7 @@ from bayes_surplus.report import build
 from bayes_surplus.report.document import Caveat, Figure, Heading, Paragraph, Table, guarded
 from bayes_surplus.report.html import to_html
 from bayes_surplus.report.layout import lay_out
-from bayes_surplus.report.sections import inputs, status
+from bayes_surplus.report.sections import inputs
 from bayes_surplus.report.word import to_docx
 
 HOSTILE = "Tuna <b>&</b> $a_b$ </script>"
@@ -61,7 +61,8 @@ def a_line():
 
 def test_sections_come_in_order_and_the_contents_lead_to_them(page, word):
     expected = [
-        *("Summary", "Status", "Projections", "Data", "Priors", "Scenario comparison", "Diagnostics"),
+        *("Summary", "Status", "Catch advice", "Projections", "Data", "Priors", "Scenario comparison"),
+        "Diagnostics",
         "Prior sensitivity",
         "Appendix: the checks in detail",
         "Appendix: priors and posteriors",
@@ -148,14 +149,6 @@ def test_the_catch_table_holds_every_year(assessment, kawakawa):
     pairs = table.cells.to_numpy().reshape(-1, 2)
     shown = {int(year): float(catch.replace(",", "")) for year, catch in pairs if year}
     assert shown == kawakawa.catch.to_dict()
-
-
-def test_the_report_says_where_scenarios_disagree(screen, m1, m2):
-    def opening(**results):
-        return status.agreement(list(bs.compare(results).fits.values()))
-
-    assert opening(CMSY=screen, M1=m1).endswith(" agree on the most probable Kobe quadrant: red.")
-    assert opening(CMSY=screen, M1=m1, M2=m2).endswith("red in CMSY and M1; green in M2.")
 
 
 def test_a_part_that_fails_leaves_what_it_had_made_and_a_note():

@@ -98,7 +98,7 @@ def test_the_draws_are_whole_trajectories_that_hold_the_truth(fit):
     for name in ("B_Bmsy", "F_Fmsy", "MSY"):
         assert fit.summary().loc[name, "lower"] < TRUE.truth[name] < fit.summary().loc[name, "upper"]
     assert fit.status().startswith("It is unclear whether")
-    assert "on 289 assessed stocks" in repr(fit)
+    assert "tested on 289 other stocks" in repr(fit)
     assert "may not apply" not in fit.track_record()
 
 

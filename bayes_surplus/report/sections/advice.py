@@ -6,10 +6,11 @@ from functools import partial
 
 import pandas as pd
 
+from bayes_surplus.advice.conclusion import conclusion_of
+from bayes_surplus.advice.ensembles import Ensemble
 from bayes_surplus.advice.matrix import CAPPED, StrategyMatrix, rounded_down
 from bayes_surplus.advice.population import MAX_SHARE_TAKEN
 from bayes_surplus.advice.tables import advice_of
-from bayes_surplus.diagnostics.plan import review_of
 from bayes_surplus.plots.advice import chance_colour
 from bayes_surplus.plumbing.text import listing, number
 from bayes_surplus.report.document import Block, Caveat, Figure, Heading, Paragraph, Table, guarded
@@ -17,6 +18,12 @@ from bayes_surplus.results.assessment import Assessment
 
 # More strategies than this do not fit across the page.
 _MOST_COLUMNS = 9
+
+
+def source_caveats(source: Ensemble) -> list[Caveat]:
+    """What stands above any advice: that its fit has not converged, fails a check, or had no index."""
+    failure = [] if source.converged else ["NOT CONVERGED. Do not use these numbers for advice."]
+    return [Caveat(text) for text in (*failure, *source._advice_notes)]
 
 
 def advice_blocks(assessment: Assessment) -> list[Block]:
@@ -35,7 +42,7 @@ def other_matrices(assessment: Assessment) -> list[Block]:
 def _matrices(assessment: Assessment, leading: bool) -> list[Block]:
     """Those of the ensembles and of the base case or the named scenarios lead, with a figure."""
     advice, named = advice_of(assessment), "scenarios" in assessment.advice
-    first = [*advice.ensembles, *(advice.matrices if named else review_of(assessment, False).chosen)]
+    first = [*advice.ensembles, *(advice.matrices if named else [conclusion_of(assessment).base_name])]
     return [
         block
         for name, matrix in advice.matrices.items()
@@ -53,7 +60,7 @@ def _largest_catches(matrices: Mapping[str, StrategyMatrix]) -> Iterator[Block]:
         "year of a strategy changes F but not yet B."
     )
     rows = {
-        matrix.projection.label: {
+        _marked_label(matrix.projection._source): {
             f"{goal.capitalize()} {matrix._span(year)}": cell(catch)
             for (goal, year), catch in matrix.largest_catch["catch"].items()
         }
@@ -61,19 +68,26 @@ def _largest_catches(matrices: Mapping[str, StrategyMatrix]) -> Iterator[Block]:
     }
     units = {matrix.projection._source._stock.unit for matrix in matrices.values()} - {""}
     probability = next(iter(matrices.values())).probability
+    unit = f" ({listing(sorted(units))})" if units else ""
     caption = (
-        f"The largest constant catch{f' ({listing(sorted(units))})' * bool(units)} that meets each goal with a "
+        f"The largest constant catch{unit} that meets each goal with a "
         f'probability of {100 * probability:g}%, rounded down. "None" means that a catch of zero falls short.'
     )
     yield Table(caption, pd.DataFrame.from_dict(rows, orient="index").fillna("–"))
+
+
+def _marked_label(source: Ensemble) -> str:
+    return f"{source._advice_label} (fails checks)" if source._failed_checks else source._advice_label
 
 
 def _matrix(name: str, matrix: StrategyMatrix, drawn: bool) -> Iterator[Block]:
     projection = matrix.projection
     label, pool = projection.label, projection._source
     yield Heading(label)
+    yield from source_caveats(pool)
     yield Paragraph(" ".join(projection._assumptions()))
     if len(pool.fits) > 1:
+        yield Paragraph(pool.status())
         yield Table(f"{label}: medians and 95% intervals of the pooled draws.", pool._management_table())
         yield Figure(
             f"{name}_kobe", f"{label}: the pooled status, with each member's median and weight.", pool.plot

@@ -3,11 +3,16 @@
 from collections.abc import Iterator
 from functools import partial
 
+import pandas as pd
+
 from bayes_surplus.advice.catch_options import CatchAdvice
-from bayes_surplus.advice.tables import advice_of
+from bayes_surplus.advice.conclusion import Conclusion, conclusion_of
+from bayes_surplus.advice.ensembles import as_ensemble
 from bayes_surplus.management.result import ManagementSimulation
 from bayes_surplus.management.tables import simulations_of
+from bayes_surplus.plumbing.text import amount
 from bayes_surplus.report.document import Block, Caveat, Figure, Heading, Paragraph, Table, guarded
+from bayes_surplus.report.sections.advice import source_caveats
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.rule_advice import RuleAdvice
 from bayes_surplus.settings.management import BASE
@@ -17,15 +22,43 @@ _MOST_ROWS = 5
 
 
 def catch_advice_blocks(assessment: Assessment) -> Iterator[Block]:
-    for name, advice in advice_of(assessment).catches.items():
-        yield from guarded(f"The advice under {name}", partial(_hockey_stick, name, advice))
-    for rule in assessment.rule_advice.values():
-        yield from guarded(f"The {rule.rule} rule", partial(_rule, rule))
+    """The summary's advice comes first. The other scenarios' is in full only if the file asks for the rule."""
+    conclusion = conclusion_of(assessment)
+    if len(conclusion.catches) + len(assessment.rule_advice) > 1:
+        yield Paragraph(
+            f"{conclusion.advice} The other catches here are for comparison.", conclusion.advice_lead
+        )
+        yield _comparison(conclusion)
+    rules = sorted(assessment.rule_advice.values(), key=lambda rule: rule is not conclusion.rule)
+    by_rule = [block for rule in rules for block in guarded(f"The {rule.rule} rule", partial(_rule, rule))]
+    by_model = [
+        block
+        for name, advice in conclusion.catches.items()
+        if name == conclusion.base_name or "catch_advice" in assessment.advice
+        for block in guarded(f"The advice under {name}", partial(_hockey_stick, name, advice))
+    ]
+    yield from [*by_rule, *by_model] if conclusion.rule else [*by_model, *by_rule]
+
+
+def _comparison(conclusion: Conclusion) -> Table:
+    rows = {}
+    for name, advice in conclusion.catches.items():
+        source = as_ensemble(conclusion.sources[name], "report")
+        rows[f"Hockey stick, {advice.label}"] = (
+            amount(advice.catch, source._stock.unit),
+            source._failed_checks,
+        )
+    for rule in conclusion.assessment.rule_advice.values():
+        rows[f"The {rule.rule} rule"] = rule._amount(rule.catch), ""
+    cells = pd.DataFrame.from_dict(rows, orient="index", columns=["Catch", "Failed checks"])
+    return Table("The catch that each rule and scenario gives.", cells.replace("", "–"))
 
 
 def _hockey_stick(name: str, advice: CatchAdvice) -> Iterator[Block]:
+    source = advice._source
     yield Heading(advice.label)
-    yield from map(Caveat, advice._projection._source._catch_only_note)
+    yield from source_caveats(source)
+    yield from map(Caveat, advice._doubts)
     yield Paragraph(f"{advice.sentence()} {advice._assumptions()}")
     caption = f"{advice.label}: catch options. Biomass is the median at the start of {advice.year + 1}."
     yield Table(caption, advice._cells())
@@ -52,7 +85,9 @@ def management_blocks(assessment: Assessment) -> Iterator[Block]:
 def _simulation(name: str, simulation: ManagementSimulation) -> Iterator[Block]:
     label, plot = simulation.label, simulation.plot
     yield Heading(f"With {label} as the truth")
-    yield from map(Caveat, [*simulation._notes, *simulation._disagreements, *simulation._capping()])
+    yield from source_caveats(simulation._source)
+    notes = [each for each in simulation._notes if each not in simulation._source._catch_only_note]
+    yield from map(Caveat, [*notes, *simulation._disagreements, *simulation._capping()])
     yield Paragraph(" ".join(simulation._assumptions()))
     yield Table(f"{label}: the procedures.", simulation._descriptions())
     yield from map(Paragraph, simulation._tuning_sentences())

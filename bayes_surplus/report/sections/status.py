@@ -5,13 +5,15 @@ from functools import partial
 
 import pandas as pd
 
+from bayes_surplus.advice.conclusion import conclusion_of
 from bayes_surplus.plots import kobe
-from bayes_surplus.plumbing.text import listing, percent, ratio
+from bayes_surplus.plumbing.text import estimate, listing, percent, ratio
 from bayes_surplus.report.document import Block, Caveat, Figure, Paragraph, Table
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.comparison import Comparison
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import Result
+from bayes_surplus.results.verdict import graded
 from bayes_surplus.results.wording import LABELS
 
 KOBE_KEY = (
@@ -20,32 +22,18 @@ KOBE_KEY = (
 )
 
 _SCENARIOS_PER_TABLE = 5
-# The quadrants' colours, pale enough to read text on.
-_TINTS = {"green": "#A7DDCB", "yellow": "#FAF5B9", "orange": "#F9D594", "red": "#ECAF9D"}
-
-
-def alarms(assessment: Assessment) -> Iterator[Block]:
-    """For the first page: failed scenarios, those that have not converged, and the notes and doubts on the data."""
-    for name, reason in assessment.failures.items():
-        yield Caveat(f"{name} FAILED, and has no result: {reason}")
-    caveats = [caveat for caveat in assessment.comparison.caveats if caveat not in _warnings(assessment)]
-    if assessment.note and not any(assessment.note in caveat for caveat in caveats):
-        caveats.append(assessment.note)
-    yield from map(Caveat, sorted(caveats, key=lambda caveat: "NOT CONVERGED" not in caveat))
-    if count := len(_warnings(assessment)):
-        yield Caveat(f"The next section has {count} more warning{'s' * (count > 1)} about the fits.")
-
-
-def _warnings(assessment: Assessment) -> list[str]:
-    own = tuple(text for result in assessment.values() for text in result.warnings)
-    return [caveat for caveat in assessment.comparison.caveats if caveat.endswith(own)]
 
 
 def statements(assessment: Assessment) -> Iterator[Block]:
-    """The fits' warnings, and each scenario's status beside its method's track record. Nothing is said twice."""
-    yield from map(Caveat, _warnings(assessment))
+    """Every warning in full, and each scenario's status beside its method's track record."""
+    conclusion = conclusion_of(assessment)
+    warnings = [each for each in conclusion.alarms if each not in conclusion.notes]
+    warnings += [each for each in assessment.comparison.caveats if "NOT CONVERGED: " not in each]
+    yield from map(Caveat, warnings)
     fits, said = assessment.comparison.fits.values(), dict[str, str]()
-    for fit in fits if len(fits) > 1 else ():
+    if len(fits) > 1:
+        yield _status_table(list(fits))
+    for fit in fits:
         record = fit.track_record()
         same = f"Its track record is that of {said[record]}." if record and record in said else record
         said.setdefault(record, fit.label)
@@ -88,39 +76,20 @@ def _management_table(results: Mapping[str, Result]) -> Table:
     return Table(caption, Comparison(results).table.rename_axis("quantity"))
 
 
-def agreement(fits: list[Fit]) -> str:
-    """Whether the scenarios that converged place the stock in the same quadrant."""
-    sound = [fit for fit in fits if fit.converged]
-    if len(sound) < 2:
-        return "Too few scenarios converged for them to be compared."
-    by_quadrant: dict[str, list[str]] = {}
-    for fit in sound:
-        by_quadrant.setdefault(str(fit.kobe().idxmax()), []).append(fit.label)
-    who = "The scenarios" if len(sound) == len(fits) else "The scenarios that converged"
-    if len(by_quadrant) == 1:
-        return f"{who} agree on the most probable Kobe quadrant: {next(iter(by_quadrant))}."
-    split = "; ".join(f"{quadrant} in {listing(names)}" for quadrant, names in by_quadrant.items())
-    return f"{who} disagree on the most probable Kobe quadrant: {split}."
-
-
-def status_table(fits: list[Fit]) -> Table:
-    rows, shades = {}, []
+def _status_table(fits: list[Fit]) -> Table:
+    rows = {}
     for fit in fits:
-        summary, shares = fit.summary(), fit.kobe()
+        summary, verdict = fit.summary(), fit._verdict
         rows[fit.label] = {
             "Method": fit.method,
-            "Year": fit.stock.years[-1],
-            **{
-                LABELS[name]: "{} ({}–{})".format(*map(ratio, summary.loc[name]))
-                for name in ("B_Bmsy", "F_Fmsy")
-            },
-            **{str(name).capitalize(): percent(share) for name, share in shares.items()},
-            "Held": "–" if (held := fit._share_held) is None else percent(held),
+            "Year": verdict.year,
+            **{LABELS[name]: estimate(summary.loc[name], ratio) for name in ("B_Bmsy", "F_Fmsy")},
+            "Overfished": graded(verdict.p_overfished),
+            "Overfishing": graded(verdict.p_overfishing),
+            "Track record": "–" if (held := fit._share_held) is None else percent(held),
         }
-        shades.append([""] * 4 + [_TINTS[q] if q == shares.idxmax() else "" for q in shares.index] + [""])
-    cells = pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario")
     caption = (
-        "Status in the last catch year with 95% intervals, and the probability of each Kobe quadrant. "
-        '"Held" is how often the method\'s interval of B/Bmsy held on assessed stocks, with its default priors.'
+        "Status in the last catch year: medians with 95% intervals, and each verdict with its probability. The "
+        "track record is how often the method's 95% interval of B/Bmsy held in a test on other, fully assessed stocks."
     )
-    return Table(caption, cells, pd.DataFrame(shades))
+    return Table(caption, pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario"))
