@@ -66,6 +66,7 @@ nav:
   - Reference:
       - api.md
       - reference.md
+      - summary.md
       - report.md
       - formats.md
       - glossary.md

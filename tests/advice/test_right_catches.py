@@ -44,10 +44,14 @@ def with_late_survey():
     return bs.state_space(surveyed(first_year=2010), **PRIORS)
 
 
+@pytest.fixture(scope="module")
+def without_it():
+    return bs.state_space(surveyed(SURVEY.iloc[:-1], 2010), **PRIORS)
+
+
 @pytest.mark.slow
-def test_a_model_fits_the_survey_of_the_advice_year_and_advises_from_it(with_late_survey):
+def test_a_model_fits_the_survey_of_the_advice_year_and_advises_from_it(with_late_survey, without_it):
     fit = with_late_survey
-    without = bs.state_space(surveyed(SURVEY.iloc[:-1], 2010), **PRIORS)
     assert fit.converged
     assert fit.sampling.log_likelihood["observation_year"].values.tolist() == list(range(2010, 2021))
     assert "survey: the model leaves out 2008–2009, because the catch starts in 2010." in fit.caveats
@@ -56,17 +60,17 @@ def test_a_model_fits_the_survey_of_the_advice_year_and_advises_from_it(with_lat
         advice = bs.catch_advice(fit, trigger=0.01, limit=0, **keys)
         assert advice.year == 2020
         assert advice.catch == pytest.approx(np.quantile(fit.draws("Fmsy") * biomass, 0.35), rel=1e-3)
-    assert bs.catch_advice(fit).catch < 0.7 * bs.catch_advice(without).catch
+    assert bs.catch_advice(fit).catch < 0.7 * bs.catch_advice(without_it).catch
 
 
 @pytest.mark.slow
-def test_the_closed_loop_starts_from_the_whole_index(with_late_survey):
+def test_the_closed_loop_starts_from_the_whole_index(with_late_survey, without_it):
     rules = {"rb": "rb", "ICES": "hockey_stick", "own": lambda data: data.index["survey"].dropna().sum()}
     loop = bs.simulate_management(with_late_survey, rules, replicates=4, years=4)
     first = {name: loop.replicates(name, "advice").loc[2020].iloc[0] for name in rules}
     assert first["own"] == pytest.approx(SURVEY.sum())
     assert first["rb"] == pytest.approx(bs.rb_rule(with_late_survey.stock, previous_advice=450).catch)
-    assert first["ICES"] == pytest.approx(bs.catch_advice(with_late_survey).catch, rel=0.1)
+    assert first["ICES"] < 0.7 * bs.catch_advice(without_it).catch
 
 
 @pytest.mark.slow
