@@ -17,6 +17,7 @@ from bayes_surplus.plumbing.compiling import in_threads
 from bayes_surplus.plumbing.files import PathLike
 from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.plumbing.text import listing
+from bayes_surplus.plumbing.threads import one_blas_thread
 from bayes_surplus.plumbing.versions import package_versions
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.folder import fit_files, load_listed, read_manifest
@@ -128,7 +129,7 @@ def _fit_all(plan: AssessmentFile, order: list[Scenario], keep: Callable[[Result
     errors: dict[str, Exception] = {}
     for scenario in order:
         method_named(scenario.method)  # Imports it here, since threads that import at once can clash.
-    with quietly(), progress("Scenarios", len(order)) as advance:
+    with quietly(), one_blas_thread(), progress("Scenarios", len(order)) as advance:
 
         def attempt(scenario: Scenario) -> None:
             try:

@@ -23,7 +23,7 @@ def write_results(assessment: Assessment, files: Mapping[str, str], folder: Path
     if report:
         from bayes_surplus.diagnostics.plan import prepare_review
 
-        prepare_review(assessment, refits=True)
+        prepare_review(assessment, refits=True, imports=["bayes_surplus.report.build"])
     if assessment.review:
         from bayes_surplus.diagnostics.tables import review_tables
 

@@ -46,12 +46,14 @@ class Review:
     chosen: Sequence[str]
     others: Sequence[str]
 
-    def prepare(self, sliders: bool) -> None:
-        """Make all the parts now, side by side. Whoever then asks for one finds it made, or meets its error."""
-        # Two threads that import one package by different modules can find it half made.
-        import_module("arviz_stats.base")
+    def prepare(self, sliders: bool, imports: Sequence[str] = ()) -> None:
+        """Make all the parts now, side by side. Whoever then asks for one finds it made, or meets its error.
+
+        The modules named in `imports`, which the caller will need next, load while the first refits sample.
+        """
+        parts: list[Callable[[], object]] = [partial(_load, ["arviz_stats.base", *imports])]
         # The longest come first, so that no core is left alone with one at the end.
-        parts: list[Callable[[], object]] = [partial(self.sweep, name) for name in self.swept]
+        parts += [partial(self.sweep, name) for name in self.swept]
         if sliders:
             for name in self.refitted:
                 if is_state_space(self.fits[name]) and self.fits[name].converged:
@@ -127,15 +129,21 @@ class Review:
         return self.refits and bool(self.keys.get("scenarios", True))
 
 
+def _load(modules: Sequence[str]) -> None:
+    """One after another, because threads that enter one package by different modules can find it half made."""
+    for name in modules:
+        import_module(name)
+
+
 def _attempt(part: Callable[[], object]) -> None:
     with suppress(Exception):
         part()
 
 
-def prepare_review(assessment: Assessment, refits: bool) -> None:
+def prepare_review(assessment: Assessment, refits: bool, imports: Sequence[str] = ()) -> None:
     """Make all that a report takes from the review. The report itself tells of whatever cannot be made."""
     if refits and assessment.comparison.fits:
-        _attempt(lambda: review_of(assessment, refits).prepare(sliders=True))
+        _attempt(lambda: review_of(assessment, refits).prepare(sliders=True, imports=imports))
 
 
 @remembered

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from bayes_surplus.plumbing.compiling import in_threads
 from bayes_surplus.plumbing.progress import progress, unseen
+from bayes_surplus.plumbing.threads import one_blas_thread
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -17,7 +18,8 @@ _POLL_SECONDS = 0.05
 def side_by_side(description: str, work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
     """`work` on each item, with the outcomes in the items' order. One bar of progress counts them all."""
     items = list(items)
-    with progress(description, len(items)) as advance:
+    # A fit limits BLAS for the whole process, so the rounding of other work would depend on what ran beside it.
+    with progress(description, len(items)) as advance, one_blas_thread():
 
         def counted(item: Item) -> Outcome:
             with unseen():

@@ -24,7 +24,9 @@ def render(figure: Figure) -> bytes:
     figure.set_dpi(DPI)
     figure.set_facecolor("white")
     canvas = FigureCanvasAgg(figure)
-    canvas.draw()  # savefig would draw twice.
+    # Fitting each letter to the pixel grid is slow, and at this resolution only makes the text less even.
+    with matplotlib.rc_context({"text.hinting": "no_hinting"}):
+        canvas.draw()  # savefig would draw twice.
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     file = io.BytesIO()
     image.save(file, "png", dpi=(DPI, DPI), compress_level=2)

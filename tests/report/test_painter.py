@@ -42,7 +42,7 @@ def rendered_here(monkeypatch):
 
 def test_a_helper_gives_the_same_pictures_and_a_failed_one_is_left_to_the_report(rendered_here):
     figures = lines(range(4))
-    with matplotlib.rc_context({"text.hinting": "none"}):
+    with matplotlib.rc_context({"path.snap": False}):
         failed, *pictures = painter.paint(figures)
         assert pictures == [to_png(figure) for figure in figures[1:]]
     assert not rendered_here
