@@ -63,7 +63,9 @@ def assess(job: Job) -> Outcome:
     """Fit the stock's scenarios. One that fails does not lose the others, and nor does a report that fails."""
     if job.version != __version__:
         raise FitError(f"the worker has bayes-surplus {__version__}. Install {job.version} on every worker.")
-    entry, fits, final = job.entry, {}, True
+    entry = job.entry
+    fits: dict[str, Fit] = {}
+    final = True
     failures = dict(entry.failures)
 
     @contextmanager
@@ -83,7 +85,9 @@ def assess(job: Job) -> Outcome:
                 fits[name] = replace(fit, name=name, warnings=(*fit.warnings, *entry.notes))
     files = {}
     if fits:
-        assessment = Assessment(results=fits, stock=entry.name, failures=dict(failures))
+        standing = _standing_fit(entry, fits)
+        summary = {"base_case": standing.name} if standing else {}
+        assessment = Assessment(results=fits, stock=entry.name, failures=dict(failures), summary=summary)
         with attempt("report"), _writing:
             files = _captured(lambda folder: _write_extras(job, assessment, folder))
     files |= _captured(lambda folder: _write_tables(entry, fits, failures, folder))
@@ -121,10 +125,14 @@ def _write_tables(entry: BatchStock, fits: dict[str, Fit], failures: dict[str, s
     write_tables(Assessment(results=fits, stock=entry.name), named, folder)
 
 
-def _status(entry: BatchStock, fits: dict[str, Fit]) -> pd.DataFrame:
+def _standing_fit(entry: BatchStock, fits: dict[str, Fit]) -> Fit | None:
     """The one result that stands for the stock: the first of Empirical, BSM and CMSY, unless force.cmsy is set."""
     order = (CMSY,) if entry.force_cmsy else (EMPIRICAL, BSM, CMSY)
-    fit = next((fits[name] for name in order if name in fits), None)
+    return next((fits[name] for name in order if name in fits), None)
+
+
+def _status(entry: BatchStock, fits: dict[str, Fit]) -> pd.DataFrame:
+    fit = _standing_fit(entry, fits)
     if fit is None:
         return pd.DataFrame()
     last = {"year": fit.stock.years[-1], "catch": fit.stock.catch.iloc[-1]}

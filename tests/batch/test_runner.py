@@ -142,6 +142,11 @@ def test_results_are_those_of_single_fits_in_the_files_unit(region):
     assert list(bs.load_assessment(done.folder / "stocks/cod")) == ["CMSY", "BSM"]
 
 
+def test_a_stocks_summary_speaks_for_the_fit_in_the_status_table(region):
+    for stock, standing in (("cod", "BSM"), ("forced", "CMSY")):
+        assert bs.load_assessment(region[1].folder / "stocks" / stock).summary["base_case"] == standing
+
+
 def test_the_overview_lists_every_stock_escaped_and_offline(region):
     page = (region[1].folder / "overview.html").read_text(encoding="utf-8")
     assert page.count('<tr id="stock-') == len(REGION)
