@@ -1,6 +1,7 @@
 """The command line. Each command's module imports the scientific stack only when it runs."""
 
 import atexit
+import codecs
 import gc
 import io
 import os
@@ -14,6 +15,7 @@ from bayes_surplus.cli import batch, check, example, init, report, run, serve
 from bayes_surplus.cli.interruption import interruptible
 from bayes_surplus.cli.status import BAD_INPUT, INCOMPLETE
 from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.plumbing.symbols import spell_out
 
 app = typer.Typer(
     help="Data-limited fish stock assessment.",
@@ -56,10 +58,11 @@ def main() -> None:
     gc.set_threshold(50_000, 10, 10)
     atexit.register(gc.freeze)
     os.environ.setdefault("MPLBACKEND", "Agg")
+    # On Windows, output to a file or a pipe has a narrow code page. It must not stop a run, or lose a minus sign.
+    codecs.register_error("spell_out", spell_out)
     for stream in (sys.stdout, sys.stderr):
-        # A console with a narrow code page must not stop a run over a stock's name.
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="spell_out")
     warnings.showwarning = _show_warning
     for category in (DeprecationWarning, FutureWarning):  # They are addressed to developers.
         warnings.simplefilter("ignore", category)

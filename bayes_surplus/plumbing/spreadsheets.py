@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bayes_surplus.plumbing.files import atomic_path, inert
+from bayes_surplus.plumbing.symbols import IN_ASCII
 
 if TYPE_CHECKING:
     from xlsxwriter.worksheet import Worksheet
@@ -36,36 +37,6 @@ _SENTENCE_COLUMNS = (
 )
 # The columns of the user's own names, which stay text even where they look like numbers.
 _NAME_COLUMNS = ("stock", "scenario", "from", "to", "index", "procedure", "trial")
-_IN_ASCII = {
-    "–": "-",
-    "—": "-",
-    "−": "-",
-    "±": "+/-",
-    "×": "x",
-    "·": "*",
-    "≥": ">=",
-    "≤": "<=",
-    "≈": "~",
-    "→": "->",
-    "²": "^2",
-    "∞": "inf",
-    "…": "...",
-    "′": "'",
-    "‘": "'",
-    "’": "'",
-    "“": '"',
-    "”": '"',
-    "\N{NO-BREAK SPACE}": " ",
-    "°": " deg ",
-    "α": "alpha",
-    "Δ": "delta ",
-    "ρ": "rho",
-    "σ": "sigma",
-    "τ": "tau",
-    "φ": "phi",
-    "ψ": "psi",
-    "ω": "omega",
-}
 _WIDEST_COLUMN = 80
 _EXCEL_ROWS = 1_048_576
 
@@ -73,10 +44,10 @@ _EXCEL_ROWS = 1_048_576
 def with_ascii_sentences(table: pd.DataFrame, users_words: Iterable[str]) -> pd.DataFrame:
     """Spell out the dashes and symbols in a table's sentences, except within the names and notes that the user gave."""
     kept = sorted({words for words in users_words if not words.isascii()}, key=len, reverse=True)
-    pattern = re.compile("|".join(map(re.escape, [*kept, *_IN_ASCII])))
+    pattern = re.compile("|".join(map(re.escape, [*kept, *IN_ASCII])))
 
     def replacement(found: re.Match[str]) -> str:
-        return found[0] if found[0] in kept else _IN_ASCII[found[0]]
+        return found[0] if found[0] in kept else IN_ASCII[found[0]]
 
     def spelt_out(cell: object) -> object:
         return pattern.sub(replacement, cell) if isinstance(cell, str) else cell

@@ -35,7 +35,7 @@ def write(tmp_path):
 
 def command(*words):
     line = [sys.executable, "-m", "bayes_surplus", *map(str, words)]
-    return subprocess.run(line, capture_output=True, encoding="utf-8")
+    return subprocess.run(line, capture_output=True, text=True)
 
 
 @pytest.mark.slow

@@ -1,6 +1,9 @@
 """The tables open cleanly in Excel on Windows, and read as before in programs."""
 
 import csv
+import os
+import subprocess
+import sys
 
 import openpyxl
 import pandas as pd
@@ -58,3 +61,9 @@ def test_the_users_accents_stay_in_the_tables_and_bring_a_workbook(run):
     run("Plain", "No accents")
     assert all(path.read_bytes().isascii() for path in out.glob("*.csv"))
     assert not (out / WORKBOOK).exists()
+
+
+def test_a_narrow_code_page_keeps_the_sense_of_what_the_command_prints():
+    command = [sys.executable, "-m", "bayes_surplus", "año−1≥ρ鮪"]
+    done = subprocess.run(command, env={**os.environ, "PYTHONIOENCODING": "cp1252"}, capture_output=True)
+    assert "año-1>=rho?" in done.stderr.decode("cp1252")
