@@ -16,6 +16,7 @@ from bayes_surplus.advice.tables import advice_of
 from bayes_surplus.diagnostics.checklist import failed_checks, in_words
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.errors import InputError, located
+from bayes_surplus.inputs.source import SUM
 from bayes_surplus.plumbing.text import amount, compared, counted, listing, recorded_catch, shortened
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
@@ -132,7 +133,8 @@ class Conclusion:
         if self.options.catch == 0:
             said = f"The advice for {year} is a closure: a catch of {catch}, against {caught}."
         else:
-            said = f"The advised catch for {year} is {catch}, {compared(self.options.catch, last)} {caught}."
+            as_printed = float(f"{self.options.catch:.3g}")
+            said = f"The advised catch for {year} is {catch}, {compared(as_printed, last)} {caught}."
         msy = self.sources[self.base_name].summary().loc["MSY", "estimate"]
         if self.options.catch > msy and catch != amount(msy, pool._stock.unit):
             said += " That is more than MSY, so it is not a catch to keep up."
@@ -212,6 +214,13 @@ class Conclusion:
         return list(dict.fromkeys(filter(None, notes)))
 
     @property
+    def sums(self) -> list[str]:
+        """What reading added up. It is for the analyst to know, and no warning."""
+        remarks = [remark for result in self.assessment.values() for remark in result.data.remarks]
+        remarks += [remark for rule in self.assessment.rule_advice.values() for remark in rule.caveats]
+        return [remark for remark in dict.fromkeys(remarks) if remark.startswith(SUM)]
+
+    @property
     def caveats(self) -> list[str]:
         """Beside the `alarms` and `failed_checks`, what bears on the verdict and on the advised catch."""
         found = list(self.rule.caveats) if self.rule else []
@@ -226,7 +235,7 @@ class Conclusion:
                 found += self.options._future_notes
         elif self.length_fits:
             found += self.length_fits[0].caveats
-        return self._without_alarms(found)
+        return self.without_alarms(found)
 
     @property
     def other_caveats(self) -> list[str]:
@@ -234,13 +243,15 @@ class Conclusion:
         found = self.assessment.comparison.caveats
         found += [each for rule in self.assessment.rule_advice.values() for each in rule.caveats]
         own = tuple(self.caveats)
-        return [each for each in self._without_alarms(found) if not each.endswith(own)]
+        return [each for each in self.without_alarms(found) if not each.endswith(own)]
 
-    def _without_alarms(self, caveats: list[str]) -> list[str]:
-        """A caveat may have its scenarios' names before it."""
+    def without_alarms(self, caveats: list[str]) -> list[str]:
+        """Those that are not among the `alarms` or the `sums`. One may have its scenarios' names before it."""
         failures = (str(each.convergence) for each in self.assessment.values() if not each.converged)
         raised = (*failures, *self.notes)
-        return [each for each in dict.fromkeys(caveats) if not each.endswith(raised)]
+        return [
+            each for each in dict.fromkeys(caveats) if not each.endswith(raised) and each not in self.sums
+        ]
 
     def _pool(self, name: str) -> Ensemble:
         return as_ensemble(self.sources[name], "summary")

@@ -11,7 +11,7 @@ from bayes_surplus.results.verdict import chance
 from bayes_surplus.settings.advice import DEFAULT_HORIZONS, FutureKeys
 from bayes_surplus.settings.keys import key_names
 
-_SHARES_OF_CURRENT = {"80% of current": 0.8, "Current": 1.0, "120% of current": 1.2}
+_SHARES_OF_CURRENT = {"No catch": 0.0, "80% of current": 0.8, "Current": 1.0, "120% of current": 1.2}
 
 
 def risk_cells(conclusion: Conclusion) -> pd.DataFrame | None:
@@ -19,11 +19,12 @@ def risk_cells(conclusion: Conclusion) -> pd.DataFrame | None:
     base, options, advised = conclusion.base, conclusion.options, conclusion.advised
     if base is None or options is None or advised is None or not base.converged:
         return None
+    others = {name: share * options._current_catch for name, share in _SHARES_OF_CURRENT.items()}
     catches = {"Advised": advised.catch}
-    if advised.catch > 0:
-        catches["No catch"] = 0.0
-    if options._current_catch > 0:
-        catches |= {name: share * options._current_catch for name, share in _SHARES_OF_CURRENT.items()}
+    for name, catch in others.items():
+        # A closure is no catch, and a cap on change often makes the advice 120% of the current catch.
+        if number(catch) not in map(number, catches.values()):
+            catches[name] = catch
     horizon, later = _overfished_later(conclusion, base, list(catches.values()))
     unit = options._stock.unit
     columns = {}
@@ -50,6 +51,6 @@ def _overfished_later(
     keys = hockey_stick_keys(conclusion.assessment)
     future = {key: value for key, value in keys.items() if key in key_names(FutureKeys)}
     horizons = conclusion.assessment.advice.get("horizons", DEFAULT_HORIZONS)
-    matrix = strategy_matrix(base, catch=list(dict.fromkeys(catches)), horizons=horizons, **future)
+    matrix = strategy_matrix(base, catch=catches, horizons=horizons, **future)
     last = matrix.table.xs(matrix.years[-1], level="year")
     return matrix.years[-1], dict(zip(last["catch"], 1 - last["p_B_msy"], strict=True))

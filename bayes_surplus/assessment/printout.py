@@ -6,7 +6,6 @@ import pandas as pd
 
 from bayes_surplus.advice.conclusion import Conclusion, conclusion_of
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble
-from bayes_surplus.inputs.source import SUM, must_show
 from bayes_surplus.plumbing.text import estimate, number, ratio, shortened
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.display import text_table
@@ -37,10 +36,8 @@ def printout(assessment: Assessment, width: int | None = None) -> str:
     elif conclusion.length_fits:
         blocks.append(f"Estimates with 95% intervals\n{text_table(assessment.comparison.table, table_width)}")
     blocks += [wrapped(f"{lead} {text}") for lead, text in conclusion.paragraphs().items()]
-    remarks = must_show(remark for result in assessment.values() for remark in result.data.remarks)
-    sums = [remark for remark in dict.fromkeys(remarks) if remark.startswith(SUM)]
     warnings = [*conclusion.warnings, *conclusion.other_caveats]
-    blocks.append(wrapped(*(f"! {warning}" for warning in warnings), *sums))
+    blocks.append(wrapped(*(f"! {warning}" for warning in warnings), *conclusion.sums))
     return "\n\n".join(filter(None, blocks))
 
 

@@ -102,7 +102,7 @@ class GrowthAnalysis(Part):
     """ELEFAN's best `growth` curve and its tables. The last three are absent where they cannot be made."""
 
     growth: Mapping[str, float]
-    max_age: int
+    max_age: float
     window: int
     bootstrap: int
     restructured: xr.Dataset

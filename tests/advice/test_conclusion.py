@@ -24,7 +24,7 @@ RB = {"rb_rule": {"previous_advice": 12000}}
 
 def test_without_an_advice_table_the_catch_is_that_of_the_ices_rule():
     assessment = assessment_of("CMSY", "BSM", "StateSpace")
-    conclusion, catch = conclusion_of(assessment), bs.catch_advice(assessment["BSM"]).catch
+    conclusion, catch = conclusion_of(assessment), round(bs.catch_advice(assessment["BSM"]).catch, -1)
     assert conclusion.status == assessment["BSM"].status()
     assert conclusion.advice.startswith(
         f"The advised catch for 1996 is {number(catch)} t, {1 - catch / 11982:.0%} less than "
@@ -126,6 +126,19 @@ def test_the_risks_are_those_of_the_catch_options_and_the_matrix():
     assert shown == pytest.approx(
         [option["p_above_Fmsy"], option["p_below_Bmsy"], 1 - held["p_B_msy"]], abs=0.011
     )
+
+
+def test_advice_at_its_cap_is_not_repeated_among_the_other_catches():
+    conclusion = conclusion_of(assessment_of("BSM", advice={"catch_advice": {"max_change": 0.2}}))
+    assert conclusion.advised.catch == pytest.approx(0.8 * 11982, abs=1)
+    assert list(risk_cells(conclusion)) == ["No catch", "Advised", "Current", "120% of current"]
+
+
+def test_a_catch_above_msy_and_above_all_experience_says_so():
+    keys = {"catch_advice": {"previous_advice": 60000, "max_change": 0.1}}
+    conclusion = conclusion_of(assessment_of("BSM", advice=keys))
+    assert "is 54,000 t, 4.5 times the 11,982 t caught in 1995. That is more than MSY" in conclusion.advice
+    assert "largest catch" in conclusion.caveats[0]
 
 
 def test_a_failed_check_goes_wherever_that_fits_advice_does():

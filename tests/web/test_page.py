@@ -117,7 +117,10 @@ def test_from_a_spreadsheet_to_a_report_and_the_same_numbers_on_the_command_line
         shows(page, ".tab-pane.active", text)
     page.get_by_label("Percentile").fill("20")
     page.keyboard.press("Enter")
-    shows(page, "#advice", "at percentile 20")
+    shows(page, "#advice", "a 20% chance")
+    shows(page, "#headline", "a 20% chance")
+    shows(page, "#headline", status)
+    advised = re.search(r"The advised catch for \d+ is [\d,.]+", page.locator("#headline").inner_text())[0]
 
     press(page, "Download", "tab")
     text = page.get_by_label("The assessment file.")
@@ -127,6 +130,7 @@ def test_from_a_spreadsheet_to_a_report_and_the_same_numbers_on_the_command_line
     report = docx.Document(downloaded(page, "Word report", tmp_path))
     assert report.paragraphs[0].text == HOSTILE
     assert any(status in each.text for each in report.paragraphs)
+    assert any(advised in each.text for each in report.paragraphs)
     for name in ("Tables", "Assessment file with its data"):
         zipfile.ZipFile(downloaded(page, name, tmp_path)).extractall(tmp_path / "unzipped")
     again = bs.run(tmp_path / "unzipped" / "assessment.toml", tmp_path / "again", report=False)

@@ -27,8 +27,7 @@ _SCENARIOS_PER_TABLE = 5
 def statements(assessment: Assessment) -> Iterator[Block]:
     """Every warning in full, and each scenario's status beside its method's track record."""
     conclusion = conclusion_of(assessment)
-    warnings = [each for each in conclusion.alarms if each not in conclusion.notes]
-    warnings += [each for each in assessment.comparison.caveats if "NOT CONVERGED: " not in each]
+    warnings = [*conclusion.alarms, *conclusion.without_alarms(assessment.comparison.caveats)]
     yield from map(Caveat, warnings)
     fits, said = assessment.comparison.fits.values(), dict[str, str]()
     if len(fits) > 1:

@@ -1,5 +1,6 @@
 """The executive summary: one page for a chair to read out, modelled on the tuna commissions' status reports."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -40,7 +41,7 @@ _QUADRANTS = {
 }
 # The quadrants' colours, pale enough to read text on.
 _TINTS = {"green": "#A7DDCB", "yellow": "#FAF5B9", "orange": "#F9D594", "red": "#ECAF9D"}
-_LONGEST_STAMP = 52
+_LONGEST_STAMP = 48
 _LONGEST_UNIT = 14
 _MOST_ALARMS = 3
 
@@ -184,8 +185,10 @@ def _kobe(conclusion: Conclusion, base: Fit | Ensemble) -> Axes:
         compact=True,
     )
     # The page has the notes in full, but the picture may be copied without it.
-    stamps = conclusion.notes[:1] if base.converged else ["NOT CONVERGED. Do not use for advice."]
-    return style.finish(ax, notes=[shortened(each.partition(": ")[0], _LONGEST_STAMP) for each in stamps])
+    stamps = [shortened(re.split("[:.] ", note)[0], _LONGEST_STAMP) for note in conclusion.notes[:1]]
+    if not base.converged:
+        stamps.insert(0, "NOT CONVERGED. Do not use for advice.")
+    return style.finish(ax, notes=stamps)
 
 
 def _risks(conclusion: Conclusion) -> Iterator[Block]:
