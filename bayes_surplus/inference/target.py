@@ -157,13 +157,7 @@ class Target:
             self.points(z[None])
             return position.unwarped[: layout.size].copy()
 
-        low, high = -1e3, 1e3
-        for _ in range(50):
-            z[0] = (low + high) / 2
-            if self.ridge @ (wanted - reached(self.work.reference)) > 0:
-                low = z[0]
-            else:
-                high = z[0]
+        z[0] = transport.ridge_coordinate(transport_map, self.ridge @ wanted)
 
         # Given z[0], the reference is linear in the other leading coordinates.
         centre = reached(self.work.reference)

@@ -153,6 +153,20 @@ def backward(
     _reference_back(transport, band, basis, work, z, by_z)
 
 
+def ridge_coordinate(transport: TransportMap, distance: float) -> float:
+    """For Python: the t at which the places that define the ridge add up to `distance`, by halving its range."""
+    ridge_centre = transport.ridge_centre.tolist()
+    least_slope = float(transport.pivots[0, 0])
+    low, high = -1e3, 1e3
+    for _ in range(50):
+        t = (low + high) / 2
+        if scalar_spline(basis_at(t, transport.knots), ridge_centre)[0] + least_slope * t < distance:
+            low = t
+        else:
+            high = t
+    return t
+
+
 @kernel_part
 def _fill_reference(transport: TransportMap, band: Band, basis: Basis, work: Workspace, z: Array) -> None:
     unwarped = work.reference.unwarped
