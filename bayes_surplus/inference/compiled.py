@@ -8,6 +8,7 @@ from numba import types
 
 from bayes_surplus.inference.kernels import kernel_for
 from bayes_surplus.inference.layout import Layout
+from bayes_surplus.inference.markov_field import NARROW
 from bayes_surplus.inference.pointers import Integers, addresses, caller, pointer_to, reader
 from bayes_surplus.inference.program import Task
 from bayes_surplus.inference.tables import Inputs, Table
@@ -65,7 +66,7 @@ class Compiled:
         programs = [kernel.program for kernel in self._kernels]
 
         self.bandwidth = max(own.bandwidth(program) for own, program in zip(inputs, programs, strict=True))
-        self.stride = -(-(self.layout.size + self.bandwidth + 2) // _PADDING) * _PADDING
+        self.stride = -(-(self.layout.size + max(self.bandwidth, NARROW)) // _PADDING) * _PADDING
         # The machine code reads these by their addresses, so they must live as long as the calls do.
         self.tables = [
             Table(own, program, self.stride) for own, program in zip(inputs, programs, strict=True)

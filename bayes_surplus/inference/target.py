@@ -13,7 +13,7 @@ from numba.core.ccallback import CFunc
 
 from bayes_surplus.inference import transport
 from bayes_surplus.inference.compiled import Calls, Compiled
-from bayes_surplus.inference.markov_field import Band, Field
+from bayes_surplus.inference.markov_field import NARROW, Band, Field
 from bayes_surplus.inference.pointers import FLOATS, INTEGERS, Integers, addresses, caller, pointer_to, reader
 from bayes_surplus.inference.transport import Position, TransportMap, Workspace
 from bayes_surplus.inference.warp import unwarped
@@ -180,7 +180,7 @@ class Target:
     def _noise(self, deviations: Array) -> Array:
         """By place, the noise that gives the states these `deviations` from the mean of the field last drawn from."""
         band, states = self._band, self.layout.states
-        factorised = self.work.field.precision.reshape(band.width + 1, band.stride)
+        factorised = self.work.field.precision.reshape(-1, band.stride)
         variance = factorised[0, states]
         padded = np.append(deviations, np.zeros(band.width))
         from_later = sum(factorised[d, states] * padded[states + d] for d in range(1, band.width + 1))
@@ -198,7 +198,7 @@ def _workspace(band: Band) -> Workspace:
         return Position(*(vector() for _ in Position._fields))
 
     def field() -> Field:
-        return Field(vector(), np.zeros((band.width + 1) * band.stride))
+        return Field(vector(), np.zeros((max(band.width, NARROW) + 1) * band.stride))
 
     return Workspace(
         reference=position(),

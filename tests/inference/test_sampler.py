@@ -112,7 +112,7 @@ def test_a_banded_draw_equals_the_dense_one(size, reach, seed):
     root = np.triu(np.tril(rng.normal(0, 0.4, (size, size)), reach), 1) + np.diag(rng.uniform(1, 2, size))
     precision, linear, noise = root.T @ root, rng.normal(size=size), rng.normal(size=size)
     band = markov_field.Band(0, size, reach, size + reach + 2)
-    diagonals, x = np.zeros((reach + 1, band.stride)), np.zeros(band.stride)
+    diagonals, x = np.zeros((reach + 3, band.stride)), np.zeros(band.stride)
     for d in range(min(reach + 1, size)):
         diagonals[d, : size - d] = np.diag(precision, d)
     field = markov_field.Field(np.append(linear, np.zeros(reach + 2)), diagonals.ravel())
