@@ -12,6 +12,7 @@ from bayes_surplus.methods.catalogue import fit_again, turn_to_fit
 from bayes_surplus.methods.running import quietly
 from bayes_surplus.methods.statespace.inspection import held_settings
 from bayes_surplus.methods.statespace.posterior import NEXT_STATE
+from bayes_surplus.methods.statespace.warm_start import starting_from
 from bayes_surplus.plumbing.text import listing, percent, ratio
 from bayes_surplus.priors import NONE, Prior
 from bayes_surplus.results.fit import Fit
@@ -116,7 +117,7 @@ def refit_with(fit: Fit, *, draws: int = 0, **changes: Any) -> Fit:
 
 def _quiet_fit(fit: Fit, settings: Mapping[str, Any]) -> Fit:
     """It issues no warning: the caller shows whether it converged."""
-    with turn_to_fit(settings), quietly():
+    with turn_to_fit(settings), quietly(), starting_from(fit):
         return replace(fit_again(fit, settings), name=fit.name)
 
 

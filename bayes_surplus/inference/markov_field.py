@@ -191,7 +191,9 @@ def _draw_back_narrow(band: Band, field: Field, noise: Array, x: Array, by_x: Ar
         by_own = by_mean - multiplier_1 * by_linear_1 - multiplier_2 * by_linear_2
         by_diagonal = by_precision[i] - by_multiplier_1 * multiplier_1 - by_multiplier_2 * multiplier_2
         by_join_1 = by_multiplier_1 - by_mean * x[i + 1] - multiplier_1 * by_diagonal_1
-        by_join_2 = by_multiplier_2 - by_mean * x[i + 2] - multiplier_1 * by_beside_1 - multiplier_2 * by_diagonal_2
+        by_join_2 = (
+            by_multiplier_2 - by_mean * x[i + 2] - multiplier_1 * by_beside_1 - multiplier_2 * by_diagonal_2
+        )
         by_linear[i] = by_own
         by_precision[i] = by_diagonal
         by_precision[stride + i] = by_join_1

@@ -82,10 +82,8 @@ def _badness(series: Array, exact: bool) -> _Badness:
     count = ordered.shape[1]
     median = (ordered[:, count // 2 - 1] + ordered[:, count // 2]) / 2
     folded, _ = normal_scores(np.abs(split - median[:, None, None]))
-    if exact:
-        cuts = np.quantile(series, _TAILS, axis=(1, 2))
-    else:
-        cuts = ordered[:, [int(tail * count) for tail in _TAILS]].T
+    tail_ranks = [int(tail * count) for tail in _TAILS]
+    cuts = np.quantile(series, _TAILS, axis=(1, 2)) if exact else ordered[:, tail_ranks].T
     with np.errstate(all="ignore"):
         tails = [_autocorrelation_time((split <= cut[:, None, None]).astype(scores.dtype)) for cut in cuts]
         rhat = np.maximum(_rhat(scores), _rhat(folded))

@@ -52,6 +52,8 @@ class Chains:
     ----------
     points
         (chain, draw, place).
+    leading
+        (chain, draw, coordinate): the first coordinates of z, which show how well the transport map suits them.
     statistics
         The sampler's own, each (chain, draw).
     divergences, transitions
@@ -61,6 +63,7 @@ class Chains:
     """
 
     points: Array
+    leading: Array
     statistics: dict[str, np.ndarray]
     divergences: int
     transitions: int
@@ -72,6 +75,7 @@ def run_chains(
 ) -> Chains:
     """One chain from each of `starts` (chain, place). `advance` is told of the draws as they are made."""
     points = np.empty((len(starts), effort.draws, target.layout.size))
+    leading = np.empty((len(starts), effort.draws, target.transport.leading))
 
     def run(chain: int) -> dict[str, np.ndarray]:
         own = target.copy()
@@ -80,6 +84,7 @@ def run_chains(
             if effort.jumps:
                 zs = jumped(own, zs, seeds[chain], effort.jumps)
             points[chain] = own.points(zs)
+            leading[chain] = zs[:, : target.transport.leading]
         return statistics
 
     if target.compiled.extra:
@@ -91,6 +96,7 @@ def run_chains(
     diverging = statistics["diverging"][:, effort.tune :]
     return Chains(
         points=points,
+        leading=leading,
         statistics={name: values[:, effort.tune :: effort.thin] for name, values in statistics.items()},
         divergences=int(diverging.sum()),
         transitions=diverging.size,

@@ -21,11 +21,14 @@ from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.convergence import MAX_DIVERGENT_SHARE, MAX_RHAT, MIN_ESS, Convergence
 
 # The first is in coordinates that need no knowledge of the posterior.
-_PILOTS = (
-    Effort(tune=50, draws=25, target_accept=0.8, maxdepth=5),
-    Effort(tune=30, draws=60, target_accept=0.8, maxdepth=4),
-    Effort(tune=30, draws=200, target_accept=0.8, maxdepth=4),
-)
+_FIRST_PILOT = Effort(tune=50, draws=25, target_accept=0.8, maxdepth=5)
+_SECOND_PILOT = Effort(tune=30, draws=60, target_accept=0.8, maxdepth=4)
+_LAST_PILOT = Effort(tune=30, draws=200, target_accept=0.8, maxdepth=4)
+_FINDING = "Finding the posterior"
+# Under its own posterior's map, each coordinate has a root mean square of 1. Another's map is used as it is up to the
+# first of these, and stands in for the first two pilots up to the second.
+_SPREAD_THAT_SERVES = 1.4
+_SPREAD_THAT_GUIDES = 4.0
 _MOST_ACCEPTANCE, _JUMPS = 0.999, 6
 # Longer runs are thinned to this many draws a chain, or to the number asked for, which bounds the memory.
 _MOST_KEPT = 2000
@@ -48,19 +51,21 @@ def sample(
     retries: int,
     watched: Callable[[Array], Mapping[str, Array]],
     refresh: Callable[[Array], Array] | None = None,
+    similar: Array | None = None,
 ) -> Outcome:
     """Sample the posterior. `watched` turns points into the series that must converge, by chain and draw.
 
-    `refresh` is any further move of each draw that leaves the posterior as it is.
+    `refresh` is any further move of each draw that leaves the posterior as it is. `similar` are draws (draw, place)
+    of a posterior that may be much like this one.
     """
     with progress("Compiling the sampler (first use only)"):
         plain_target(compiled, starts[0]).coordinates(starts[0])
     began = time.perf_counter()
-    chains = pilot(compiled, starts, rng, effort.draws // 4)
+    target, chains = _warmed_up(compiled, starts, rng, effort.draws // 4, similar)
     actions: list[str] = []
     allowance, description = retries * _ALLOWANCE * len(starts) * max(effort.draws, 1000), "Sampling"
     while True:
-        chains = _go_on(compiled, chains, effort, rng, description)
+        chains = _run(target, chains.points[:, -1], effort, rng, description)
         chains = replace(chains, points=refresh(chains.points)) if refresh else chains
         seconds = time.perf_counter() - began
         verdict = assess(watched(chains.points), chains.divergences, chains.transitions)
@@ -74,25 +79,45 @@ def sample(
         if not remedy:
             break
         description = f"Sampling again ({len(actions)} of at most {retries}): {verdict.faults[0]}"
+        target = _suited_to(compiled, chains)
     return Outcome(chains, replace(verdict, actions=tuple(actions)), seconds)
+
+
+def _warmed_up(
+    compiled: Compiled, starts: Array, rng: np.random.Generator, most_draws: int, similar: Array | None
+) -> tuple[Target, Chains]:
+    """The map for the first full run, and the chains that it continues.
+
+    The map of a `similar` posterior is tried from the usual `starts`, so that the chains can still find a mode which
+    that one lacks.
+    """
+    if similar is not None:
+        target = fitted_target(compiled, similar)
+        trial = _run(target, starts, _SECOND_PILOT, rng, _FINDING)
+        spread = np.sqrt(np.mean(trial.leading**2, axis=(0, 1))).max()
+        if spread <= _SPREAD_THAT_SERVES:
+            return target, trial
+        if spread <= _SPREAD_THAT_GUIDES:
+            chains = _last_pilot(compiled, trial, rng, most_draws)
+            return _suited_to(compiled, chains), chains
+    chains = pilot(compiled, starts, rng, most_draws)
+    return _suited_to(compiled, chains), chains
 
 
 def pilot(compiled: Compiled, starts: Array, rng: np.random.Generator, most_draws: int = 0) -> Chains:
     """Short runs that find the posterior and its shape."""
-    chains = _run(
-        plain_target(compiled, starts.mean(axis=0)), starts, _PILOTS[0], rng, "Finding the posterior"
-    )
-    for effort in _PILOTS[1:]:
-        draws = min(effort.draws, max(most_draws, _PILOTS[1].draws))
-        chains = _go_on(compiled, chains, replace(effort, draws=draws), rng, "Finding the posterior")
-    return chains
+    chains = _run(plain_target(compiled, starts.mean(axis=0)), starts, _FIRST_PILOT, rng, _FINDING)
+    chains = _run(_suited_to(compiled, chains), chains.points[:, -1], _SECOND_PILOT, rng, _FINDING)
+    return _last_pilot(compiled, chains, rng, most_draws)
 
 
-def _go_on(
-    compiled: Compiled, earlier: Chains, effort: Effort, rng: np.random.Generator, description: str
-) -> Chains:
-    target = fitted_target(compiled, earlier.points.reshape(-1, compiled.layout.size))
-    return _run(target, earlier.points[:, -1], effort, rng, description)
+def _last_pilot(compiled: Compiled, earlier: Chains, rng: np.random.Generator, most_draws: int) -> Chains:
+    effort = replace(_LAST_PILOT, draws=min(_LAST_PILOT.draws, max(most_draws, _SECOND_PILOT.draws)))
+    return _run(_suited_to(compiled, earlier), earlier.points[:, -1], effort, rng, _FINDING)
+
+
+def _suited_to(compiled: Compiled, chains: Chains) -> Target:
+    return fitted_target(compiled, chains.points.reshape(-1, compiled.layout.size))
 
 
 def _run(target: Target, starts: Array, effort: Effort, rng: np.random.Generator, description: str) -> Chains:

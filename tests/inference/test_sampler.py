@@ -1,6 +1,5 @@
 """The sampler on problems that have no fish in them, and whose answers are known."""
 
-import os
 import signal
 import threading
 import time
@@ -79,7 +78,7 @@ def test_the_coordinates_do_not_depend_on_the_number_of_blas_threads():
 def test_ctrl_c_stops_every_chain():
     compiled = smooth_curve()
     run(compiled, 20)
-    threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(1, signal.raise_signal, (signal.SIGINT,)).start()
     with pytest.raises(KeyboardInterrupt):
         run(compiled, 100_000)
     time.sleep(0.2)

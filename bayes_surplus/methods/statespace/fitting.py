@@ -10,7 +10,7 @@ import xarray as xr
 from bayes_surplus.errors import located
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.methods.running import followed
-from bayes_surplus.methods.statespace import conflicts, modes, posterior, saved
+from bayes_surplus.methods.statespace import conflicts, modes, posterior, saved, warm_start
 from bayes_surplus.methods.statespace.plan import check_sampling, extension_function, resolve
 from bayes_surplus.methods.statespace.presets import PRESETS, SAMPLER
 from bayes_surplus.model.assembly import Model
@@ -85,6 +85,10 @@ def sampled(model: Model, keys: Mapping[str, Any]) -> tuple[dict[str, Array], xr
 
     refresh = own_moves if model.has_own_moves and not extended else None
     effort = Effort(settings["draws"], settings["tune"], settings["target_accept"])
-    outcome = sample(compiled, layout.points(starts), rng, effort, settings["retries"], watched, refresh)
+    parents = None if extended else warm_start.parents_values(model)
+    similar = None if parents is None else layout.points(parents)
+    outcome = sample(
+        compiled, layout.points(starts), rng, effort, settings["retries"], watched, refresh, similar
+    )
     points = outcome.chains.points
     return layout.values(points), extended.draws(points) if extended else xr.Dataset(), outcome
