@@ -1,5 +1,6 @@
 """Fixtures that several test modules share. Each fit is made once per test process."""
 
+import gc
 import shutil
 import signal
 
@@ -29,6 +30,25 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    """The libraries' million objects are here to stay, so the collector need not search them again and again."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    """By default each worker gets one unbroken stretch of the tests, and one that runs out takes from another.
+
+    Neighbouring tests share fits, reports, browsers and compiled models, which xdist's own default would make
+    in every worker.
+    """
+    from xdist.scheduler import WorkStealingScheduling
+
+    return WorkStealingScheduling(config, log) if config.getoption("dist") == "load" else None
 
 
 @pytest.fixture(scope="session", autouse=True)

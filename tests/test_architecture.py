@@ -68,11 +68,12 @@ def test_help_shows_real_defaults(name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, inputs in METHODS.items() if inputs.data == "stock"])
-def test_the_defaults_that_help_shows_are_those_that_are_used(name, kawakawa):
+def test_the_defaults_that_help_shows_are_those_that_are_used(name):
+    stock = bs.simulate_stock(f_fmsy=[0.3, 0.6, 0.9, 1.2, 1.5, 1.5, 1.2, 0.9] * 2).stock
     function = getattr(bs, name)
-    call = inspect.signature(function).bind(kawakawa)
+    call = inspect.signature(function).bind(stock)
     call.apply_defaults()
-    assert function(*call.args, **call.kwargs).summary().equals(function(kawakawa).summary())
+    assert function(*call.args, **call.kwargs).summary().equals(function(stock).summary())
 
 
 def written_docstring(subject):
