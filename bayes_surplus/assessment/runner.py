@@ -15,7 +15,7 @@ from bayes_surplus.methods.catalogue import method_named, turn_to_fit
 from bayes_surplus.methods.running import quietly, resolve_deferred
 from bayes_surplus.plumbing.compiling import in_threads
 from bayes_surplus.plumbing.files import PathLike
-from bayes_surplus.plumbing.progress import progress
+from bayes_surplus.plumbing.progress import progress, raise_if_stopped
 from bayes_surplus.plumbing.text import listing
 from bayes_surplus.plumbing.threads import one_blas_thread
 from bayes_surplus.plumbing.versions import package_versions
@@ -138,6 +138,7 @@ def _fit_all(plan: AssessmentFile, order: list[Scenario], keep: Callable[[Result
             except Exception as error:  # Whatever goes wrong, the other scenarios are kept.
                 errors[scenario.name] = error
             else:
+                raise_if_stopped()  # After Ctrl-C, the folder may be gone.
                 keep(results[scenario.name])
             advance()
 

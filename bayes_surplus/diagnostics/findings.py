@@ -21,7 +21,7 @@ _under_way: WeakValueDictionary[Hashable, Turns] = WeakValueDictionary()
 _under_way_lock = threading.Lock()
 
 
-def biomass_fit(fit: Any, function: str) -> Fit:
+def biomass_fit(fit: object, function: str) -> Fit:
     """`fit`, if it is the result of a biomass method."""
     if not isinstance(fit, Fit):
         raise InputError(

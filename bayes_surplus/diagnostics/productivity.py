@@ -23,7 +23,9 @@ def changes(fit: Fit) -> pd.DataFrame:
     start = years[0]
     for year in draws["change_year"].values if "change_year" in draws.coords else ():
         level = draws["productivity_ratio"].sel(change_year=year).values
-        factors[f"From {year}, against {start}–{year - 1}"], before, start = level / before, level, year
+        factors[f"From {year}, against {start}–{year - 1}"] = level / before
+        before = level
+        start = year
     if "productivity_walk" in draws:
         walk = draws["productivity_walk"].values
         factors[f"By drift, in {years[-1]} against {years[0]}"] = walk[..., -1] / walk[..., 0]

@@ -45,13 +45,13 @@ class Outcome:
         medians = fit.trajectories()["estimate"].unstack("quantity")
         return cls(fit.summary(), medians, usable(fit))
 
-    def row(self) -> dict[str, Any]:
+    def row(self) -> dict[str, float]:
         return status_row(self.summary, self.converged)
 
 
-def status_row(summary: pd.DataFrame, converged: bool) -> dict[str, Any]:
+def status_row(summary: pd.DataFrame, converged: bool) -> dict[str, float]:
     """Status with its 95% limits, MSY, the Kobe probabilities, and whether to believe them."""
-    cells: dict[str, Any] = {}
+    cells: dict[str, float] = {}
     for name in ("B_Bmsy", "F_Fmsy"):
         cells |= zip([name, f"{name}_lower", f"{name}_upper"], summary.loc[name], strict=True)
     estimate = summary["estimate"]

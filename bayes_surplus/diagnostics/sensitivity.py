@@ -1,7 +1,6 @@
 """How much of the answer is the prior."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -164,7 +163,7 @@ def _status_words(row: pd.Series, brief: bool = False) -> str:
     return f"{biomass} and {green}" if brief else f"B/Bmsy {biomass} and a probability of green of {green}"
 
 
-def _with_derived_catchability(fit: Fit) -> dict[str, Any] | None:
+def _with_derived_catchability(fit: Fit) -> dict[str, float] | None:
     """The catch-only status once BSM's catchability prior is counted, if the draws can show it.
 
     That prior is made from the mean of the very index that it scales, so the two together are a prior

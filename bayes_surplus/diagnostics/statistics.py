@@ -97,7 +97,7 @@ def mase(observed: ArrayLike, forecast: ArrayLike, previous: ArrayLike) -> float
     return float(np.abs(np.subtract(observed, forecast)).mean() / naive) if naive else math.nan
 
 
-def slope(values: Array, years: ArrayLike) -> Any:
+def slope(values: Array, years: ArrayLike) -> Array:
     """The least-squares change a year, along the last axis."""
     centred = np.asarray(years, dtype=float)
     centred = centred - centred.mean()

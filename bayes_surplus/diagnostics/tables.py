@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TypeVar
 
 import pandas as pd
 
@@ -10,6 +10,8 @@ from bayes_surplus.diagnostics.findings import stacked
 from bayes_surplus.diagnostics.plan import review_of
 from bayes_surplus.errors import AssessmentWarning, FitError, InputError
 from bayes_surplus.results.assessment import Assessment
+
+Subject = TypeVar("Subject")
 
 
 def review_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
@@ -49,7 +51,9 @@ def review_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _each(subjects: Iterable[Any], make: Callable[[Any], pd.DataFrame]) -> dict[Any, pd.DataFrame]:
+def _each(
+    subjects: Iterable[Subject], make: Callable[[Subject], pd.DataFrame]
+) -> dict[Subject, pd.DataFrame]:
     """A table for each subject. One that cannot be made gives a warning, and does not lose the others."""
     tables = {}
     for subject in subjects:

@@ -33,7 +33,8 @@ def projections(projection: Projection) -> Figure:
     """Medians of B/Bmsy, F/Fmsy and catch after the recent past, and the probability of green."""
     figure, (biomass, fishing, catch, green) = style.panels(4, height=2.0)
     panels = {"B_Bmsy": biomass, "F_Fmsy": fishing, "catch": catch}
-    intervals, chances = projection._intervals, projection._chances["p_green"]
+    intervals = projection._intervals
+    chances = projection._chances["p_green"]
     draw_history(projection._source, panels)
     names = list(projection._strategies)
     for name, look in zip(names, _looks(len(names)), strict=True):
@@ -92,7 +93,8 @@ def draw_history(source: Ensemble, panels: dict[str, Axes]) -> None:
 def green_by_year(matrix: StrategyMatrix, ax: Axes | None = None) -> Axes:
     """The probability of green under each strategy in each year of the advice."""
     projection = matrix.projection
-    names, years = list(projection._strategies), list(projection._schedule.advice_years)
+    names = list(projection._strategies)
+    years = list(projection._schedule.advice_years)
     chances = projection._chances["p_green"].unstack("year").loc[names, years].to_numpy()
     ax = style.axes(ax, height=1.0 + 0.25 * len(names))
     edges = np.append(years, years[-1] + 1) - 0.5

@@ -96,7 +96,7 @@ def _arviz_figure(kind: str, groups: dict[str, xr.Dataset]) -> Figure:
 
     # A notebook's backend turns on the showing of figures as it loads, which rc_context would undo.
     pyplot.switch_backend(pyplot.get_backend())
-    hidden = style._offscreen.get()
+    hidden = style.is_offscreen()
     settings: Any = {"axes.prop_cycle": pyplot.cycler(color=style.PALETTE)}
     settings["interactive"] = pyplot.isinteractive() and not hidden
     # ArviZ warns of its own future, which is nothing that the reader can act on.

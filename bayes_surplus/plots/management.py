@@ -54,7 +54,9 @@ def trade_off(simulation: ManagementSimulation, trial: str) -> Figure:
 
 def trajectories(simulation: ManagementSimulation, trial: str, singles: int) -> Figure:
     """A row for each procedure. The single replicates are the same true stocks in every row."""
-    names, source, years = list(simulation._candidates), simulation._source, simulation._years
+    names = list(simulation._candidates)
+    source = simulation._source
+    years = simulation._years
     quantities = ("B_Bmsy", "F_Fmsy", "catch")
     figure, panels = style.panels(3 * len(names), 3, height=1.6 if len(names) > 1 else 2.2)
     grid = np.reshape(np.array(panels), (-1, 3))
@@ -83,7 +85,8 @@ def trajectories(simulation: ManagementSimulation, trial: str, singles: int) -> 
         Line2D([], [], color=BLACK, label="Past"),
         Line2D([], [], color=BLUE, label="Median, 95% interval"),
     ]
-    keys += [Line2D([], [], color=ORANGE, lw=0.6, label="Single replicates")] * bool(singles)
+    if singles:
+        keys.append(Line2D([], [], color=ORANGE, lw=0.6, label="Single replicates"))
     if limit := simulation._keys["limit"].get("B_Bmsy"):
         keys += [ax.axhline(limit, color=VERMILION, lw=0.8, ls=":", label="Limit") for ax in grid[:, 0]][:1]
     figure.legend(handles=keys, loc="outside upper center", ncols=4, fontsize=SMALL, frameon=False)
@@ -92,7 +95,8 @@ def trajectories(simulation: ManagementSimulation, trial: str, singles: int) -> 
 
 def kobe_by_year(simulation: ManagementSimulation, trial: str) -> Figure:
     """A panel for each procedure, with the goal as a line over its years."""
-    names, goal = list(simulation._candidates), simulation._keys["goal"]
+    names = list(simulation._candidates)
+    goal = simulation._keys["goal"]
     figure, panels = style.panels(
         len(names), 3 if len(names) in (3, 5, 6) or len(names) > 8 else 2, height=1.9
     )

@@ -14,7 +14,8 @@ from bayes_surplus.results.rule_advice import RuleAdvice
 
 def rule_evidence(advice: RuleAdvice) -> Figure:
     """A panel for the catch and advice, and one for each series from which a factor comes."""
-    series, factors = advice.series, advice.factors
+    series = advice.series
+    factors = advice.factors
     count = 2 + ("mean_length" in series) + (advice.rule == "chr")
     figure, panels = style.panels(count, 3 if count == 3 else 2, height=2.3)
     catch, index, *rest = panels
@@ -63,7 +64,8 @@ def _against(ax: Axes, values: pd.Series, level: float, label: str) -> None:
 def hockey_stick(advice: CatchAdvice) -> Figure:
     """The rule with the stock's place on it, and the distribution from which the advice is a percentile."""
     figure, (stick, spread) = style.panels(2, height=2.6)
-    rule, source = advice._rule, advice._projection._source
+    rule = advice._rule
+    source = advice._projection._source
     middle, lower, upper = advice._status
     biomass = np.linspace(0, max(1.5, 1.1 * upper, 1.2 * rule.trigger), 600)
     stick.plot(biomass, rule.fishing(biomass), color=BLACK, label="Rule")
@@ -73,7 +75,8 @@ def hockey_stick(advice: CatchAdvice) -> Figure:
     stick.set_xlabel(f"B/Bmsy at the start of {advice.year}")
     style.title(stick, f"{advice.label}: the control rule")
 
-    catches, weights = advice._projection._catch_at_fmsy, advice._projection._weights
+    catches = advice._projection._catch_at_fmsy
+    weights = advice._projection._weights
     right = 1.05 * max(np.quantile(catches, 0.99), advice.catch, advice.previous_advice)
     spread.hist(catches, 60, range=(0, right), weights=weights, color=LIGHT_GREY, label="Catch at Fmsy")
     spread.axvline(advice.previous_advice, color=GREY, linestyle="--", linewidth=1, label="Previous")

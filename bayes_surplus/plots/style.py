@@ -26,6 +26,7 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from numpy.typing import ArrayLike
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.plots.lettering import add_fallback_fonts
@@ -105,9 +106,13 @@ def offscreen() -> Iterator[None]:
         _offscreen.reset(token)
 
 
+def is_offscreen() -> bool:
+    return _offscreen.get()
+
+
 def new_figure(width: float = PAGE_WIDTH, height: float = 3.4) -> Figure:
     """An empty figure, sized in inches, that a notebook or ``plt.show()`` will show."""
-    if _offscreen.get():
+    if is_offscreen():
         return FigureCanvasAgg(Figure((width, height), layout="constrained", gid=_OURS)).figure
     from matplotlib import pyplot
 
@@ -124,17 +129,26 @@ def axes(ax: Axes | None = None, width: float = PAGE_WIDTH, height: float = 3.4)
 
 
 def panels(
-    count: int, columns: int = 2, *, height: float = 2.2, width: float = PAGE_WIDTH, **shared: Any
+    count: int,
+    columns: int = 2,
+    *,
+    height: float = 2.2,
+    width: float = PAGE_WIDTH,
+    sharex: bool = False,
+    sharey: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """A new figure of `count` panels in rows that are `height` inches high. `shared`: sharex, sharey."""
+    """A new figure of `count` panels in rows that are `height` inches high."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = new_figure(width, rows * height + 0.3)
     grid = figure.add_gridspec(rows, columns)
     made: list[Axes] = []
     for position in range(count):
-        links = {key: made[0] for key, wanted in shared.items() if wanted and made}
-        made.append(dress(figure.add_subplot(grid[position], **links)))
+        first = made[0] if made else None
+        ax = figure.add_subplot(
+            grid[position], sharex=first if sharex else None, sharey=first if sharey else None
+        )
+        made.append(dress(ax))
     return figure, made
 
 
@@ -178,7 +192,15 @@ def reference_line(ax: Axes, level: float = 1.0) -> None:
     ax.axhline(level, color=GREY, linewidth=0.8, linestyle="--", zorder=1)
 
 
-def band(ax: Axes, x: Any, middle: Any, lower: Any, upper: Any, color: str = BLUE, **line: Any) -> None:
+def band(
+    ax: Axes,
+    x: ArrayLike,
+    middle: ArrayLike,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    color: str = BLUE,
+    **line: Any,
+) -> None:
     """A line within its interval."""
     ax.fill_between(x, lower, upper, color=color, alpha=0.2, linewidth=0)
     ax.plot(x, middle, color=color, **{"linewidth": 1.5, **line})
