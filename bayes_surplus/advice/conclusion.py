@@ -121,15 +121,18 @@ class Conclusion:
             return "No catch is advised, because no scenario estimates biomass and no catch rule is given."
         if self.options is None:
             return f"No catch is advised. {self.refusals[self.base_name]}"
-        pool, year = self._pool(self.base_name), self.options.year
+        pool = self._pool(self.base_name)
+        year = self.options.year
         catch = amount(self.options.catch, pool._stock.unit)
         if not pool.converged:
             return (
                 "No catch is advised, because the fit has NOT CONVERGED. Its draws would give "
                 f"{catch} for {year}, which is not to be used."
             )
-        last_year, last = int(pool._stock.years[-1]), float(pool._stock.catch.iloc[-1])
-        caught = f"the {recorded_catch(last)} {pool._stock.unit}".strip() + f" caught in {last_year}"
+        last = float(pool._stock.catch.iloc[-1])
+        caught = (
+            f"the {recorded_catch(last)} {pool._stock.unit}".strip() + f" caught in {pool._stock.years[-1]}"
+        )
         if self.options.catch == 0:
             said = f"The advice for {year} is a closure: a catch of {catch}, against {caught}."
         else:
@@ -148,8 +151,12 @@ class Conclusion:
 
     @property
     def warnings(self) -> list[str]:
-        """All that must stand beside the `paragraphs`."""
-        return [*self.alarms, *self.failed_checks, *self.caveats]
+        """All that must stand beside the `paragraphs`. A fit's caveat has its name, unless all fits share it."""
+        of_fits = self.without_alarms(self.assessment.comparison.caveats)
+        of_advice = [each for each in self.caveats if not any(named.endswith(each) for named in of_fits)]
+        return list(
+            dict.fromkeys([*self.alarms, *self.failed_checks, *of_advice, *of_fits, *self.other_caveats])
+        )
 
     @cached_property
     def other_results(self) -> str:
@@ -168,24 +175,23 @@ class Conclusion:
     def _other_catches(self) -> str:
         rules = [each for each in self.assessment.rule_advice.values() if each is not self.rule]
         given = [f"the {each.rule} rule gives {each._amount(each.catch)}" for each in rules]
-        rivals = sorted(
-            (each.catch, amount(each.catch, self._pool(name)._stock.unit))
+        # A catch for another year is no comparison.
+        rivals = {
+            name: each
             for name, each in self.catches.items()
-            if each is not self.advised and self.sources[name].converged
-        )
+            if each is not self.advised
+            and self.sources[name].converged
+            and (not self.options or each.year == self.options.year)
+        }
         if rivals:
-            span = " to ".join(dict.fromkeys([rivals[0][1], rivals[-1][1]]))
+            ranked = sorted(rivals.values(), key=lambda each: each.catch)
+            span = " to ".join(dict.fromkeys(each._amount(each.catch) for each in (ranked[0], ranked[-1])))
             if self.rule:
                 given.append(f"the hockey stick on the fitted biomass gives {span}")
             else:
-                whose = "their" if len(rivals) > 1 else f"{self._only_rival()}'s"
+                whose = "their" if len(rivals) > 1 else f"{some_of(rivals)}'s"
                 given.insert(0, f"the same rule on {whose} estimates gives {span}")
         return f"For comparison only, {listing(given)}." if given else ""
-
-    def _only_rival(self) -> str:
-        return some_of(
-            name for name in self.catches if name != self.base_name and self.sources[name].converged
-        )
 
     @property
     def failed_checks(self) -> list[str]:
@@ -210,8 +216,16 @@ class Conclusion:
 
     @property
     def notes(self) -> list[str]:
-        notes = [self.assessment.note, *(result.data.note for result in self.assessment.values())]
-        return list(dict.fromkeys(filter(None, notes)))
+        """The file's note, and each scenario's own under its name."""
+        holders: dict[str, list[str]] = {}
+        for name, result in self.assessment.items():
+            holders.setdefault(result.data.note, []).append(name)
+        own = [
+            note if len(names) == len(self.assessment) else f"{some_of(names)}: {note}"
+            for note, names in holders.items()
+            if note and note != self.assessment.note
+        ]
+        return [*filter(None, [self.assessment.note]), *own]
 
     @property
     def sums(self) -> list[str]:
@@ -248,7 +262,8 @@ class Conclusion:
     def without_alarms(self, caveats: list[str]) -> list[str]:
         """Those that are not among the `alarms` or the `sums`. One may have its scenarios' names before it."""
         failures = (str(each.convergence) for each in self.assessment.values() if not each.converged)
-        raised = (*failures, *self.notes)
+        notes = (self.assessment.note, *(each.data.note for each in self.assessment.values()))
+        raised = (*failures, *filter(None, notes))
         return [
             each for each in dict.fromkeys(caveats) if not each.endswith(raised) and each not in self.sums
         ]

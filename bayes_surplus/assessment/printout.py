@@ -36,8 +36,7 @@ def printout(assessment: Assessment, width: int | None = None) -> str:
     elif conclusion.length_fits:
         blocks.append(f"Estimates with 95% intervals\n{text_table(assessment.comparison.table, table_width)}")
     blocks += [wrapped(f"{lead} {text}") for lead, text in conclusion.paragraphs().items()]
-    warnings = [*conclusion.warnings, *conclusion.other_caveats]
-    blocks.append(wrapped(*(f"! {warning}" for warning in warnings), *conclusion.sums))
+    blocks.append(wrapped(*(f"! {warning}" for warning in conclusion.warnings), *conclusion.sums))
     return "\n\n".join(filter(None, blocks))
 
 

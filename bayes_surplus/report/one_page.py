@@ -15,8 +15,8 @@ KOBE_INCHES = (3.1, 2.3)
 PICTURE_INCHES = 3.0
 """The greatest height of a picture in the summary."""
 
-# Letter's 792, less the margins and a line to spare.
-_PAGE = 680
+# Letter's 792, less the margins. The heights below are generous, which leaves some lines to spare.
+_PAGE = 690
 _LINE, _GAP, _ROW, _CAPTION_LINE = 12.3, 5, 13.5, 11
 _TITLE_LINE, _BELOW_TITLE = 25, 30
 # Of ordinary letters.
@@ -70,4 +70,4 @@ def _width(character: str) -> float:
     """In ordinary letters."""
     if unicodedata.east_asian_width(character) in "WF":
         return 2.4
-    return 1.0 if character.isascii() and not character.isupper() else 1.5
+    return 1.0 if character.isascii() and not character.isupper() else 1.35

@@ -73,7 +73,7 @@ def rename(document: Document, old: str, new: str | None) -> None:
         for key, value in list(table.items()) if isinstance(table, dict) else ():
             if key == "from" and value == old:
                 table[key] = new or old
-            elif holds_names or key in ("scenarios", "differences"):
+            elif holds_names or key in ("scenarios", "differences", "base_case"):
                 table[key] = names(value)
                 if value and not table[key]:
                     del table[key]
@@ -81,5 +81,6 @@ def rename(document: Document, old: str, new: str | None) -> None:
                 follow(value, key == "ensembles")
 
     document["scenarios"] = keys(document["scenarios"])
-    for part in (*document["scenarios"].values(), document.get("review"), document.get("advice")):
+    tables = (document.get(name) for name in ("review", "advice", "summary"))
+    for part in (*document["scenarios"].values(), *tables):
         follow(part)

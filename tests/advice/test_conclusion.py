@@ -197,6 +197,21 @@ def test_a_catch_is_compared_in_words(value, words):
     assert compared(value, 100) == words
 
 
+def test_a_warning_in_the_terminal_names_its_scenario():
+    assessment = assessment_of("BSM", "CMSY")
+    warning = assessment["BSM"].warnings[0]
+    assert printout(assessment).count(warning) == printout(assessment).count(f"! BSM: {warning}") == 1
+
+
+def test_a_note_on_one_scenario_is_not_taken_for_the_base_cases():
+    assessment = assessment_of("BSM", "LBSPR")
+    notes = {"BSM": "", "LBSPR": "The lengths are simulated."}
+    results = {
+        name: replace(fit, data=replace(fit.data, note=notes[name])) for name, fit in assessment.items()
+    }
+    assert conclusion_of(replace(assessment, results=results)).alarms == ["LBSPR: The lengths are simulated."]
+
+
 def test_the_terminal_has_a_screenful_and_tells_of_a_sum_once():
     remark = "Sum: catch.csv: summed Gillnet and Seine."
     assessment = assessment_of("CMSY", "BSM", "StateSpace", "SRA", summary={"interval": 0.9})

@@ -131,9 +131,11 @@ def test_a_scenario_is_renamed_and_removed_wherever_it_is_named():
         "scenarios": {"A": {}, "B": {"r": {"from": "A"}}},
         "review": {"scenarios": "A", "differences": [["A", "B"]]},
         "advice": {"ensembles": {"both": {"A": 1, "B": 2}}, "simulate_management": {"scenarios": ["A"]}},
+        "summary": {"base_case": "A"},
     }
     document.rename(content, "A", "Z")
     assert "'A'" not in repr(content)
-    assert repr(content).count("'Z'") == 6
+    assert repr(content).count("'Z'") == 7
     document.rename(content, "Z", None)
     assert (content["review"], content["advice"]["simulate_management"]) == ({}, {})
+    assert content["summary"] == {}

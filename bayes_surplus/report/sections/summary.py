@@ -126,7 +126,7 @@ def _estimates(conclusion: Conclusion) -> Iterator[Block]:
             f"Kobe plot, with the regions that hold 50, 80 and 95% of the draws for {base._verdict.year}."
         )
         table = _key_table(conclusion, base)
-        figure = Figure("summary", caption, partial(_kobe, conclusion, base))
+        figure = Figure("summary", caption, partial(_kobe, base))
         yield from (Columns("start"), table, Columns("next"), figure, Columns("end"))
     elif rule := conclusion.rule:
         unit = _unit(rule.unit)
@@ -174,7 +174,7 @@ def _key_table(conclusion: Conclusion, base: Fit | Ensemble) -> Table:
     return Table(caption, pd.DataFrame({heading: rows}), pd.DataFrame(shades))
 
 
-def _kobe(conclusion: Conclusion, base: Fit | Ensemble) -> Axes:
+def _kobe(base: Fit | Ensemble) -> Axes:
     pool = as_ensemble(base, "summary")
     ax = kobe_draws(
         pool._draws("B_Bmsy"),
@@ -185,7 +185,7 @@ def _kobe(conclusion: Conclusion, base: Fit | Ensemble) -> Axes:
         compact=True,
     )
     # The page has the notes in full, but the picture may be copied without it.
-    stamps = [shortened(re.split("[:.] ", note)[0], _LONGEST_STAMP) for note in conclusion.notes[:1]]
+    stamps = [shortened(re.split("[:.] ", pool._stock.note)[0], _LONGEST_STAMP)]
     if not base.converged:
         stamps.insert(0, "NOT CONVERGED. Do not use for advice.")
     return style.finish(ax, notes=stamps)
