@@ -74,10 +74,11 @@ def surface(fit: LengthFit, ax: Axes | None = None) -> Axes:
     return style.finish(ax, fit)
 
 
-def _cohorts(curve: Growth, max_age: int, span: pd.DatetimeIndex) -> list[Array]:
+def _cohorts(curve: Growth, max_age: float, span: pd.DatetimeIndex) -> list[Array]:
     """Each cohort's dates and lengths, while it is alive."""
     time = decimal_years(span)
     day = date2num(span)
-    ages = (time - year - curve.t_anchor for year in range(span[0].year - max_age - 1, span[-1].year + 1))
+    births = range(span[0].year - int(np.ceil(max_age)) - 1, span[-1].year + 1)
+    ages = (time - year - curve.t_anchor for year in births)
     alive = ((age, (age >= 0) & (age < max_age)) for age in ages)
     return [np.column_stack([day[now], curve.length_at(age[now])]) for age, now in alive if now.any()]

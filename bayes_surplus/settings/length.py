@@ -91,7 +91,7 @@ class ElefanKeys(MethodKeys, total=False):
     t_anchor: Annotated[PriorLike, PlainValidator(_time_of_year)]
     seasonal: Flag
     window: Annotated[Whole, Field(ge=3), AfterValidator(_odd)]
-    max_age: Annotated[Whole, Field(ge=1, le=MAX_AGE)]
+    max_age: Annotated[Number, Field(gt=0, le=MAX_AGE)]
     bootstrap: Draws
     effective_sample_size: Annotated[Whole, Field(ge=10, le=10**9)]
 

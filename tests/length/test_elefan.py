@@ -186,3 +186,23 @@ def test_too_few_samples_and_missing_dates_are_refused(monthly, yearly):
         bs.elefan(replace(monthly, counts=monthly.counts.iloc[:, :2]))
     with pytest.raises(bs.InputError, match="years but no dates"):
         bs.elefan(yearly)
+
+
+def test_a_cohort_that_lives_under_a_year(months):
+    """A squid hatches in January and is gone by October. Later samples hold only strays from elsewhere."""
+    lengths = np.arange(1, 30, 1.0)
+    means = [30 * (1 - np.exp(-2.0 * age)) if age < 0.75 else 8 for age in year_fraction(months)]
+    counts = {
+        date: 500 * np.exp(-0.5 * (lengths - mean) ** 2) for date, mean in zip(months, means, strict=True)
+    }
+    squid = bs.read_lengths(pd.DataFrame(counts, pd.Index(lengths, name="midpoint")).round())
+    fit = bs.elefan(squid, linf=bs.Range(24, 40), k=bs.Range(0.8, 4), max_age=0.75, m=3, bootstrap=0, seed=1)
+    estimate = fit.summary()["estimate"]
+    assert [estimate["Linf"], estimate["k"]] == pytest.approx([30, 2], rel=0.15)
+    assert fit.plot.growth()
+
+    # Past its age, a cohort no longer scores: the curve fits the last three samples no better or worse.
+    peaks = restructure(squid.counts.to_numpy().T, 5)
+    blanked = peaks._replace(score=np.where(year_fraction(months)[:, None] > 0.75, -9.0, peaks.score))
+    design, curve = Design.of(0.5, 1.0, year_fraction(months), 0.75), np.array([[30, 2, 0, 0, 0]])
+    assert score(curve, blanked, design) == score(curve, peaks, design)

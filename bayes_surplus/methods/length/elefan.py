@@ -59,7 +59,7 @@ def elefan(lengths: LengthFrequencies, **keys: Unpack[ElefanKeys]) -> LengthFit:
     window
         The classes in the moving average: an odd number, 5 by default.
     max_age
-        The years for which a cohort is followed; by default until it reaches 95% of L∞.
+        The years for which a cohort is followed, such as 4 or 0.75; by default until it reaches 95% of L∞.
     bootstrap, effective_sample_size
         The number of bootstrap fits (500; 0 for none), and the most fish that each draws for a sample.
     m, life_history

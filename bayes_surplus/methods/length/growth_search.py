@@ -26,13 +26,13 @@ class Design(NamedTuple):
     season: Array
     sine: Array
     cosine: Array
-    max_age: int
+    max_age: float
     """The years for which a cohort is followed; 0 for its `Growth.lifespan`."""
 
     @classmethod
-    def of(cls, first_edge: float, class_width: float, season: Array, max_age: int = 0) -> "Design":
+    def of(cls, first_edge: float, class_width: float, season: Array, max_age: float = 0) -> "Design":
         angle = 2 * np.pi * season
-        return cls(first_edge, class_width, season, np.sin(angle), np.cos(angle), max_age)
+        return cls(first_edge, class_width, season, np.sin(angle), np.cos(angle), float(max_age))
 
 
 class Effort(NamedTuple):
@@ -132,7 +132,7 @@ def _explain(
 
     A peak that several cohorts hit counts once, at its top.
     """
-    cohorts = design.max_age or math.ceil(-math.log(0.05) / k)
+    lifespan = design.max_age or math.ceil(-math.log(0.05) / k)
     yearly = math.exp(-k)
     # Lengths are counted in classes from the first edge.
     asymptote, scale = (linf - design.first_edge) / design.class_width, linf / design.class_width
@@ -149,7 +149,7 @@ def _explain(
         season = in_phase * design.sine[sample] - out_of_phase * design.cosine[sample] - at_birth
         to_grow = scale * math.exp(-k * (age + season))
         last_peak, credited = 0, 0.0
-        for _ in range(cohorts):
+        for _ in range(math.ceil(lifespan - age)):  # the cohorts that are still alive
             place = asymptote - to_grow
             to_grow *= yearly
             if place < 0:
