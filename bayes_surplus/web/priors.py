@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from bayes_surplus.errors import InputError
+from bayes_surplus.inputs.cells.numbers import find_notation, is_missing
 from bayes_surplus.priors import RESILIENCE
 
 KEYS = {
@@ -71,7 +73,12 @@ def from_fields(form: str, first: Any, second: Any) -> Any:
 
 def as_number(text: Any) -> Any:
     """What is no number stays as it was typed, for the assessment file's reader to refuse by name."""
+    typed = " ".join(str(text).split())
+    if typed.isdecimal():
+        return int(typed)
+    # A point is always the decimal mark here. A comma may be, but 1,234 could be either and is refused.
+    notation = find_notation([typed], delimiter="", ratios=True)
     try:
-        return int(text) if str(text).isdecimal() else float(text)
-    except (TypeError, ValueError):
-        return str(text)
+        return typed if is_missing(typed) else notation.read(typed)
+    except InputError:
+        return typed

@@ -139,3 +139,24 @@ def test_a_scenario_is_renamed_and_removed_wherever_it_is_named():
     document.rename(content, "Z", None)
     assert (content["review"], content["advice"]["simulate_management"]) == ({}, {})
     assert content["summary"] == {}
+
+
+@pytest.mark.parametrize(
+    ("typed", "read"),
+    [
+        ("0,42", 0.42),
+        (" 0.42 ", 0.42),
+        ("1.250", 1.25),
+        ("12 500", 12_500),
+        ("4", 4),
+        ("1e3", 1000),
+        ("0,425", 0.425),
+    ],
+)
+def test_a_number_is_typed_as_at_home(typed, read):
+    assert priors.as_number(typed) == read
+
+
+@pytest.mark.parametrize("typed", ["1,250", "", "abc", "-"])
+def test_what_is_no_plain_number_stays_as_typed(typed):
+    assert priors.as_number(typed) == typed
