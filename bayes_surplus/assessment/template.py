@@ -133,8 +133,8 @@ def as_index(
         except InputError:
             continue
         names = list(indices.values)
-        # CMSY's index comes with its catch. And a column that was counted as catch is not an index as well.
-        if source.place == caught.place and (source.layout == cmsy.NAME or set(names) & set(read.columns)):
+        # CMSY's index comes with its catch.
+        if source.place == caught.place and source.layout == cmsy.NAME:
             break
         if keys is not file and not all(map(names_effort, names)):
             break

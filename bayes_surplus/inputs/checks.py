@@ -7,7 +7,7 @@ import pandas as pd
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import limits
-from bayes_surplus.inputs.layouts.table import some
+from bayes_surplus.inputs.table import some
 from bayes_surplus.plumbing.text import number
 
 Place = Callable[[int, str], str]

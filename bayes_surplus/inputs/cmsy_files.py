@@ -11,9 +11,11 @@ from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.numbers import Cell, find_notation, is_missing, is_number, quoted, shown
 from bayes_surplus.inputs.cells.years import year_of
 from bayes_surplus.inputs.checks import catch_doubts, check_catch, check_index, check_overlap, unit_changes
-from bayes_surplus.inputs.layouts.table import TITLE_ROWS, Table, is_note, notation_of
+from bayes_surplus.inputs.layouts.header_rows import TITLE_ROWS
+from bayes_surplus.inputs.rules.accounting import is_note
 from bayes_surplus.inputs.source import CAUTION, Row, Source, load
 from bayes_surplus.inputs.stock import Stock, index_years
+from bayes_surplus.inputs.table import Table, notation_of
 from bayes_surplus.plumbing.files import PathLike
 
 

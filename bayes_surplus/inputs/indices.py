@@ -9,12 +9,12 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.inputs import limits, words
 from bayes_surplus.inputs.catch import Catch
 from bayes_surplus.inputs.checks import check_index, check_overlap, stray_years, unit_changes, year_spans
-from bayes_surplus.inputs.layouts.headers import bare
 from bayes_surplus.inputs.layouts.recognise import read_yearly
-from bayes_surplus.inputs.layouts.table import named_like, some
-from bayes_surplus.inputs.layouts.yearly import Yearly
+from bayes_surplus.inputs.rules.roles import bare, check_not_the_catch
 from bayes_surplus.inputs.source import Source
 from bayes_surplus.inputs.stock import index_years
+from bayes_surplus.inputs.table import named_like, some
+from bayes_surplus.inputs.yearly import Yearly
 
 # On the log scale this is a factor of 20 either way, so a larger value is in the index's own unit, or a percentage.
 _LARGEST_SE = 3.0
@@ -52,7 +52,11 @@ def read_indices(sources: Sequence[Source], catch: Catch | None) -> Indices:
 
 
 def _read(source: Source, catch: Catch | None) -> Indices:
+    if catch is not None:
+        source.catches = [catch.total, *(catch.parts[name] for name in catch.parts)]
     yearly = read_yearly(source)
+    for name in yearly.values:
+        check_not_the_catch(source, yearly.values[name])
     kinds = {name: kind for name in yearly.values if (kind := _kind(yearly, name))}
     values = yearly.values.copy()
     for name in (name for name, kind in kinds.items() if kind == "effort" and (values[name] == 0).any()):

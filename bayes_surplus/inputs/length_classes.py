@@ -21,7 +21,7 @@ _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _UNIT = r" ?(?:[cm]m)?"
 _RANGE = re.compile(rf"[\[(\]]? ?{_NUMBER}{_UNIT} ?(?:[-–—−_;]|to|a|\.\.|, ) ?<? ?{_NUMBER} ?[\])\[]?{_UNIT}")
 _INTERVAL = re.compile(r"[\[(\]](\d+(?:\.\d+)?),(\d+(?:\.\d+)?)[\])\[]")
-_SINGLE = re.compile(rf"(?:[xl]|len|fl|tl)?_?(>=?|≥)? ?{_NUMBER}{_UNIT} ?(\+)?")
+_SINGLE = re.compile(rf"(?:[xlfm]|len|fl|tl)?_?(>=?|≥)? ?{_NUMBER}{_UNIT} ?(\+)?")
 _WIDTHS = [scale * step for scale in (0.01, 0.1, 1, 10, 100) for step in (1, 2, 5)]
 _MOST_AUTOMATIC_CLASSES = 50
 # Evenly spaced lengths are classes already, unless there would be more than this.
@@ -164,5 +164,6 @@ def _regrouped(source: Source, midpoints: Array, width: float) -> Classes:
         source.remark(f"regrouped classes of {width:g} to {wanted:g}.")
     classes = _classes(source, midpoints, 0.0 if _divides(width, edge) else edge, wanted)
     if absent := len(classes.midpoints) - len(np.unique(classes.positions)):
-        source.remark(f"counted {absent} class{'es' * (absent > 1)} that it leaves out as having no fish.")
+        counted = "1 class" if absent == 1 else f"{absent} classes"
+        source.remark(f"counted {counted} that it leaves out as having no fish.")
     return classes

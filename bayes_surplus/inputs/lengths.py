@@ -11,10 +11,10 @@ from bayes_surplus.inputs.cells.dates import Calendar, Time
 from bayes_surplus.inputs.cells.numbers import DASHES, Cell, Notation, is_missing, quoted, shown
 from bayes_surplus.inputs.layouts.lengths.recognise import read_layout
 from bayes_surplus.inputs.layouts.lengths.records import Layout, Record
-from bayes_surplus.inputs.layouts.table import notation_of, some
 from bayes_surplus.inputs.length_classes import Classes, bounds_of, from_numbers, from_ranges, is_plus_group
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.source import Data, Source, finish, load
+from bayes_surplus.inputs.table import notation_of, some
 
 _FEWEST_CLASSES = 3
 
@@ -51,7 +51,7 @@ def read_lengths(
     date_order
         Settles ``01/02/2016`` where no other date in the file does.
     year
-        The year of a single sample that has no date.
+        The year of samples that have no date, or only a month.
     sheet, stock, decimal, encoding
         As in `read_stock`.
 
@@ -153,7 +153,8 @@ def _times(layout: Layout) -> dict[Cell, Time]:
                 f"{source.place}, header" if cell in table.names and cell != "" else table.place(record.row)
             )
             raise InputError(f"{place}: {error}") from None
-    if source.hints.year is not None and set(times.values()) != {source.hints.year}:
+    years = {time if isinstance(time, int) else time.year for time in times.values()}
+    if source.hints.year is not None and years != {source.hints.year}:
         raise source.error("its samples have their own dates or years. Remove the key year.")
     if converted := [cell for cell, time in times.items() if shown(cell) != str(time)]:
         source.remark(
@@ -172,7 +173,9 @@ def _check_repeats(layout: Layout, time_of: dict[Cell, Time]) -> None:
         if layout.rows == "fish":
             return
         if layout.rows != "classes" or record.length in layout.table.names:
-            layout.table.source.remark("summed the rows that share a sample and a length.")
+            layout.table.source.tell_sum(
+                f"summed the counts that share a sample and a length{_over(layout, first, record)}."
+            )
             return
         if first.row is record.row:
             raise layout.table.source.error(
@@ -187,6 +190,17 @@ def _check_repeats(layout: Layout, time_of: dict[Cell, Time]) -> None:
         layout.table.source.caution(
             "each row was read as one fish, but no length repeats. Is the count missing?"
         )
+
+
+def _over(layout: Layout, first: Record, second: Record) -> str:
+    """The columns in which two rows of one sample differ."""
+    counted = {record.column for record in layout.records}
+    differing = [
+        name
+        for at, name in enumerate(layout.table.names)
+        if name and at not in counted and first.row.at(at) != second.row.at(at)
+    ]
+    return f", over {some(differing)}" if differing else ""
 
 
 def _count(layout: Layout, record: Record, notation: Notation) -> float:

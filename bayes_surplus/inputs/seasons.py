@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bayes_surplus.inputs.layouts.yearly import Season, Yearly
+from bayes_surplus.inputs.yearly import Season, Yearly
 
 
 def _by_season(yearly: Yearly) -> pd.DataFrame:

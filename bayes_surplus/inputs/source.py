@@ -1,7 +1,6 @@
 """A file or DataFrame with the keys that say how to read it, loaded as rows of cells."""
 
 import datetime
-import json
 import math
 import os
 import unicodedata
@@ -56,11 +55,17 @@ _CHOICES = {
 
 
 class Row(NamedTuple):
+    """`cells` end at the last that is filled. `written` is how many the file gave, with any blanks after it."""
+
     number: int
     cells: list[Cell]
+    written: int = 0
 
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
+
+    def __str__(self) -> str:
+        return " ".join(shown(cell) for cell in self.cells if cell != "")
 
 
 @dataclass(frozen=True)
@@ -100,7 +105,8 @@ class Source:
     """The rows that are not empty, and the remarks that reading them gives rise to.
 
     `comments` are the rows that start with ``#``. `layout` is the name of the layout that was found.
-    `has_errors` is set on a source of indices whose standard errors are given as ``index_se``.
+    `has_errors` is set on a source of indices whose standard errors are given as ``index_se``, and `catches`
+    then holds the stock's catch and its parts.
     `is_certain` is set where the format or the values, and not only a header, show what the series are.
     """
 
@@ -116,10 +122,15 @@ class Source:
     has_stocks: bool = False
     has_errors: bool = False
     is_certain: bool = False
+    catches: Sequence[pd.Series] = ()
     remarks: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
         return self.place
+
+    @property
+    def is_frame(self) -> bool:
+        return not self.is_text and not self.is_workbook
 
     @property
     def label(self) -> str:
@@ -152,11 +163,6 @@ class Source:
 def must_show(remarks: Iterable[str]) -> list[str]:
     """The remarks that go wherever results do: each doubt, and each sum."""
     return [remark for remark in remarks if remark.startswith((CAUTION, SUM))]
-
-
-def keyed(columns: Iterable[str]) -> str:
-    """The key that chooses `columns`, to offer in a message."""
-    return f"columns = {json.dumps(list(columns), ensure_ascii=False)}"
 
 
 def load(data: Data | Source, role: str, **shared: Any) -> Source:
@@ -255,8 +261,8 @@ def _set_comments_aside(source: Source) -> None:
     source.comments = [row for row in source.rows if row.number in comments]
     source.rows = [row for row in source.rows if row.number not in comments]
     if source.comments:
-        count, start = len(comments), quoted(" ".join(map(shown, source.comments[0].cells)))
-        source.remark(f"skipped {count:,} row{'s' * (count > 1)} marked # ({start}).")
+        counted = "1 row" if len(comments) == 1 else f"{len(comments):,} rows"
+        source.remark(f"skipped {counted} marked # ({quoted(str(source.comments[0]))}).")
 
 
 def _split(source: Source, text: str) -> None:
@@ -288,7 +294,7 @@ def _rows(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            rows.append(Row(number, cells))
+            rows.append(Row(number, cells, len(raw)))
     return rows
 
 

@@ -4,6 +4,11 @@ import re
 import unicodedata
 from functools import lru_cache
 
+# Where words meet in TotalCatch, TLength, TACSpain and EUTAC.
+_WITHIN_NAME = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z])|(?<=^[A-Z])(?=[A-Z][a-z]{3})|(?<=^TAC)(?=[A-Z][A-Za-z])|(?<=[A-Z]{2})(?=TAC$)"
+)
+
 
 def fold(text: object) -> str:
     letters = unicodedata.normalize("NFKD", str(text).casefold())
@@ -13,9 +18,7 @@ def fold(text: object) -> str:
 @lru_cache(maxsize=4096)
 def words(text: object) -> tuple[str, ...]:
     """The words of a header, without its digits: ``TotalCatch_2 (t)`` has total, catch and t."""
-    spaced = re.sub(
-        r"(?<=[a-z]{2})(?=[A-Z])|(?<=^TAC)(?=[A-Z][A-Za-z])|(?<=[A-Z]{2})(?=TAC$)", " ", str(text)
-    )
+    spaced = _WITHIN_NAME.sub(" ", str(text))
     return tuple(re.findall(r"[^\W\d_]+|%", fold(spaced)))
 
 
@@ -27,12 +30,14 @@ class Vocabulary:
         return not self.words.isdisjoint(words(text))
 
     def __or__(self, other: "Vocabulary") -> "Vocabulary":
-        return Vocabulary(" ".join(self.words | other.words))
+        both = Vocabulary("")
+        both.words = self.words | other.words
+        return both
 
     def is_all_of(self, text: object) -> bool:
         """Whether `text` says this and no more, apart from units and words such as "annual"."""
         said = set(words(without_brackets(text))) or set(words(text))
-        return bool(said & self.words) and said <= self.words | QUALIFIER.words | _UNITS.keys()
+        return bool(said & self.words) and said - self.words <= QUALIFIER.words | _UNITS.keys()
 
 
 YEAR = Vocabulary(
@@ -43,7 +48,7 @@ YEAR_STAND_IN = Vocabulary("y time season period date saison temporada fecha ")
 DATE = Vocabulary("date dates fecha data datum tanggal дата 日期 time period sample")
 MONTH = Vocabulary(
     "month months mon mois mes monat mese maand måned månad kuukausi miesiąc mjesec ay bulan tháng mwezi месяц "
-    "μήνας شهر ماه 月 月份 월 เดือน"
+    "mo mth mnth μήνας شهر ماه 月 月份 월 เดือน"
 )
 DAY = Vocabulary("day dd jour día tag")
 QUARTER = Vocabulary("quarter qtr trimestre quartal kvartal kwartaal kwartał triwulan kuartal квартал 季度")
@@ -69,7 +74,7 @@ TOTAL = Vocabulary(
 SUMMARY = Vocabulary("mean average avg median min max minimum maximum moyenne media promedio sd n count")
 INDEX = Vocabulary(
     "cpue lpue npue wpue cpua pue index indices indice idx abundance abondance abundancia biomass biomasse "
-    "biomasa ssb tsb survey rate indeks indice kelimpahan abbondanza индекс"
+    "biomasa ssb tsb survey rate indeks indice kelimpahan abbondanza индекс acoustic"
 )
 EFFORT = Vocabulary(
     "effort efforts esfuerzo esforço sforzo aufwand fischereiaufwand inspanning innsats indsats ansträngning nakład "
@@ -84,7 +89,8 @@ EFFORT_OR_FLEET = Vocabulary(
 ERROR = Vocabulary(
     "se cv sd stderr stdev sigma error errors erreur errore erro standardfehler galat logse logsd selog sdlog"
 )
-BOUND = Vocabulary("lower upper lwr upr lo hi low lcl ucl lci uci ci min max")
+BOUND = Vocabulary("lower upper lwr upr lo up hi low high lcl ucl lci uci ci ic min max inf sup limit bound")
+TREATMENT = Vocabulary("nominal standardised standardized std stand glm gam")
 NOT_CATCH = Vocabulary(
     "tac tacs acl ofl quota quotas cuota cuotas quote kuota kvote kvota квота advice harga preço preis price prix "
     "precio usd eur revenue % percent percentage pct share proportion ratio "
@@ -92,11 +98,13 @@ NOT_CATCH = Vocabulary(
     "mortality fbar fmsy bmsy msy"
 )
 VERSION = Vocabulary(
-    "old new revised original previous updated corrected adjusted raw alt alternative v low high min max"
+    "old new revised original previous updated corrected adjusted raw alt alternative v low high min max "
+    "official wg ices fao reconstructed"
 )
 FLEET = Vocabulary(
     "fleet fleets gear gears fishery fisheries métier sector country flag nation cpc area region zone port "
-    "subarea division flotte flottille engin pays flota arte país frota flotta armada negara wilayah land флот"
+    "subarea division subdivision gsa state province district "
+    "flotte flottille engin pays flota arte país frota flotta armada negara wilayah land флот"
 )
 GEAR = Vocabulary(
     "gillnet gillnets gill net nets seine seines purse line lines longline longlines handline troll trolling "
@@ -104,11 +112,19 @@ GEAR = Vocabulary(
     "coastal offshore inshore foreign domestic other others unreported iuu bycatch ll ps gn bb"
 )
 SERIES = Vocabulary("series serie name variable type category group key indicator label")
-STOCK = Vocabulary("stock stocks stockid fishstock species spp sp espèce especie specie spesies taxon")
+STOCK = Vocabulary(
+    "stock stocks stockid fishstock species spp sp espèce especie specie spesies taxon scientific scientificname "
+    "sciname scientifique científico latin aphiaid"
+)
 COMMENT = Vocabulary(
     "note notes nb comment comments remark remarks source sources status quality reference ref fuente nota "
     "notas fonte quelle remarque commentaire observaciones"
 )
+CITING = COMMENT | Vocabulary(
+    "table tab tableau tabla tabela tabel tabelle figure fig annex appendix page p pp version v rev report updated "
+    "accessed downloaded extracted"
+)
+CODE = Vocabulary("id code no nr num number")
 UNIT = Vocabulary("unit units unité unidad")
 
 LENGTH = Vocabulary(
@@ -123,14 +139,18 @@ COUNT = Vocabulary(
     "count counts n no nb num number numbers freq frequency frequencies fish nfish individuals catch raised "
     "value nombre effectif effectifs fréquence número frecuencia frequência anzahl jumlah"
 )
+SAMPLE_SIZE = Vocabulary("nsamp nsamps neff ess effn samples")
 ROW_NUMBER = Vocabulary("id no nr num row rownames index obs record x sn s")
 MEASUREMENT = Vocabulary(
-    "weight wt mass kg g poids peso age sex maturity stage id code tag trip haul set vessel station depth "
+    "weight wt mass kg g poids peso age sex gender part partition maturity stage id code "
+    "tag trip haul set vessel station depth "
     "lat lon latitude longitude gonad mesh sample record"
 )
 
+WHOLE_CATCH = TOTAL | CATCH | FLEET | Vocabulary("grand général")
+
 _OTHER = Vocabulary("other others autres otros")
-_CODE = FLEET | SERIES | Vocabulary("id code no nr num number")
+_CODE = FLEET | SERIES | CODE
 _FLEET_LIKE = CATCH | GEAR | FLEET | DISCARDS
 
 _UNITS = {
@@ -140,6 +160,7 @@ _UNITS = {
     "kt": "kt",
     "numbers": "numbers",
 }
+WEIGHT = Vocabulary(" ".join(_UNITS))
 _PER_EFFORT = re.compile(
     r"\w ?/ ?(\d+ ?)?(d|h|hr|hour|day|jour|dia|hook|trip|haul|set|tow|boat|vessel|km2?|effort|unit)s?\b"
 )

@@ -100,9 +100,10 @@ def uses(sheet: Sheet, data: dict[str, Any]) -> dict[str, str]:
 
 
 def _as_read(file: dict[str, Any], role: str, data: dict[str, Any]) -> dict[str, str]:
-    source = load(file, role, **_shared(data, *_CATCH_KEYS * (role == "catch")))
+    own_keys = _CATCH_KEYS if role == "catch" else ()
+    source = load(file, role, **_shared(data, *own_keys))
     if role == "catch":
-        return dict.fromkeys(read_catch(source).columns, role)
+        return dict.fromkeys(read_catch(source).parts, role)
     if role == "index":
         read = read_indices([source], None)
         return {name: "effort" if read.kinds.get(name) == "effort" else role for name in read.values}

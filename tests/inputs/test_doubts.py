@@ -3,13 +3,13 @@
 import datetime
 import re
 import shlex
-import tomllib
 import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
 import xlwt
+from cures import cures
 from histories import CATCH, EFFORT, INDEX, YEARS, table
 from spreadsheets import save_workbook
 from typer.testing import CliRunner
@@ -33,14 +33,6 @@ def said(read):
         return "\n".join(remark for remark in read({}).remarks if remark.startswith("Check: "))
     except bs.InputError as error:
         return str(error)
-
-
-def hints(message):
-    """Each set of keys that a message offers, as written."""
-    key = r'\b(?:columns = \[[^\]]*\]|(?:stock|kind|blank_catch) = "[^"]*")'
-    return [
-        tomllib.loads(f"keys = {{ {text} }}")["keys"] for text in re.findall(rf"{key}(?:, {key})*", message)
-    ]
 
 
 CATCH_HINTS = {
@@ -67,7 +59,7 @@ def test_following_a_hint_gives_the_catch(save, form):
     def read(keys):
         return bs.read_stock({"file": save(text), **keys})
 
-    followed = [read(keys).catch for keys in hints(said(read))]
+    followed = [read(keys).catch for keys in cures(said(read))]
     if which is None:
         assert (followed[-1] / 2).to_dict() == CATCH
     else:
@@ -93,7 +85,7 @@ def test_following_a_hint_gives_the_index_and_its_kind(save, form):
     def read(keys):
         return bs.read_stock(CATCH, {"file": save(text), **keys})
 
-    (keys,) = hints(said(read))
+    (keys,) = cures(said(read))
     stock = read(keys)
     assert [stock.index[name].to_dict() for name in stock.index] == [right]
     assert list(stock.index_kinds.values()) == ["effort"] * (right is EFFORT)
@@ -107,7 +99,7 @@ def test_following_a_hint_gives_the_index_and_its_kind(save, form):
 def test_no_hint_offers_what_is_known_to_be_something_else(save, role, header):
     with pytest.raises(bs.InputError, match="swapped") as error:
         command("check", save(table(header, "{y},{c},{e}")), "--as", role)
-    assert not hints(str(error.value))
+    assert not cures(str(error.value))
 
 
 def test_the_options_on_offer_work(save, tmp_path):
@@ -152,7 +144,7 @@ def test_init_fits_no_column_that_it_is_unsure_of(save, tmp_path, header):
 
 
 def test_an_unknown_column_is_not_summed_quietly(save):
-    with pytest.warns(bs.AssessmentWarning, match="summed gillnet and Ponnistus"):
+    with pytest.raises(bs.InputError, match="nothing shows what Ponnistus is"):
         bs.read_stock(save(table("year,gillnet,Ponnistus", "{y},{c},{e}")))
 
 

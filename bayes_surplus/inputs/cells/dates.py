@@ -81,7 +81,7 @@ def _from_number(text: str) -> Parts | None:
 
 def _from_digits(text: str) -> Parts | None:
     if iso := re.fullmatch(r"(\d{4})[-/._ m年](\d\d?)(?:[-/._ 月](\d\d?))?[月日]?", text):
-        if iso[3] is None and int(iso[2]) > 12:
+        if iso[3] is None and not 1 <= int(iso[2]) <= 12:
             return None
         return Parts(int(iso[1]), int(iso[2]), int(iso[3] or _MID_MONTH))
     if date := re.fullmatch(r"(\d\d?)([-/._ ])(\d\d?)\2(\d{4}|\d\d)", text):
@@ -117,7 +117,7 @@ class Calendar:
         self.order = order or self._proved_order()
         self.dated = not self.seasons and any(parts.month is not None for parts in written.values())
         # 2016.1 is a tenth of the way through the year, or January, or October that lost its zero.
-        fractions = [text[5:] for text in written if re.fullmatch(r"\d{4}[.,]\d+", text)]
+        fractions = [text[5:] for text in written if re.fullmatch(r"\d{4}[.,]0*[1-9]\d*", text)]
         self.months_as_decimals = len(fractions) > 2 and all(
             len(f) <= 2 and 1 <= int(f) <= 12 for f in fractions
         )

@@ -10,7 +10,7 @@ from bayes_surplus.inputs.cells.numbers import Cell, shown
 
 # 1950, R's X1950, 1950.0, 1,950 from a number format, a date, or with a footnote mark or a remark in brackets.
 _YEAR = re.compile(
-    r"(?:[XxYy]|FY ?|\[)?([12])[ ,.]?(\d{3})(?:[.,]0+|-\d\d-\d\d(?: 00:00:00)?| ?[*†‡]+| ?[a-z]| ?\(.*\)|[\]年.])?"
+    r"(?:[XxYy]|FY ?|\[|\* ?)?([12])[ ,.]?(\d{3})(?:[.,]0+|-\d\d-\d\d(?: 00:00:00)?| ?[*†‡]+| ?[a-z]| ?\(.*\)|[\]年.])?"
 )
 _SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})\*?")
 _FRACTIONAL = re.compile(r"(1[7-9]\d\d|2[01]\d\d)[.,](\d*[1-9]\d*)")
@@ -33,6 +33,12 @@ def year_of(cell: Cell) -> int | None:
     if time := _FRACTIONAL.fullmatch(text):
         return int(time[1])
     return int(date[1]) if (date := _DATE.fullmatch(text)) else season_start(text)
+
+
+def whole_number(cell: Cell) -> int | None:
+    """``7``, ``07``, or ``7.00`` from a sheet that is formatted with decimals."""
+    whole = re.fullmatch(r"(\d{1,9})(?:[.,]0+)?", shown(cell))
+    return int(whole[1]) if whole else None
 
 
 def fraction_of(cell: Cell) -> float:

@@ -2,8 +2,8 @@
 
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.layouts.known import Known, find_known
-from bayes_surplus.inputs.layouts.yearly import Found
 from bayes_surplus.inputs.source import Source
+from bayes_surplus.inputs.yearly import Found
 
 NAME = "CMSY's catch file"
 HOLDS = ("catch", "index")

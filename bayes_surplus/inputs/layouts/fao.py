@@ -2,9 +2,11 @@
 
 from bayes_surplus.inputs.cells.numbers import is_missing
 from bayes_surplus.inputs.layouts.known import Known, find_known
-from bayes_surplus.inputs.layouts.table import is_summary, some
-from bayes_surplus.inputs.layouts.yearly import Found
-from bayes_surplus.inputs.source import Source, keyed
+from bayes_surplus.inputs.rules.accounting import is_summary
+from bayes_surplus.inputs.rules.cures import columns_key
+from bayes_surplus.inputs.source import Source
+from bayes_surplus.inputs.table import some
+from bayes_surplus.inputs.yearly import Found
 
 NAME = "FAO's capture file"
 HOLDS = ("catch",)
@@ -42,7 +44,7 @@ def read(known: Known) -> Found:
         raise source.error(f"its rows are in different units ({some(measures)}). Keep those of one.")
     if len(areas) > 1 and not source.hints.columns:
         source.caution(
-            f"summed the areas {some(areas)}. If they hold different stocks, choose, as in {keyed(areas[:1])}."
+            f"summed the areas {some(areas)}. If they hold different stocks, choose, as in {columns_key(areas[:1])}."
         )
     rows = zip(*map(known.texts, ("year", "value", "status")), strict=True)
     if years := sorted({year for year, value, flag in rows if flag in _UNKNOWN or is_missing(value)}):

@@ -10,21 +10,20 @@ from bayes_surplus.inputs import limits, words
 from bayes_surplus.inputs.cells.numbers import Cell, DateCell, Faulty, is_missing, is_number, shown
 from bayes_surplus.inputs.cells.workbook_faults import UNSAVED
 from bayes_surplus.inputs.cells.years import fraction_of, fractions_of, is_year, season_start, year_of
-from bayes_surplus.inputs.layouts.table import (
-    Table,
-    check_columns_exist,
+from bayes_surplus.inputs.layouts.times import TimeColumn, time_column, time_of
+from bayes_surplus.inputs.layouts.year_table import yearly_table
+from bayes_surplus.inputs.rules import naming
+from bayes_surplus.inputs.rules.accounting import (
     check_unnamed,
     is_summary,
     keyed_rows,
-    named_like,
-    remark_skipped,
-    remark_unused,
-    some,
+    leave_out_columns,
+    leave_out_notes,
+    without_switched_off,
 )
-from bayes_surplus.inputs.layouts.times import TimeColumn, time_column, time_of
-from bayes_surplus.inputs.layouts.year_table import yearly_table
-from bayes_surplus.inputs.layouts.yearly import Entry, Found, Series
 from bayes_surplus.inputs.source import Row, Source
+from bayes_surplus.inputs.table import Table, check_columns_exist, named_like, some
+from bayes_surplus.inputs.yearly import Entry, Found, Series
 
 _DIVIDES = words.FLEET | words.SERIES
 _DESCRIBES = words.COMMENT | words.STOCK | words.UNIT | words.DATE
@@ -58,11 +57,15 @@ class Grid:
 def read_grid(source: Source) -> Grid:
     table, year_columns = yearly_table(source)
     limits.check_limit(source.place, len(table.names), limits.FLEETS, "columns")
+    table = without_switched_off(table)
     if len(year_columns) > 1 and year_columns[0] == 0 and year_columns[-1] == len(table.names) - 1:
         year_columns = [at for at in year_columns if at < year_columns[-1] or _is_whole(table, at)]
     by_header: Series = {}
+    labels: list[str] = []
     for key, columns in _blocks(table, year_columns).items():
-        for at, entries in _read_block(table, key, columns).items():
+        block, block_labels = _read_block(table, key, columns)
+        labels += block_labels
+        for at, entries in block.items():
             name = _same_header(table.names[at], by_header if key != year_columns[0] else {}) or source.role
             if key == year_columns[0] and name in by_header:
                 raise source.error(f'two columns are headed "{name}". Rename or remove one.')
@@ -72,7 +75,9 @@ def read_grid(source: Source) -> Grid:
     if len(year_columns) > 1:
         source.remark(f"joined {len(year_columns)} blocks of years.")
     grid = Grid(table, by_header, len(year_columns))
-    check_columns_exist(source, [*by_header, *grid.labels])
+    if source.hints.columns:
+        series = [f"{label} {header}" for label in grid.labels for header in by_header]
+        check_columns_exist(source, [*by_header, *grid.labels, *series, *labels])
     return grid
 
 
@@ -100,14 +105,14 @@ def _same_header(name: str, earlier: Series) -> str:
     return same if len(units) < 2 else name
 
 
-def _read_block(table: Table, key: int, columns: list[int]) -> dict[int, list[Entry]]:
-    """The entries of each column of numbers."""
+def _read_block(table: Table, key: int, columns: list[int]) -> tuple[dict[int, list[Entry]], list[str]]:
+    """The entries of each column of numbers, and the labels that tell rows apart."""
     source = table.source
     years = {year_of(cell) for cell in table.column(key)}
     limits.check_limit(source.place, len(years) - 1, limits.YEARS, "years")
     dated = replace(table, rows=[row for row in table.rows if is_year(row.at(key))])
     if not dated.rows:
-        return {}
+        return {}, []
     measures, others = _sort_columns(dated, key, columns)
     if any(_DIVIDES.found_in(table.names[at]) for at in others):
         table = _years_filled_down(table, key, others)
@@ -120,13 +125,48 @@ def _read_block(table: Table, key: int, columns: list[int]) -> dict[int, list[En
     ]
     dividers = sorted(_dividers(block, key, [at for at in others if at not in times]) + seasons)
     used = {*dividers, *(times if source.role != "catch" else ())}
-    remark_unused(
-        table, [at for at in sorted({*others, *times} - used) if not words.STOCK.found_in(table.names[at])]
-    )
-    labels = [" ".join(shown(row.at(at)) for at in dividers).strip() for row in block.rows]
-    return {
-        at: _entries(block, key, at, labels, time_of(block, at, measures, times, seasons)) for at in measures
+    unused = [at for at in sorted({*others, *times} - used) if not words.STOCK.found_in(table.names[at])]
+    leave_out_columns(table, unused, "as labels, notes or blanks")
+    fleets = [at for at in dividers if at in seasons or _holds_fleets(block, at)]
+    entries = [
+        Entry(year_of(row.at(key)) or 0, row, key, _label(row, dividers), timing, fleet=_label(row, fleets))
+        for row, timing in zip(block.rows, fractions_of(block.column(key)), strict=True)
+    ]
+    skipped = _rows_not_asked_for(block, dividers)
+    by_column = {
+        at: [
+            entry
+            for entry in _entries(entries, at, time_of(block, at, measures, times, seasons))
+            if entry.row.number not in skipped
+        ]
+        for at in measures
     }
+    return by_column, list(dict.fromkeys(shown(cell) for at in dividers for cell in block.column(at)))
+
+
+def _rows_not_asked_for(table: Table, dividers: list[int]) -> set[int]:
+    """The key ``columns`` may name some of a column's labels."""
+    skipped: set[int] = set()
+    for at in dividers if table.source.hints.columns else ():
+        labels = list(dict.fromkeys(map(shown, table.column(at))))
+        asked = named_like(table.source.hints.columns or (), labels).values()
+        if asked and (others := [label for label in labels if label not in asked]):
+            table.source.remark(f"skipped the rows of {some(others)}, which the key columns does not list.")
+            skipped |= {row.number for row in table.rows if shown(row.at(at)) in others}
+    return skipped
+
+
+def _label(row: Row, columns: list[int]) -> str:
+    return " ".join(shown(row.at(at)) for at in columns).strip()
+
+
+def _holds_fleets(table: Table, at: int) -> bool:
+    """Whether a column's header says that its labels are shares of one fishery."""
+    name = table.names[at]
+    if (words.FLEET | _PART_OF_YEAR).found_in(name):
+        return True
+    labels = sorted(set(map(shown, table.column(at))))
+    return words.SERIES.is_all_of(name) and not any(map(is_number, labels)) and naming.are_numbered(labels)
 
 
 def _repeats(table: Table, key: int) -> bool:
@@ -144,13 +184,8 @@ def _time_columns(table: Table, key: int, measures: list[int], others: list[int]
     return times
 
 
-def _entries(table: Table, key: int, at: int, labels: list[str], time: TimeColumn | None) -> list[Entry]:
-    years = [year_of(cell) or 0 for cell in table.column(key)]
-    timings = fractions_of(table.column(key))
-    entries = [
-        Entry(year, row, at, label, timing)
-        for year, row, label, timing in zip(years, table.rows, labels, timings, strict=True)
-    ]
+def _entries(rows: list[Entry], at: int, time: TimeColumn | None) -> list[Entry]:
+    entries = [entry._replace(column=at) for entry in rows]
     if time is None:
         return entries
     timed = [
@@ -200,9 +235,21 @@ def _sort_columns(table: Table, key: int, columns: list[int]) -> tuple[list[int]
         )
     for at in unnamed:
         check_unnamed(table, at)
-    blank_catch = [at for at in empty if words.CATCH.is_all_of(table.names[at])]
-    measures = sorted(measures + (blank_catch if table.source.role == "catch" else []))
-    return measures, others + [at for at in empty if at not in measures]
+    if table.source.role == "catch":
+        _check_catch_is_filled(table, measures, empty)
+    return measures, others + empty
+
+
+def _check_catch_is_filled(table: Table, measures: list[int], empty: list[int]) -> None:
+    """Another column must not stand in for an empty one of catch, unless it is named as a part of the catch."""
+    if not table.source.hints.columns and not any(
+        naming.names_part_of_catch(table.names[at]) for at in measures
+    ):
+        for at in empty:
+            if (words.CATCH | words.WEIGHT).is_all_of(table.names[at]):
+                raise table.source.error(
+                    f"the column {table.names[at]} is empty. Fill in the catch of each year."
+                )
 
 
 def _is_code(table: Table, key: int, at: int) -> bool:
@@ -275,7 +322,7 @@ def _without_year_notes(table: Table, key: int, measures: list[int]) -> Table:
         if not wordy or (seen[rows[-1].at(key)] == 1 and len(shown(rows[-1].at(key))) > 1):
             break
         rows.pop()
-    remark_skipped(table.source, table.rows[len(rows) :], "as notes", table.axis)
+    leave_out_notes(table.source, table.rows[len(rows) :], "as notes", table.axis)
     return replace(table, rows=rows)
 
 
@@ -295,24 +342,36 @@ def _dividers(table: Table, key: int, others: list[int]) -> list[int]:
     """The columns whose labels say which series a row belongs to."""
     source, rows = table.source, len(table.rows)
     repeats = _repeats(table, key)
-    dividers = []
+    dividers: list[int] = []
+    spare: list[int] = []
     for at in others:
         name, labels = table.names[at], Counter(map(shown, table.column(at)))
         if words.UNIT.is_all_of(name) and source.role == "catch" and len(labels) > 1:
             if len({words.catch_unit(label) for label in labels} - {""}) > 1:
                 raise source.error(f"its rows are in different units ({some(labels)}). Convert them to one.")
             continue
-        if len(labels) < 2 or words.UNIT.is_all_of(name) or words.STOCK.found_in(name):
+        if len(labels) < 2 or words.UNIT.is_all_of(name):
             continue
         if named_like(source.hints.columns or (), list(labels)):
             dividers.append(at)
-        elif words.COMMENT.found_in(name) or len(labels) > rows / 1.5:
+        elif len(labels) > rows / 1.5:
             continue
+        elif words.COMMENT.found_in(name) or _PART_OF_YEAR.found_in(name):
+            if repeats and source.role == "catch" and "" not in labels:
+                (dividers if _PART_OF_YEAR.found_in(name) else spare).append(at)
         elif source.role != "catch":
-            known = _DIVIDES.found_in(name) or words.is_rate(name) or (repeats and "" not in labels)
-            dividers += [at] if known and not _PART_OF_YEAR.found_in(name) else []
-        elif (repeats and (_DIVIDES | _PART_OF_YEAR).found_in(name)) or (
-            repeats and "" not in labels and sum(map(words.GEAR.found_in, labels)) >= len(labels) / 2
-        ):
+            if _DIVIDES.found_in(name) or words.is_rate(name) or (repeats and "" not in labels):
+                dividers.append(at)
+        elif repeats and _DIVIDES.found_in(name):
+            dividers.append(at)
+        elif repeats and "" not in labels:
+            spare.append(at)
+
+    # Any other column counts if the rows need it to be told apart. Whether they may be summed is asked later.
+    def series_years(columns: list[int]) -> int:
+        return len({(year_of(row.at(key)), _label(row, columns)) for row in table.rows})
+
+    for at in sorted(spare, key=lambda at: words.COMMENT.found_in(table.names[at])):
+        if series_years([*dividers, at]) > series_years(dividers) + 1:
             dividers.append(at)
     return dividers

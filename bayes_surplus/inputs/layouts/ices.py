@@ -5,9 +5,9 @@ import math
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.numbers import is_missing
 from bayes_surplus.inputs.layouts.known import Known, find_known, plain
-from bayes_surplus.inputs.layouts.table import some
-from bayes_surplus.inputs.layouts.yearly import Entry, Found
 from bayes_surplus.inputs.source import Source
+from bayes_surplus.inputs.table import some
+from bayes_surplus.inputs.yearly import Entry, Found
 
 NAME = "an ICES summary table"
 HOLDS = ("catch", "index")

@@ -9,18 +9,13 @@ from functools import lru_cache
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.numbers import Cell, is_number, shown
 from bayes_surplus.inputs.cells.years import is_year, year_of
-from bayes_surplus.inputs.layouts.table import (
-    TITLE_ROWS,
-    Table,
-    check_columns_exist,
-    keyed_rows,
-    named_like,
-    one_stock,
-    remark_skipped,
-    table_at,
-)
-from bayes_surplus.inputs.layouts.yearly import Entry, Found, Series, asked_for
+from bayes_surplus.inputs.layouts.header_rows import TITLE_ROWS, table_at
+from bayes_surplus.inputs.rules.accounting import keyed_rows, leave_out_rows
+from bayes_surplus.inputs.rules.cures import columns_key
+from bayes_surplus.inputs.rules.sums import one_stock
 from bayes_surplus.inputs.source import Row, Source
+from bayes_surplus.inputs.table import Table, check_columns_exist, named_like
+from bayes_surplus.inputs.yearly import Entry, Found, Series, asked_for
 
 Columns = Mapping[str, str]
 """For each field, the spellings of its header, the best first: in lower case, without punctuation or a unit."""
@@ -71,7 +66,7 @@ class Known:
     def where(self, keep: Iterable[object], why: str = "") -> "Known":
         """The rows to `keep`. A remark says `why` the others were skipped."""
         pairs = list(zip(self.table.rows, keep, strict=True))
-        remark_skipped(self.table.source, [row for row, kept in pairs if not kept and why], why)
+        leave_out_rows(self.table.source, [row for row, kept in pairs if not kept and why], why)
         return Known(replace(self.table, rows=[row for row, kept in pairs if kept]), self.at)
 
     def dated(self, *fields: str) -> "Known":
@@ -131,3 +126,14 @@ def find_known(source: Source, required: Columns, optional: Columns | None = Non
                 return Known(table, at)
             break
     return None
+
+
+def effort_only_if_alone(known: Known, entries: list[Entry]) -> Found:
+    """An index is often the catch over that same effort, so the two are fitted together only on request."""
+    source, names = known.table.source, list(dict.fromkeys(entry.label for entry in entries))
+    check_columns_exist(source, [*names, "obs"])
+    indices = [entry for entry in entries if not entry.kind]
+    if 0 < len(indices) < len(entries) and not source.hints.columns and source.role == "index":
+        source.caution(f"left the effort out, as there is an index. To fit both, set {columns_key(names)}.")
+        entries = indices
+    return known.found(entries)

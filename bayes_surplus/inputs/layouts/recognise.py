@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from bayes_surplus.inputs.layouts import (
     cmsy,
+    dlmtool,
     fao,
     ices,
     long,
@@ -19,15 +20,17 @@ from bayes_surplus.inputs.layouts import (
     wide,
 )
 from bayes_surplus.inputs.layouts.grid import read_grid
-from bayes_surplus.inputs.layouts.yearly import Yearly, by_year
+from bayes_surplus.inputs.rules.accounting import leave_out_other_numbers, split_typed_rows
 from bayes_surplus.inputs.source import Source
+from bayes_surplus.inputs.yearly import Yearly, by_year
 
-_PROGRAMS = (cmsy, spict_long, spict_columns, stock_synthesis, vast, ices, fao)
+_PROGRAMS = (dlmtool, cmsy, spict_long, spict_columns, stock_synthesis, vast, ices, fao)
 _TABLES = (seasons_across, long, wide)
 
 
 def read_yearly(source: Source) -> Yearly:
     """The series that `source` holds for its role. Sets its `layout`."""
+    split_typed_rows(source)
     for program in _PROGRAMS:
         if known := program.find(source):
             source.layout, source.is_certain = program.NAME, True
@@ -36,12 +39,19 @@ def read_yearly(source: Source) -> Yearly:
                     f"this is {program.NAME}, which holds no {source.role}. Check that the files are not swapped."
                 )
             yearly = by_year(program.read(known))
+            used = {*known.at.values(), *(yearly.first(name).column for name in yearly.values)}
+            leave_out_other_numbers(
+                known.table, used, f"not needed for the {source.role.removesuffix('_se')}"
+            )
             source.has_stocks = known.table.source.has_stocks
             return _standard_errors(yearly) if source.role == "index_se" else yearly
     grid = read_grid(source)
     layout = next(layout for layout in _TABLES if layout.applies(grid))
-    source.layout = layout.NAME + ", with the years across the top" * (grid.table.axis == "column")
-    source.layout += ", in blocks" * (grid.blocks > 1)
+    source.layout = layout.NAME
+    if grid.table.axis == "column":
+        source.layout += ", with the years across the top"
+    if grid.blocks > 1:
+        source.layout += ", in blocks"
     return by_year(layout.read(grid))
 
 

@@ -6,15 +6,15 @@ from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.dates import month_named
 from bayes_surplus.inputs.layouts.grid import Grid
 from bayes_surplus.inputs.layouts.long import by_label
-from bayes_surplus.inputs.layouts.table import some
 from bayes_surplus.inputs.layouts.times import quarter_named
-from bayes_surplus.inputs.layouts.yearly import Found, Season, Series
+from bayes_surplus.inputs.table import named_like, some
+from bayes_surplus.inputs.yearly import Found, Season, Series
 
 NAME = "months or quarters across"
 
 
 def applies(grid: Grid) -> bool:
-    return bool(_seasons(grid)) and not grid.table.source.hints.columns
+    return bool(_seasons(grid)) and not named_like(grid.table.source.hints.columns or (), list(grid.columns))
 
 
 def _month(name: str) -> int | None:

@@ -5,10 +5,10 @@ import re
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.numbers import is_missing
 from bayes_surplus.inputs.cells.years import fractions_of
-from bayes_surplus.inputs.layouts.known import Known, find_known, locate, plain
-from bayes_surplus.inputs.layouts.spict_long import effort_only_if_alone, standard_errors
-from bayes_surplus.inputs.layouts.yearly import Entry, Found
+from bayes_surplus.inputs.layouts.known import Known, effort_only_if_alone, find_known, locate, plain
+from bayes_surplus.inputs.layouts.spict_long import standard_errors
 from bayes_surplus.inputs.source import Source
+from bayes_surplus.inputs.yearly import Entry, Found
 
 NAME = "SPiCT's columns"
 HOLDS = ("catch", "index")
@@ -50,4 +50,4 @@ def _series(known: Known, column: int, suffix: str) -> list[Entry]:
         )
     errors = standard_errors(table.source, name, own.numbers("factor"))
     entries = own.entries("value", timing=fractions_of(own.texts("year")), error=errors)
-    return [entry._replace(label=name, kind="effort" * (suffix[0] == "e")) for entry in entries]
+    return [entry._replace(label=name, kind="effort" if suffix[0] == "e" else "") for entry in entries]

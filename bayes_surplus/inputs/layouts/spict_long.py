@@ -9,10 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from bayes_surplus.inputs.cells.years import fraction_of, year_of
-from bayes_surplus.inputs.layouts.known import Known, find_known
-from bayes_surplus.inputs.layouts.table import check_columns_exist
-from bayes_surplus.inputs.layouts.yearly import Entry, Found, Season
-from bayes_surplus.inputs.source import Source, keyed
+from bayes_surplus.inputs.layouts.known import Known, effort_only_if_alone, find_known
+from bayes_surplus.inputs.source import Source
+from bayes_surplus.inputs.yearly import Entry, Found, Season
 
 NAME = "SPiCT's data file"
 HOLDS = ("catch", "index")
@@ -85,7 +84,7 @@ def _index(known: Known, fleet: float) -> list[Entry]:
     name = "effort" if fleet == _EFFORT else f"fleet {fleet:g}"
     errors = standard_errors(known.table.source, name, known.numbers("factor"))
     entries = known.entries("value", year=map(int, times), timing=(times % 1).round(9), error=errors)
-    return [entry._replace(label=name, kind="effort" * (fleet == _EFFORT)) for entry in entries]
+    return [entry._replace(label=name, kind="effort" if fleet == _EFFORT else "") for entry in entries]
 
 
 def standard_errors(source: Source, name: str, factors: Sequence[float]) -> Sequence[float]:
@@ -99,14 +98,3 @@ def standard_errors(source: Source, name: str, factors: Sequence[float]) -> Sequ
             "years, give index_se."
         )
     return [math.nan] * len(factors)
-
-
-def effort_only_if_alone(known: Known, entries: list[Entry]) -> Found:
-    """An index is often the catch over that same effort, so the two are fitted together only on request."""
-    source, names = known.table.source, list(dict.fromkeys(entry.label for entry in entries))
-    check_columns_exist(source, [*names, "obs"])
-    indices = [entry for entry in entries if not entry.kind]
-    if 0 < len(indices) < len(entries) and not source.hints.columns and source.role == "index":
-        source.caution(f"left the effort out, as there is an index. To fit both, set {keyed(names)}.")
-        entries = indices
-    return known.found(entries)

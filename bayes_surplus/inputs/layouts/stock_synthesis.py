@@ -10,9 +10,9 @@ from dataclasses import replace
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.numbers import is_number, shown
 from bayes_surplus.inputs.layouts.known import Columns, Known, find_known
-from bayes_surplus.inputs.layouts.table import some
-from bayes_surplus.inputs.layouts.yearly import Found, month_timing
 from bayes_surplus.inputs.source import Row, Source
+from bayes_surplus.inputs.table import some
+from bayes_surplus.inputs.yearly import Found, month_timing
 
 NAME = "Stock Synthesis's rows"
 HOLDS = ("index", "catch")

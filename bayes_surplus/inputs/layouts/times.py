@@ -10,8 +10,8 @@ from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.dates import month_named
 from bayes_surplus.inputs.cells.numbers import is_missing, quoted, shown
 from bayes_surplus.inputs.cells.years import year_of
-from bayes_surplus.inputs.layouts.table import Table
-from bayes_surplus.inputs.layouts.yearly import Season, month_timing
+from bayes_surplus.inputs.table import Table
+from bayes_surplus.inputs.yearly import Season, month_timing
 
 _QUARTER = re.compile(
     r"(?:q|t|qtr|quarter|trim|trimestre|tw|triwulan|kv)?[ ._]?([1-4]|i{1,3}|iv)(?: ?(?:q|t))?"

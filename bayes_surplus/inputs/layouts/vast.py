@@ -2,9 +2,10 @@
 
 from bayes_surplus.inputs import words
 from bayes_surplus.inputs.layouts.known import Known, find_known
-from bayes_surplus.inputs.layouts.table import some
-from bayes_surplus.inputs.layouts.yearly import Found
-from bayes_surplus.inputs.source import Source, keyed
+from bayes_surplus.inputs.rules.cures import columns_key
+from bayes_surplus.inputs.source import Source
+from bayes_surplus.inputs.table import some
+from bayes_surplus.inputs.yearly import Found
 
 NAME = "VAST's index table"
 HOLDS = ("index",)
@@ -30,7 +31,7 @@ def read(known: Known) -> Found:
     if len(categories) > 1 and not source.hints.columns:
         raise source.error(
             f"it has several categories ({some(categories)}), which may be species. Choose one, as in "
-            f"{keyed(categories[:1])}."
+            f"{columns_key(categories[:1])}."
         )
     if len(strata) > 1 and not source.hints.columns:
         whole = [name for name in strata if words.is_total(name) or "coastwide" in words.words(name)]
@@ -39,7 +40,7 @@ def read(known: Known) -> Found:
         else:
             source.caution(
                 f"took the strata {some(strata)} as separate indices. If one covers the whole stock, choose it, as "
-                f"in {keyed(strata[:1])}."
+                f"in {columns_key(strata[:1])}."
             )
     return known.found(
         known.entries("value", label=known.labels("category", "stratum"), error=known.numbers("error"))

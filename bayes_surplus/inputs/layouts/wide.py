@@ -1,9 +1,8 @@
 """A column for each fleet or index. The years may also run across the top, or in blocks side by side."""
 
-from bayes_surplus.inputs.layouts.evidence import plausible_columns
 from bayes_surplus.inputs.layouts.grid import Grid
-from bayes_surplus.inputs.layouts.headers import chosen
-from bayes_surplus.inputs.layouts.yearly import Found, asked_for
+from bayes_surplus.inputs.rules.roles import in_role
+from bayes_surplus.inputs.yearly import Found, asked_for
 
 NAME = "one series beside another"
 
@@ -13,6 +12,4 @@ def applies(grid: Grid) -> bool:
 
 
 def read(grid: Grid) -> Found:
-    return grid.found(
-        asked_for(grid.table, grid.columns) or chosen(grid.table.source, plausible_columns(grid))
-    )
+    return grid.found(asked_for(grid.table, grid.columns) or in_role(grid.table, grid.columns))

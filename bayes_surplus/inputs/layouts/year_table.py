@@ -6,16 +6,11 @@ from itertools import pairwise
 from bayes_surplus.inputs import limits, words
 from bayes_surplus.inputs.cells.numbers import Faulty, is_number, shown
 from bayes_surplus.inputs.cells.years import is_calendar_time, is_calendar_year, is_year, year_of
-from bayes_surplus.inputs.layouts.table import (
-    TITLE_ROWS,
-    Table,
-    find_header,
-    is_note,
-    one_stock,
-    remark_skipped,
-    table_at,
-)
+from bayes_surplus.inputs.layouts.header_rows import TITLE_ROWS, find_header, table_at
+from bayes_surplus.inputs.rules.accounting import is_note, leave_out_notes
+from bayes_surplus.inputs.rules.sums import one_stock
 from bayes_surplus.inputs.source import Row, Source
+from bayes_surplus.inputs.table import Table
 
 
 def yearly_table(source: Source) -> tuple[Table, list[int]]:
@@ -54,7 +49,7 @@ def _years_down(rows: list[Row]) -> bool:
 def _turned(source: Source, top: int) -> Table:
     header = source.rows[top]
     start = next(at for at, cell in enumerate(header.cells) if is_year(cell))
-    remark_skipped(source, source.rows[:top], "above the header")
+    leave_out_notes(source, source.rows[:top], "above the header")
     table = one_stock(Table(source, [shown(cell) for cell in header.cells[:start]], source.rows[top + 1 :]))
     labels = table.find(lambda name: not words.COMMENT.found_in(name))
     labels = [at for at in labels if not table.is_counter(at) or at == labels[-1]]
@@ -65,8 +60,9 @@ def _turned(source: Source, top: int) -> Table:
         citation = (
             len(numbers) == 1 and is_calendar_year(numbers[0]) and len(row.cells) < len(header.cells) / 2
         )
-        (series if numbers and not citation and not is_note(row) else notes).append(row)
-    remark_skipped(source, notes, "as notes")
+        is_series = len(numbers) > 2 or (numbers and not citation and not is_note(row))
+        (series if is_series else notes).append(row)
+    leave_out_notes(source, notes, "as notes")
     limits.check_limit(source.place, len(series), limits.FLEETS, "series")
     # A label that is the same in every row, such as the species, does not tell the series apart.
     labels = [at for at in labels if len({row.at(at) for row in series[1:]}) > 1] or labels
@@ -79,7 +75,9 @@ def _turned(source: Source, top: int) -> Table:
     width = max(len(row.cells) for row in series)
     turned = [Row(at + 1, [row.at(at) for row in series]) for at in range(start, width)]
     source.remark("read the years across the top.")
-    return Table(source, [name(row) for row in series], turned, "column")
+    of_fleets = [at for at in labels if words.FLEET.found_in(table.names[at])]
+    fleets = {name(row): " ".join(shown(row.at(at)) for at in of_fleets) for row in series[1:] if of_fleets}
+    return Table(source, [name(row) for row in series], turned, "column", fleets)
 
 
 def _table_without_year_header(source: Source) -> Table:
@@ -106,9 +104,9 @@ def _table_from(source: Source, first: int, key: int) -> Table:
     if first and len(rows[first - 1].cells) >= width:
         return table_at(source, first - 1, key)
     if first and key == 0 and len(rows[first - 1].cells) == width - 1:  # R's row names are the years
-        remark_skipped(source, rows[: first - 1], "above the header")
+        leave_out_notes(source, rows[: first - 1], "above the header")
         return Table(source, ["", *map(shown, rows[first - 1].cells)], rows[first:])
-    remark_skipped(source, rows[:first], "above the table")
+    leave_out_notes(source, rows[:first], "above the table")
     return Table(source, [""] * max(len(row.cells) for row in rows[first:]), rows[first:])
 
 

@@ -1,11 +1,13 @@
 """A row for each length class, with a column of counts for each date or year."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.cells.dates import is_time, month_named
-from bayes_surplus.inputs.cells.numbers import shown
+from bayes_surplus.inputs.cells.numbers import is_number, shown
 from bayes_surplus.inputs.cells.years import is_calendar_year
+from bayes_surplus.inputs.layouts.header_rows import find_header, spread_right, table_at
 from bayes_surplus.inputs.layouts.lengths.columns import (
     asked_for,
     length_columns,
@@ -20,18 +22,11 @@ from bayes_surplus.inputs.layouts.lengths.records import (
     header_candidates,
     table_under,
 )
-from bayes_surplus.inputs.layouts.table import (
-    Table,
-    check_columns_exist,
-    find_header,
-    is_summary,
-    keyed_rows,
-    one_stock,
-    spread_right,
-    table_at,
-)
 from bayes_surplus.inputs.length_classes import bounds_of
+from bayes_surplus.inputs.rules.accounting import is_summary, keyed_rows, without_switched_off
+from bayes_surplus.inputs.rules.sums import one_stock
 from bayes_surplus.inputs.source import Row, Source
+from bayes_surplus.inputs.table import Table, check_columns_exist
 
 NAME = "classes down, samples across"
 _MONTH_NUMBERS = {str(month) for month in range(1, 13)}
@@ -42,6 +37,10 @@ def find(source: Source) -> Table | None:
     if header := find_header(rows, names_length, bounds_of):
         table = _under_years_and_months(source, *header) or one_stock(table_at(source, *header))
         check_columns_exist(source, table.names)
+        if year := source.hints.year:
+            table = replace(
+                table, names=[f"{name} {year}" if month_named(name) else name for name in table.names]
+            )
         return table if table.find(is_time) else None
     for top in header_candidates(source):
         if _dates_across(rows[top], rows[top + 1]):
@@ -66,7 +65,8 @@ def _check_in_order(table: Table) -> None:
 
 def _dates_across(row: Row, below: Row) -> bool:
     over_classes = bool(bounds_of(below.at(0))) and not is_time(below.at(0))
-    return over_classes and sum(map(is_time, row.cells)) >= max(len(row.cells) - 2, 1)
+    is_data = is_number(row.at(0)) and not is_time(row.at(0)) and is_time(below.at(len(row.cells) - 1))
+    return over_classes and not is_data and sum(map(is_time, row.cells)) >= max(len(row.cells) - 2, 1)
 
 
 def _under_years_and_months(source: Source, top: int, key: int) -> Table | None:
@@ -96,7 +96,7 @@ def read(table: Table) -> Layout:
         raise table.source.error(
             "its columns have no dates or years. Head each with one, such as 2016-01-15."
         )
-    table = keyed_rows(table, lengths[0], samples, bounds_of, CLASS)
+    table = keyed_rows(without_switched_off(table), lengths[0], samples, bounds_of, CLASS)
     check_other_columns(table, lengths, samples, "a date or a year, such as 2016-01-15 or 2016")
     samples = asked_for(table, samples) or samples
     records = [

@@ -7,6 +7,7 @@ from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.dates import is_time
 from bayes_surplus.inputs.cells.numbers import Cell, is_missing, is_number, shown
 from bayes_surplus.inputs.cells.years import is_calendar_year
+from bayes_surplus.inputs.layouts.header_rows import TITLE_ROWS
 from bayes_surplus.inputs.layouts.lengths.columns import (
     asked_for,
     names_length,
@@ -16,14 +17,9 @@ from bayes_surplus.inputs.layouts.lengths.records import (
     Record,
     table_under,
 )
-from bayes_surplus.inputs.layouts.table import (
-    TITLE_ROWS,
-    Table,
-    check_columns_exist,
-    is_note,
-    remark_skipped,
-)
+from bayes_surplus.inputs.rules.accounting import is_note, leave_out_notes
 from bayes_surplus.inputs.source import Source
+from bayes_surplus.inputs.table import Table, check_columns_exist
 
 NAME = "measurements, with a column for each sample"
 _FEWEST_ROWS = 5
@@ -33,7 +29,7 @@ _FEWEST_NUMBERED_ROWS = 20
 
 def _sample(header: Cell) -> str:
     """``2019`` for ``2019`` or ``Length 2019 (cm)``; nothing for a header that is not a sample's."""
-    text = shown(header).removesuffix(".0")
+    text = shown(header)
     year = re.search(r"(?<!\d)\d{4}(?!\d)", text)
     if year and words.LENGTH.is_all_of(text) and is_calendar_year(year[0]):
         return year[0]
@@ -71,7 +67,7 @@ def read(table: Table) -> Layout:
     check_columns_exist(source, table.names)
     samples = asked_for(table, samples) or samples
     rows = [row for row in table.rows if not is_note(row)]
-    remark_skipped(source, [row for row in table.rows if is_note(row)], "as notes")
+    leave_out_notes(source, [row for row in table.rows if is_note(row)], "as notes")
     source.remark("read each cell as one fish.")
     records = [
         Record(_sample(table.names[at]), row.at(at), row, None)

@@ -1,13 +1,15 @@
 """Finding which layout a file of lengths has. Each has a `NAME`, `find` (None where it does not apply) and `read`."""
 
-from bayes_surplus.inputs.layouts.lengths import classes_down, fish_by_year, long, samples_down
+from bayes_surplus.inputs.layouts.lengths import classes_down, dlmtool, fish_by_year, long, samples_down
 from bayes_surplus.inputs.layouts.lengths.records import Layout
+from bayes_surplus.inputs.rules.accounting import split_typed_rows
 from bayes_surplus.inputs.source import Source
 
-_LAYOUTS = (fish_by_year, samples_down, classes_down, long)
+_LAYOUTS = (dlmtool, fish_by_year, samples_down, classes_down, long)
 
 
 def read_layout(source: Source) -> Layout:
+    split_typed_rows(source)
     for layout in _LAYOUTS:
         if table := layout.find(source):
             source.layout = layout.NAME

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from bayes_surplus.inputs import limits, words
+from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.cells.numbers import Cell, Faulty, is_number, shown
-from bayes_surplus.inputs.layouts.table import Table, named_like, notation_of, some
-from bayes_surplus.inputs.source import Row, keyed
+from bayes_surplus.inputs.source import Row
+from bayes_surplus.inputs.table import Table, named_like, notation_of, some
 
 
 class Season(NamedTuple):
@@ -31,7 +31,10 @@ class Season(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """One value's cell, and what the file says about it. `label` is its series in a long table."""
+    """One value's cell, and what the file says about it.
+
+    `label` is its series in a long table, and `fleet` as much of that as stood under a header such as "gear".
+    """
 
     year: int
     row: Row
@@ -41,6 +44,7 @@ class Entry(NamedTuple):
     error: float = math.nan
     season: Season | None = None
     kind: str = ""
+    fleet: str = ""
 
     @property
     def cell(self) -> Cell:
@@ -96,9 +100,10 @@ def month_timing(month: float) -> float:
 
 def asked_for(table: Table, series: Series) -> Series:
     """Those of `series` that the key ``columns`` names."""
-    return {
-        name: series[name] for name in named_like(table.source.hints.columns or (), list(series)).values()
-    }
+    asked = named_like(table.source.hints.columns or (), list(series)).values()
+    if asked and (others := [name for name in series if name not in asked]):
+        table.source.remark(f"skipped {some(others)}, which the key columns does not list.")
+    return {name: series[name] for name in asked}
 
 
 def by_year(found: Found) -> Yearly:
@@ -185,20 +190,8 @@ def _one_a_year(table: Table, name: str, entries: list[Entry]) -> dict[int, Entr
         if first is not entry:
             cure = "Remove or sum one of them." if table.source.role == "catch" else "Remove one of them."
             if len({other.year for other in entries}) < len(entries) / 1.5:
-                cure = _how_to_tell_apart(table, entries)
+                cure = 'Give one row a year, or tell the rows apart in a column headed "fleet".'
             of = f" for {name}" if name not in table.names else ""
             values = " and ".join(shown(each.cell) or "blank" for each in (first, entry))
             raise table.error(entry.row, f"the year {entry.year} appears twice{of} ({values}). {cure}")
     return by_year
-
-
-def _how_to_tell_apart(table: Table, entries: list[Entry]) -> str:
-    for at, header in enumerate(table.names):
-        labels = list(dict.fromkeys(shown(entry.row.at(at)) for entry in entries))
-        unique = len({(entry.year, entry.row.at(at)) for entry in entries}) == len(entries)
-        if unique and len(labels) <= min(12, len(entries) / 2) and not words.STOCK.found_in(header):
-            return (
-                f"If the rows of {header} are fleets that fish one stock, set {keyed(labels)}. If they are "
-                f"species or versions, choose one, as in {keyed(labels[:1])}."
-            )
-    return 'Give one row a year, or tell the rows apart in a column headed "fleet".'
