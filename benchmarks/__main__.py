@@ -8,11 +8,11 @@ from benchmarks.peers import Peers
 
 # Each is a module with run(peers) -> list[Row].
 SPEED = ["state_space", "catch_only", "lengths", "reading", "review", "batch", "management"]
-SPEED += ["assessed", "against_spict", "previous_release", "page"]
+SPEED += ["assessed", "against_spict", "previous_release", "page", "memory"]
 STATISTICAL = ["convergence", "calibration", "slider", "quick_estimator"]
 STATISTICAL += ["calibration_pieces", "residual_tests", "skill", "ices_rule"]
 _MODULES = {"skill": "skill.report"}
-_NEED_NO_DATA = {"calibration", "calibration_pieces", "residual_tests", "page"}
+_NEED_NO_DATA = {"calibration", "calibration_pieces", "residual_tests", "page", "memory"}
 
 
 def main() -> None:

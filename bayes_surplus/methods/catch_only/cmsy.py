@@ -28,8 +28,8 @@ DEFAULTS = {
     "pairs": 10_000,
 }
 _MOST_DRAWS = 10_000
-# At worst, six times as many pairs at the tip are all viable from 11 starts, as four numbers each, held twice.
-_BYTES_PER_PAIR = 6 * 11 * 4 * 8 * 2
+# benchmarks/memory.py measures 1,200 where nearly every start of every pair is viable. Later rounds may add some.
+_BYTES_PER_PAIR = 2000
 _FEW_PAIRS = 30
 _Z = 1.96
 

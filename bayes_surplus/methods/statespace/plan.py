@@ -27,8 +27,10 @@ from bayes_surplus.settings.state_space import Extension
 
 # A depletion range may start at zero, but a lognormal on ψ cannot.
 _LOWEST_PSI = 0.01
-# The peak memory of a fit for each draw, by the year and by the index value.
-_BYTES_PER_YEAR, _BYTES_PER_VALUE = 120, 64
+# The peak memory of a fit for each draw, by the year and by the index value: a quarter or more above what
+# benchmarks/memory.py measures.
+_BYTES_PER_YEAR = 100
+_BYTES_PER_VALUE = 90
 
 
 def resolve(stock: Stock, preset: Preset | str, keys: Mapping[str, Any]) -> ModelSpec:
