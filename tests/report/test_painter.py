@@ -78,6 +78,22 @@ def test_what_a_helper_cannot_take_or_would_warn_of_is_drawn_here(rendered_here)
     assert any("constrained_layout" in str(each.message) for each in issued)
 
 
+def test_ctrl_c_passes_through_and_leaves_no_helper(rendered_here):
+    def interrupt():
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        painter.paint([*lines([1, 2]), Figure("", "", interrupt)])
+
+
+def test_a_helper_ends_by_itself_when_its_input_closes():
+    """As it does when the command is killed."""
+    helper = painter._Helper()
+    assert helper.submit(a_line(1).figure).result().startswith(b"\x89PNG")
+    helper._process.communicate(timeout=60)
+    assert helper._process.returncode == 0
+
+
 @pytest.mark.slow
 def test_a_script_with_no_main_guard_runs_once(tmp_path):
     (script := tmp_path / "script.py").write_text(
