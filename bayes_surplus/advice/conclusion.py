@@ -245,7 +245,8 @@ class Conclusion:
             if not self.sources[self.base_name]._verdict.catch_only:  # Otherwise the verdict says so itself.
                 found += pool._catch_only_note
             found += pool._fit_caveats
-            if self.options:
+            # Where productivity changes, the advice depends on which years' is assumed.
+            if self.options and any("productivity" in fit.posterior for fit in pool.fits.values()):
                 found += self.options._future_notes
         elif self.length_fits:
             found += self.length_fits[0].caveats

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
-from assessments import assessment_of, released, rule_advice, with_status
+from assessments import FOLDER, assessment_of, released, rule_advice, with_status
 from support import MODELS
 
 import bayes_surplus as bs
@@ -210,6 +210,12 @@ def test_a_note_on_one_scenario_is_not_taken_for_the_base_cases():
         name: replace(fit, data=replace(fit.data, note=notes[name])) for name, fit in assessment.items()
     }
     assert conclusion_of(replace(assessment, results=results)).alarms == ["LBSPR: The lengths are simulated."]
+
+
+def test_the_productivity_that_the_advice_assumes_is_a_caveat():
+    changing = bs.load(FOLDER.parents[1] / "0.2.0/results/Changing.nc")
+    assert "productivity" in conclusion_of(bs.Assessment(results={"Changing": changing})).caveats[-1].lower()
+    assert "recruitment" not in " ".join(conclusion_of(assessment_of("BSM")).caveats)
 
 
 def test_the_terminal_has_a_screenful_and_tells_of_a_sum_once():

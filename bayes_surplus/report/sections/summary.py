@@ -60,7 +60,7 @@ class _Room:
 # The page takes the first of these that fits.
 _ROOMS = (
     _Room(8, 600, 900, dependence=True),
-    _Room(8, 600, 900),
+    _Room(8, 600, 330, dependence=True),
     _Room(6, 440, 550),
     _Room(5, 330, 330),
     _Room(4, 220, 330),
