@@ -19,12 +19,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SPEED + STATISTICAL))
     parser.add_argument("--recorded", action="store_true", help="do not run JABBA; use its recorded figures")
+    parser.add_argument(
+        "--every",
+        type=int,
+        default=1,
+        metavar="N",
+        help="in assessed and convergence, take every Nth real stock",
+    )
     options = parser.parse_args()
     if unknown := set(options.names) - {*SPEED, *STATISTICAL}:
         parser.error(f"there is no benchmark {unknown.pop()}; choose from {', '.join(SPEED + STATISTICAL)}")
     if not SHARED.is_dir() and not set(options.names or SPEED) <= _NEED_NO_DATA:
         parser.error(f"the public data sets are not in {SHARED}; name their folder in BAYES_SURPLUS_SHARED")
-    peers = Peers(live=not options.recorded)
+    peers = Peers(live=not options.recorded, every=max(options.every, 1))
     print(peers.method)
     for name in options.names or SPEED + STATISTICAL:
         print(f"\n## {name}\n\n| Measure | Result | Target | Met |\n| --- | --- | --- | --- |")

@@ -33,7 +33,8 @@ def run(peers: Peers) -> Iterator[Row]:
         jobs = [(f"{name}, {q}", "state_space", stock, {"catchability": q}) for q in CATCHABILITIES]
         yield _tally(f"Simulated: {name}; both catchabilities, ten seeds", _over_seeds(jobs), 1.0)
     public = SHARED / "data" / "public"
-    europe = read_batch(public / "cmsy_europe_catch.csv", public / "cmsy_europe_id.csv").values()
+    every_stock = read_batch(public / "cmsy_europe_catch.csv", public / "cmsy_europe_id.csv")
+    europe = list(every_stock.values())[:: peers.every]
     jobs = [(each.name, "bsm", each.stock, each.bsm) for each in europe if each.bsm]
     yield _tally("European stocks, `bsm` with their own priors", jobs, 0.99)
     for method in ("state_space", "jabba"):

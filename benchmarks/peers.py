@@ -35,9 +35,13 @@ RECORDED_JABBA = {
 
 
 class Peers:
-    """With `live`, JABBA is run here if R can load it. Otherwise the recorded figures stand in."""
+    """With `live`, JABBA is run here if R can load it. Otherwise the recorded figures stand in.
 
-    def __init__(self, live: bool = True) -> None:
+    Where a benchmark goes through a large set of stocks, it takes one in `every`.
+    """
+
+    def __init__(self, live: bool = True, every: int = 1) -> None:
+        self.every = every
         self.live = live and r_has("JABBA")
 
     @property

@@ -3,6 +3,7 @@
 import os
 import statistics
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from unittest.mock import patch
 
@@ -19,6 +20,7 @@ from benchmarks.measure import COMMAND, SHARED, Row, process, timed
 from benchmarks.peers import RECORDED_JABBA, Peers
 
 SEEDS = range(1, 4)
+TIMES_JABBA = 1200
 # Each grows from the first size to the second. The sizes are years, indices and the model's keys.
 GROWTH = {
     "ten times the years": ((100, 4, {}), (1000, 4, {}), 10),
@@ -44,14 +46,18 @@ def _efficiency(peers: Peers) -> list[Row]:
     rows = []
     for case, recorded in RECORDED_JABBA.items():
         scenario = read_assessment(SHARED / "cases" / f"{case}.toml").scenarios["JABBA"]
-        ours, peer = _ess_per_second(scenario), peers.jabba(case)
+        peer = peers.jabba(case)
         with patch.dict(os.environ, NUMBA_NUM_THREADS="1"):
-            on_one = _ess_per_second(scenario)
+            ours = _ess_per_second(scenario)
         # One run of JABBA gives a noisy ESS, so it gets the better of this one and the recorded one.
         theirs = max(peer.ess, recorded.ess) / peer.sampling_seconds
-        result = f"{ours / theirs:,.0f} times ({ours:,.0f} against {theirs:.1f}); on one core {on_one / theirs:,.0f}"
         rows.append(
-            Row(f"Smallest bulk ESS per second, {case}", result, "1,000 times JABBA's", ours >= 1000 * theirs)
+            Row(
+                f"Smallest bulk ESS per second on one core, {case}",
+                f"{ours / theirs:,.0f} times ({ours:,.0f} against {theirs:.1f})",
+                f"{TIMES_JABBA:,} times JABBA's",
+                ours >= TIMES_JABBA * theirs,
+            )
         )
     return rows
 
@@ -88,11 +94,19 @@ def _gradient_cost(years: int, indices: int, keys: dict) -> tuple[float, int]:
     target = fitted_target(compiled, np.tile(compiled.layout.points(starting_values(model, 8, rng)), (8, 1)))
     zs = rng.normal(0, 0.01, (300, target.size))
     arrays = [
-        *target.frame,
-        *target.work(),
+        *_arrays_in(target.transport),
+        *_arrays_in(target.work),
         *(each for table in compiled.tables for each in (table.places, table.data)),
     ]
     return timed(lambda: target.gradients(zs), 9) / len(zs), sum(each.nbytes for each in arrays)
+
+
+def _arrays_in(struct: tuple) -> Iterator[np.ndarray]:
+    for field in struct:
+        if isinstance(field, tuple):
+            yield from _arrays_in(field)
+        elif isinstance(field, np.ndarray):
+            yield field
 
 
 def _scaling() -> list[Row]:

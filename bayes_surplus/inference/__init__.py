@@ -10,8 +10,8 @@ The change of coordinates
     `transport` is the map, of which `spline`, `markov_field` and `warp` are the parts. `transport_fit` fits it
     to draws, and `target` is the density in its coordinates.
 Sampling
-    `nuts` runs nutpie, which calls that density through `pointers`. `sampling` runs it until `mixing` finds that
-    the chains have converged, with `jumps` between modes where they are needed.
+    `nuts` runs chains in `nutpie_core`, which calls that density through `pointers`. `sampling` goes on until
+    `mixing` finds that the chains have converged, with `jumps` between modes where they are needed.
 Normal approximations
     `laplace` finds the mode, and `forecasts` gives one-step-ahead errors.
 """

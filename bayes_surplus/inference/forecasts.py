@@ -15,7 +15,8 @@ from bayes_surplus.plumbing.factors import Factor, Problem
 
 _NUDGE = 1e-6
 # The root of the precision of what is vague, and the variance beyond which a forecast says nothing.
-_NEXT_TO_NOTHING, _EMPTY = 1e-6, 1e6
+_NEXT_TO_NOTHING = 1e-6
+_EMPTY = 1e6
 
 
 class Linear(NamedTuple):

@@ -1,7 +1,7 @@
 """Each kind of factor as machine code. It is made on first use, kept on disk, and serves all data.
 
 There are two caches. A `Program` is filed here under the source code that it came from, which saves loading SymPy.
-Numba files the machine code under the program, so that an edit which leaves the program alone compiles nothing.
+Numba files the machine code under the program, so that kinds with the same program share it.
 """
 
 import hashlib

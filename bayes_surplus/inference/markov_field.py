@@ -8,7 +8,7 @@ is a band matrix, and its factors Q = L D Lᵀ cost time in proportion to its le
 has that density, and the log determinant of ∂x/∂ε is −½ Σ log D. See "The states" in docs/sampler.md.
 
 Each place waits for the one before, so these loops cannot work on several at once. Most models have a narrow band,
-and for those the neighbours' values are carried in local variables, which takes half the time of passing them
+and for those the neighbours' values are carried in local variables, which is quicker than passing them
 through memory. A name that starts with ``by_`` is a gradient.
 """
 

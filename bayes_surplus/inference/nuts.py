@@ -1,4 +1,4 @@
-"""Running chains of the No-U-Turn sampler (Hoffman and Gelman 2014) on a target, side by side.
+"""Running chains of the No-U-Turn sampler on a target, side by side.
 
 nutpie calls the compiled density by its address, so a chain needs nothing of Python until it ends. Each chain has its
 own seed and its own workspace, so its draws do not depend on what else is running.

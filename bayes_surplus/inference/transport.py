@@ -1,6 +1,6 @@
 """A transport map x = T(z), under which the posterior is close to a standard normal, and the density in z.
 
-The sampler draws z from p(T(z)) · |det ∂T/∂z|, as in Hoffman et al. (2019). The Jacobian is exact, so a poor map costs
+The sampler draws z from p(T(z)) · |det ∂T/∂z|, as Pyro's NeuTra does. The Jacobian is exact, so a poor map costs
 speed but never accuracy. With t = z[0], the position along the posterior's ridge, the map has three steps:
 
     v = c(t) + Σ_j z[j] · a_j(t) + s ∘ ε     the parameters, and a reference path of the states
@@ -8,8 +8,8 @@ speed but never accuracy. With t = z[0], the position along the posterior's ridg
     x = warp(u)                              slower near a soft bound
 
 c and the loadings a_j are splines, which straighten a curved or funnel-shaped posterior. ε is the rest of z. Q and b
-are the precision and linear term of a Gaussian Markov field: the factors' normal approximation about warp(v), as in
-Kleppe (2019). The cost is linear in the number of states and of rows. docs/sampler.md has the references in full.
+are the precision and linear term of a Gaussian Markov field: the factors' normal approximation about warp(v). The
+cost is linear in the number of states and of rows. See "The transport map" in docs/sampler.md, and its references.
 
 This is compiled code, so each array is a flat pointer (see `pointers`). A vector by place has the length
 `Band.stride`. A name that starts with ``by_`` is the gradient of the log density in what follows.

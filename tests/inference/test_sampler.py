@@ -18,6 +18,7 @@ from bayes_surplus.inference.nuts import Effort
 from bayes_surplus.inference.sampling import sample
 from bayes_surplus.inference.transport_fit import fitted_target, plain_target
 from bayes_surplus.plumbing.algebra import exp, log
+from bayes_surplus.plumbing.compiling import in_threads
 from bayes_surplus.plumbing.factors import Factor, Problem, Term, Variable
 
 LENGTH = 12
@@ -152,3 +153,55 @@ def test_jumps_give_each_of_two_peaks_its_share():
     landed = jumped(plain_target(compiled, np.zeros(1)), np.full((4000, 1), 1.5), seed=1, count=60)
     assert (landed < 0).mean() == pytest.approx(0.8, abs=0.02)
     assert landed[landed < 0].std() == pytest.approx(0.25, rel=0.05)
+
+
+@pytest.mark.slow
+def test_a_seed_gives_the_same_draws_alone_and_beside_other_fits(monkeypatch):
+    compiled = smooth_curve()
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
+    alone = run(compiled, 100).chains.points
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "5")
+    for outcome in in_threads(lambda _: run(smooth_curve(), 100), range(3)):
+        np.testing.assert_array_equal(outcome.chains.points, alone)
+
+
+@pytest.mark.slow
+def test_an_error_in_what_python_adds_to_the_density_is_raised():
+    compiled, calls = smooth_curve(), []
+
+    def extra(point):
+        calls.append(True)
+        if len(calls) > 50:
+            raise ZeroDivisionError("in the user's term")
+        return 0.0, np.zeros_like(point)
+
+    compiled.extra = extra
+    with pytest.raises(ZeroDivisionError, match="user's term"):
+        run(compiled, 100)
+
+
+@given(size=st.integers(1, 7), width=st.integers(0, 4), seed=st.integers(0, 10**6))
+def test_the_gradient_of_a_banded_draw_equals_the_numerical_one(size, width, seed):
+    rng = np.random.default_rng(seed)
+    band = markov_field.Band(0, size, width, size + width + 2)
+    # The first row is the linear term, and the others are the precision's diagonals.
+    rows = np.zeros((width + 4, band.stride))
+    cells = [(0, i) for i in range(size)] + [(1 + d, i) for d in range(width + 1) for i in range(size - d)]
+    for cell in cells:
+        rows[cell] = rng.uniform(-0.2, 0.2) + 2 * (cell[0] == 1)
+    noise, weights = rng.normal(size=(2, band.stride))
+
+    def drawn(rows):
+        field, x = markov_field.Field(rows[0].copy(), rows[1:].flatten()), np.zeros(band.stride)
+        log_determinant = markov_field.draw(band, field, noise, x)
+        return log_determinant + weights @ x, field, x
+
+    value, field, x = drawn(rows)
+    by_rows = np.zeros_like(rows)
+    markov_field.draw_back(
+        band, field, noise, x, weights.copy(), markov_field.Field(by_rows[0], by_rows[1:].ravel())
+    )
+    for cell in cells:
+        nudged = rows.copy()
+        nudged[cell] += 1e-7
+        assert by_rows[cell] == pytest.approx((drawn(nudged)[0] - value) / 1e-7, abs=1e-5)

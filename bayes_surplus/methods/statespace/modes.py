@@ -9,7 +9,8 @@ from bayes_surplus.plumbing.text import number, percent, ratio
 _BINS = 200
 # Two peaks count when the density between them falls below this share of the lower one,
 # and each holds at least the second share of the draws.
-_VALLEY, _LEAST_SHARE = 0.4, 0.05
+_VALLEY = 0.4
+_LEAST_SHARE = 0.05
 
 
 def split_point(values: Array) -> tuple[float, float]:
@@ -33,10 +34,9 @@ def warnings(posterior: xr.Dataset) -> list[str]:
         return []
     first = values < cut
     modes = " and ".join(_describe(last, side) for side in (first, ~first))
-    shares = first.mean(axis=1)
-    unmixed = " The chains do not move between them, so those shares are not probabilities." * int(
-        np.ptp(shares) > 0.5
-    )
+    unmixed = ""
+    if np.ptp(first.mean(axis=1)) > 0.5:
+        unmixed = " The chains do not move between them, so those shares are not probabilities."
     return [
         f"The posterior has two modes, and a median describes neither: {modes}.{unmixed} "
         "A prior on final depletion, r or K can say which is meant."
