@@ -103,7 +103,7 @@ def _exact_scores(series: Array) -> tuple[Array, Array]:
     return scores.reshape(series.shape), ordered
 
 
-def _rough_scores(series: Array) -> tuple[Array, Array]:
+def _rough_scores(series: Array) -> tuple[np.ndarray, Array]:
     """As `_exact_scores`, but with ties broken.
 
     Each value carries its own position in its last bits, because sorting is several times as quick as ``argsort``.

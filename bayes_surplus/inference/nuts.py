@@ -110,9 +110,7 @@ def _run_chain(
     """The kept z (draw, coordinate), and the statistics of every transition."""
     record = _Record(effort.tune, effort.thin, np.zeros(1, np.int64), np.empty((effort.draws, target.size)))
     record_data = addresses(record)
-    on_draw = Callback(
-        c_function(_KEEP_SIGNATURE, _keep).address, record_data.ctypes.data, (record, record_data)
-    )
+    on_draw = Callback(c_function(_KEEP_SIGNATURE, _keep), record_data.ctypes.data, (record, record_data))
     errors: list[BaseException] = []
     options = {
         "num_tune": effort.tune,
@@ -143,7 +141,7 @@ _C_DENSITY = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_size_t, _C_FLOATS, _C_FLOAT
 def _density(target: Target, errors: list[BaseException]) -> Callback:
     """The compiled density; or, where Python adds to it, a callback, which leaves what it raises in `errors`."""
     if not target.compiled.extra:
-        return Callback(log_density_function().address, target.user_data.ctypes.data, target)
+        return Callback(log_density_function(), target.user_data.ctypes.data, target)
 
     def in_python(size: int, z: Any, gradient: Any, log_density: Any, _: int) -> int:
         try:

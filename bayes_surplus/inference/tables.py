@@ -67,7 +67,7 @@ class Inputs:
 
 
 def _is_data(value: object) -> bool:
-    return isinstance(value, float | np.ndarray)
+    return isinstance(value, (float, np.ndarray))
 
 
 class Table:
@@ -108,4 +108,4 @@ class Table:
             self.data[:, column] = self._in_blocks(values)
 
     def _in_blocks(self, values: Any) -> Any:
-        return values[self._rows] if np.size(values) > 1 else values
+        return values[self._rows] if isinstance(values, np.ndarray) and values.size > 1 else values

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import types
-from numba.core.ccallback import CFunc
 
 from bayes_surplus.inference import transport
 from bayes_surplus.inference.compiled import Calls, Compiled
@@ -55,8 +54,8 @@ def _log_density(size: int, z: Array, by_z: Array, log_density: Array, user_data
     return FINITE if isfinite(total) else NOT_FINITE
 
 
-def log_density_function() -> CFunc:
-    """``int f(size_t size, const double *z, double *gradient, double *log_density, void *user_data)``"""
+def log_density_function() -> int:
+    """The address of ``int f(size_t size, const double *z, double *gradient, double *log_density, void *user_data)``"""
     return c_function(_SIGNATURE, _log_density)
 
 
@@ -137,7 +136,7 @@ class Target:
         densities = np.empty(len(zs))
         gradients = np.empty((len(zs), self.size if wanted == _GRADIENT else 0))
         _evaluate_each(
-            log_density_function().address,
+            log_density_function(),
             user_data,
             np.ascontiguousarray(zs),
             densities,
@@ -157,7 +156,7 @@ class Target:
             self.points(z[None])
             return position.unwarped[: layout.size].copy()
 
-        z[0] = transport.ridge_coordinate(transport_map, self.ridge @ wanted)
+        z[0] = transport.ridge_coordinate(transport_map, float(self.ridge @ wanted))
 
         # Given z[0], the reference is linear in the other leading coordinates.
         centre = reached(self.work.reference)

@@ -54,10 +54,12 @@ class _Order(NamedTuple):
 
     @classmethod
     def of(cls, layout: Layout, centred: list[int]) -> "_Order":
-        major = np.setdiff1d(layout.free_parameters, layout.minor)
+        minor = layout.minor.tolist()
+        major = sorted(set(layout.free_parameters.tolist()) - set(minor))
         leading = np.array([*major[:_MOST_LEADING], *centred[1:]], np.int64)
-        scaled = np.append(major[_MOST_LEADING:], layout.minor)
-        in_order = [centred[0], *leading, *scaled, *np.setdiff1d(layout.states, centred)]
+        scaled = np.array([*major[_MOST_LEADING:], *minor], np.int64)
+        others = [state for state in layout.states.tolist() if state not in centred]
+        in_order = [centred[0], *leading.tolist(), *scaled.tolist(), *others]
         coordinate = np.zeros(layout.size, np.int64)
         coordinate[in_order] = np.arange(len(layout.free))
         return cls(coordinate, leading, scaled)
@@ -139,7 +141,8 @@ def _target(
     compiled: Compiled, knots: list[_Knot], ridge: Array, order: _Order, scale: Array, warp: Warp
 ) -> Target:
     def padded(values: np.ndarray, fill: float = 0) -> np.ndarray:
-        longer = np.full((*values.shape[:-1], compiled.stride), fill, values.dtype)
+        longer = np.empty((*values.shape[:-1], compiled.stride), values.dtype)
+        longer.fill(fill)
         longer[..., : compiled.layout.size] = values
         return longer
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching
@@ -87,14 +87,14 @@ def _digest(folder: Path) -> str:
     return hashlib.sha256(sources).hexdigest()[:10]
 
 
-def c_function(signature: Any, function: Callable[..., Any]) -> CFunc:
-    """`function` as machine code with an address, compiled once in a process. Its arithmetic is a `fast_kernel`'s."""
+def c_function(signature: Any, function: Callable[..., Any]) -> int:
+    """The address of `function` as machine code, compiled once in a process. Its arithmetic is a `fast_kernel`'s."""
     if function not in _c_functions:
         with global_compiler_lock:
             # Another thread may have compiled it while this one waited.
             if function not in _c_functions:
                 _c_functions[function] = cached(partial(numba.cfunc, signature), function, fastmath=FAST_MATH)
-    return _c_functions[function]
+    return cast(int, _c_functions[function].address)
 
 
 def kernel(function: Function) -> Function:

@@ -85,7 +85,7 @@ class Factor:
 
     name: str
     function: Callable[..., Term]
-    inputs: Mapping[str, Any] = field(default_factory=dict)
+    inputs: dict[str, Any] = field(default_factory=dict)
 
     def term(self, values: Values) -> Term:
         """The term at `values`, with the rows as the last axis."""
@@ -94,10 +94,10 @@ class Factor:
 
 def mapped(inputs: Any, change: Callable[[Any], Any]) -> Any:
     """`inputs` with each unknown, number and array changed."""
-    if isinstance(inputs, Mapping):
+    if isinstance(inputs, dict):
         return {name: mapped(each, change) for name, each in inputs.items()}
     if isinstance(inputs, tuple) and not isinstance(inputs, Unknown):
-        return type(inputs)(*(mapped(each, change) for each in inputs))
+        return type(inputs)(*[mapped(each, change) for each in inputs])
     return change(inputs)
 
 
