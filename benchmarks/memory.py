@@ -132,9 +132,9 @@ def _rises(job: Job) -> tuple[float, float]:
     # No method has been imported yet, so each will import this in place of the check.
     memory.check_memory = lambda key, needed_bytes, what, cure: estimates.append(needed_bytes)
     job.work(job.small)
-    peak, estimate = _peak_bytes(), estimates[-1]
+    peak, estimate = _peak_bytes(), max(estimates)
     job.work(job.large)
-    return _peak_bytes() - peak, estimates[-1] - estimate
+    return _peak_bytes() - peak, max(estimates) - estimate
 
 
 if __name__ == "__main__":

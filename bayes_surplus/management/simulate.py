@@ -28,6 +28,7 @@ from bayes_surplus.settings.management import (
 
 DEFAULT_INTERVAL, RB_INTERVAL = 3, 2
 # The random numbers, data and copies that one run holds, in arrays by year and replicate.
+# benchmarks/memory.py measures about 60 with three indices and a procedure that refits.
 _WORKING_ARRAYS = 100
 
 # Calls work(truths, *arguments) for each tuple of arguments, and gives the outcomes in order.
