@@ -10,7 +10,7 @@ from bayes_surplus.inputs import words
 from bayes_surplus.inputs.cells.numbers import DASHES
 from bayes_surplus.inputs.checks import catch_doubts, check_catch, check_not_negative, year_spans
 from bayes_surplus.inputs.layouts.recognise import read_yearly
-from bayes_surplus.inputs.rules import sums
+from bayes_surplus.inputs.rules import shares, sums
 from bayes_surplus.inputs.rules.naming import names_part_of_catch
 from bayes_surplus.inputs.rules.relations import adds_up
 from bayes_surplus.inputs.seasons import seasonal_catch, unfinished_year
@@ -130,7 +130,7 @@ def _total_of_seasons(yearly: Yearly) -> pd.Series:
     parts = [name for name in parts if yearly.is_known or not words.is_total(name)] or parts
     divided = values[parts].notna().any(axis=1)
     if not yearly.is_known and not sums.are_chosen(yearly):
-        sums.check_names(yearly, parts)
+        shares.check_names(yearly, parts)
     wholes = []
     total = pd.Series(np.nan, values.index)
     for name in (name for name in values if name not in parts):

@@ -8,23 +8,28 @@ from bayes_surplus.inputs.words import GEAR, Vocabulary
 
 GEARS = GEAR | Vocabulary(
     "gillnets gillnetters gillnetter driftnet driftnets setnet trammel ringnet liftnet castnet seiner seiners "
-    "purseseine longliners longliner handlines hook hooks jig jigs jigging dredge dredges harpoon spear dive diving "
-    "weir fyke creel creels beam otter pair twin bottom midwater pelagic demersal beach shore drift fixed static "
-    "mobile passive active rod reel sport rec com comm charter headboat private subsistence tribal customary "
-    "research motorised motorized mechanised mechanized traditional semi small large scale freezer fresh factory "
-    "national local distant directed incidental targeted fad misc miscellaneous rest unknown nei oth twl hkl "
-    "chalut chaluts chalutiers chalutage senne sennes senneurs filet filets fileyeurs palangre palangres palangriers "
+    "purseseine longliners longliner handlines hook hooks jig jigs jigging dredge dredges harpoon spear dive "
+    "diving weir fyke creel creels rod reel sport rec com comm charter headboat subsistence tribal customary "
+    "research motorised motorized mechanised mechanized traditional fad misc miscellaneous oth twl hkl chalut "
+    "chaluts chalutiers chalutage senne sennes senneurs filet filets fileyeurs palangre palangres palangriers "
     "ligne lignes ligneurs canne canneurs casier casiers drague artisanale industrielle côtière hauturière autres "
-    "autre plaisance arrastre arrastreros cerco cerqueros enmalle agallera trasmallo volanta red redes espinel línea "
-    "nasas nasa trampas almadraba cebo curricán artesanal recreativa deportiva comercial costera altura bajura otros "
-    "otras menores arrasto emalhe emalhar espinhel linha covos armadilhas polivalente outros outras strascico "
-    "circuizione palangaro palangari posta volante artigianale altri schleppnetz stellnetz ringwade langleine reusen "
-    "sonstige andere boomkor overig trål garn not snurrevad snurpenot teiner ruser juksa annet andre övriga trooli "
-    "verkko rysä muut trol gırgır uzatma pukat jaring insang cincin pancing rawai tonda huhate payang bagan bubu "
-    "cantrang lainnya трал невод сети ярус прочие 拖网 围网 刺网 钓具 其他 底びき網 まき網 刺網 定置網 はえ縄 その他"
+    "autre plaisance arrastre arrastreros cerco cerqueros enmalle agallera trasmallo volanta redes espinel línea "
+    "nasas nasa trampas almadraba cebo curricán artesanal recreativa deportiva comercial costera altura bajura "
+    "otros otras menores arrasto emalhe emalhar espinhel linha covos armadilhas polivalente outros outras "
+    "strascico circuizione palangaro palangari posta volante artigianale altri schleppnetz stellnetz ringwade "
+    "langleine reusen sonstige andere boomkor overig trål garn not snurrevad snurpenot teiner ruser juksa annet "
+    "andre övriga trooli verkko rysä muut trol gırgır uzatma pukat jaring insang cincin pancing rawai tonda "
+    "huhate payang bagan bubu cantrang lainnya трал невод сети ярус прочие "
+    "拖网 围网 刺网 钓具 其他 底びき網 まき網 刺網 定置網 はえ縄 その他"
+)
+# These describe a fleet, but also stand in the names of species.
+KINDS_OF_GEAR = Vocabulary(
+    "beam otter pair twin bottom midwater pelagic demersal beach shore drift fixed static mobile passive active "
+    "private semi small large scale freezer fresh factory national local distant directed incidental targeted "
+    "rest unknown nei"
 )
 GEAR_CODES = Vocabulary(
-    "otb otm ott ptb ptm tbb tbs gns gnd gtr lls lld lhp lhm ltl fpo drb ssc sdn mis hl tr tw tp hp rr sp pl ot"
+    "otb otm ott ptb ptm tbb tbs gns gnd gtr lls lld lhp lhm ltl fpo drb ssc sdn mis hl tr tw tp hp rr pl ot"
 )
 # What is added to the landings to make the catch.
 ADDITIONS = Vocabulary(
@@ -59,6 +64,11 @@ PLACES = Vocabulary(
     "danmark sverige suomi nederland japon brasil россия "
     "alaska washington oregon california florida texas louisiana maine hawaii queensland victoria tasmania kerala "
     "gujarat karnataka maharashtra goa java sumatra sulawesi bali galicia azores madeira canarias"
+)
+# The other words of such names.
+FILLERS = Vocabulary(
+    "and or y e et og und di da do la le red gear gears vessels boats sea waters water mar mer sri new united costa "
+    "el arabia arab sierra cape cabo côte d republic rep fed federation"
 )
 # These count only where they stand alone, since many are also words.
 PLACE_CODES = Vocabulary(

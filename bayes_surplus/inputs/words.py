@@ -65,6 +65,7 @@ CATCH = Vocabulary(
     "saalis połów połowy połow ulov улов вылов 渔获量 漁獲量 产量 어획량 صيد المصيد"
 )
 LANDINGS = Vocabulary("landing landings landed débarquements desembarque desembarques")
+LANDED = LANDINGS | Vocabulary("retained reported anlandungen")
 DISCARDS = Vocabulary("discard discards discarded rejets descartes")
 TOTAL = Vocabulary(
     "total totals totale totales totaux totaal totalt razem toplam tot subtotal sum somme suma soma summe "
@@ -162,7 +163,7 @@ _UNITS = {
 }
 WEIGHT = Vocabulary(" ".join(_UNITS))
 _PER_EFFORT = re.compile(
-    r"\w ?/ ?(\d+ ?)?(d|h|hr|hour|day|jour|dia|hook|trip|haul|set|tow|boat|vessel|km2?|effort|unit)s?\b"
+    r"(\w ?/ ?|\bkg[_.])(\d+ ?)?(d|h|hr|hour|day|jour|dia|hook|trip|haul|set|tow|boat|vessel|km2?|effort|unit)s?\b"
 )
 _THOUSANDS = re.compile(r"thousand|milliers|\bmiles\b|(?<!\d)(1[ ,.]?)?000(?!\d)|10\^?3")
 

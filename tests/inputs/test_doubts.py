@@ -144,7 +144,7 @@ def test_init_fits_no_column_that_it_is_unsure_of(save, tmp_path, header):
 
 
 def test_an_unknown_column_is_not_summed_quietly(save):
-    with pytest.raises(bs.InputError, match="nothing shows what Ponnistus is"):
+    with pytest.raises(bs.InputError, match="nothing shows that Ponnistus is a separate part"):
         bs.read_stock(save(table("year,gillnet,Ponnistus", "{y},{c},{e}")))
 
 

@@ -211,7 +211,10 @@ def _sort_columns(table: Table, key: int, columns: list[int]) -> tuple[list[int]
     for at in columns:
         name, cells = table.names[at], [cell for cell in table.column(at) if not is_missing(cell)]
         coded = words.FLEET.is_all_of(name) or words.names_code(name) or _PART_OF_YEAR.is_all_of(name)
-        descriptive = _DESCRIBES.is_all_of(name) or (words.DAY.is_all_of(name) and has_months)
+        is_counted_off = words.STOCK.found_in(name) and name[-1].isdigit()
+        descriptive = (_DESCRIBES.is_all_of(name) and not is_counted_off) or (
+            words.DAY.is_all_of(name) and has_months
+        )
         if not cells:
             empty += [at] if name else []
         elif (

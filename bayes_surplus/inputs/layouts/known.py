@@ -12,7 +12,7 @@ from bayes_surplus.inputs.cells.years import is_year, year_of
 from bayes_surplus.inputs.layouts.header_rows import TITLE_ROWS, table_at
 from bayes_surplus.inputs.rules.accounting import keyed_rows, leave_out_rows
 from bayes_surplus.inputs.rules.cures import columns_key
-from bayes_surplus.inputs.rules.sums import one_stock
+from bayes_surplus.inputs.rules.stocks import one_stock
 from bayes_surplus.inputs.source import Row, Source
 from bayes_surplus.inputs.table import Table, check_columns_exist, named_like
 from bayes_surplus.inputs.yearly import Entry, Found, Series, asked_for

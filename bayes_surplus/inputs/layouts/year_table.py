@@ -8,7 +8,7 @@ from bayes_surplus.inputs.cells.numbers import Faulty, is_number, shown
 from bayes_surplus.inputs.cells.years import is_calendar_time, is_calendar_year, is_year, year_of
 from bayes_surplus.inputs.layouts.header_rows import TITLE_ROWS, find_header, table_at
 from bayes_surplus.inputs.rules.accounting import is_note, leave_out_notes
-from bayes_surplus.inputs.rules.sums import one_stock
+from bayes_surplus.inputs.rules.stocks import one_stock
 from bayes_surplus.inputs.source import Row, Source
 from bayes_surplus.inputs.table import Table
 

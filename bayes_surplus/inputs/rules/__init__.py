@@ -2,7 +2,8 @@
 
 1. `accounting`: every row and column is read, or named as left out with the reason. A row with a year and a number
    is never a note.
-2. `sums`: a sum is a claim that the parts do not overlap, and it needs evidence. Without any, reading stops to ask.
+2. `sums`, with `shares` and `stocks`: a sum is a claim that the parts do not overlap, and it needs evidence.
+   Without any, reading stops to ask.
 3. `roles`: one series has one role. The catch is never also the index, and nor is a limit of its interval.
 4. `cures`: a key that a message offers settles the question, as it is written.
 

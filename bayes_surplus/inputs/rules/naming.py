@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from bayes_surplus.inputs import names as known
 from bayes_surplus.inputs import words
 
-_SHARES = known.GEARS | known.PLACES | known.ADDITIONS | known.SHARES_OF_STOCK
+_SHARES = known.GEARS | known.KINDS_OF_GEAR | known.PLACES | known.ADDITIONS | known.SHARES_OF_STOCK
 _CODES = known.GEAR_CODES | known.PLACE_CODES
 _MEASURE = words.CATCH | words.INDEX | words.QUALIFIER | words.WEIGHT
 # Fishing areas such as IVa and VIId, or 27.8c, 9a and 3NO.
@@ -17,6 +17,7 @@ _GEAR_WITHIN = re.compile(
     r"(?i:trawl|trwl)|(?<![A-Z]{4})(LL|GN|PS|BB|HL|TW)(?![A-Za-z])|(?<![A-Za-z])(LL|PS)"
 )
 _LONGEST_CODE = 5
+_COMPASS = ("ns", "ew", "ensw")
 
 
 def own_words(name: str) -> set[str]:
@@ -40,6 +41,14 @@ def share_named(name: str) -> frozenset[str]:
     return frozenset(share | numbers) if share else frozenset()
 
 
+def other_words(name: str, names: Sequence[str]) -> set[str]:
+    """What is left of a name, without its share and the words that all `names` have. It may be a species, or effort."""
+    if _AREA.fullmatch(words.without_brackets(name)):
+        return set()
+    rest = own_words(name) - share_named(name) - known.FILLERS.words
+    return {word for word in rest if not all(word in words.words(each) for each in names)}
+
+
 def are_numbered(names: Sequence[str]) -> bool:
     """Whether the names are one name, counted off: ``catch1, catch2``, ``A, B, C`` or ``N, S``."""
     texts = [words.without_brackets(name) for name in names]
@@ -49,10 +58,15 @@ def are_numbered(names: Sequence[str]) -> bool:
         return False
     letters = sorted("".join(each - shared) for each in said)
     if any(letters):
-        return letters == list(string.ascii_lowercase[: len(names)]) or set(letters) <= set("nsew")
+        return letters == list(string.ascii_lowercase[: len(names)]) or "".join(letters) in _COMPASS
     # Longer numbers are years of revision, or codes of species.
     numbers = [tuple(re.findall(r"\d+", text)) for text in texts]
     return len(set(numbers)) == len(names) and all(len(number) < 3 for each in numbers for number in each)
+
+
+def are_listed(names: Sequence[str]) -> bool:
+    """Whether each name starts with its number in an assessment's list of fleets: ``F01_JPN``, ``2_CA``."""
+    return all(re.match(r"F?\d\d?_", name) for name in names)
 
 
 def is_code(name: str) -> bool:

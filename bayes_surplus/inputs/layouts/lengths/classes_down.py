@@ -24,7 +24,7 @@ from bayes_surplus.inputs.layouts.lengths.records import (
 )
 from bayes_surplus.inputs.length_classes import bounds_of
 from bayes_surplus.inputs.rules.accounting import is_summary, keyed_rows, without_switched_off
-from bayes_surplus.inputs.rules.sums import one_stock
+from bayes_surplus.inputs.rules.stocks import one_stock
 from bayes_surplus.inputs.source import Row, Source
 from bayes_surplus.inputs.table import Table, check_columns_exist
 

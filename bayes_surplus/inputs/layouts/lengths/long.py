@@ -33,7 +33,7 @@ from bayes_surplus.inputs.rules.accounting import (
     without_switched_off,
 )
 from bayes_surplus.inputs.rules.cures import one_of
-from bayes_surplus.inputs.rules.sums import one_stock
+from bayes_surplus.inputs.rules.stocks import one_stock
 from bayes_surplus.inputs.source import Source
 from bayes_surplus.inputs.table import Table, Test, some
 

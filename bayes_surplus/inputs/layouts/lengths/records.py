@@ -20,7 +20,7 @@ from bayes_surplus.inputs.rules.accounting import (
     leave_out_notes,
     leave_out_rows,
 )
-from bayes_surplus.inputs.rules.sums import one_stock
+from bayes_surplus.inputs.rules.stocks import one_stock
 from bayes_surplus.inputs.source import Row, Source
 from bayes_surplus.inputs.table import Table
 
