@@ -93,7 +93,7 @@ def test_from_a_spreadsheet_to_a_report_and_the_same_numbers_on_the_command_line
     page.keyboard.press("Enter")
     shows(page, "#chooser", HOSTILE)
     press(page, "Fit")
-    shows(page, "#kobe", "In 2024 the stock is")
+    shows(page, "#kobe", "overfished in 2024")
 
     final = page.get_by_role("group", name="Final B/K")
     final.get_by_role("combobox").select_option("range")
@@ -162,7 +162,7 @@ def test_a_fit_can_be_cancelled_while_two_tabs_keep_their_own_work(open_tab, tmp
     press(busy, "Add M1–M4")
     shows(busy, "#progress", "0 of 7 fitted")
     press(busy, "Fit")
-    shows(busy, "#kobe", "In 2024 the stock is")
+    shows(busy, "#kobe", "overfished in 2024")
 
 
 @pytest.mark.parametrize(
