@@ -74,8 +74,7 @@ def test_an_intervention_reaches_the_stock(m1):
 
 
 def test_arviz_plots_priors_and_predictions(m1):
-    import arviz as az
-
+    az = pytest.importorskip("arviz", "1", reason="Python 3.11 has ArviZ 0, which lacks these two plots")
     for plot in (az.plot_prior_posterior(m1.idata, var_names=["r", "K", "MSY"]), az.plot_ppc_dist(m1.idata)):
         assert all(ax.has_data() for ax in plot.viz["figure"].item().axes if ax.get_title())
     plt.close("all")
