@@ -159,11 +159,13 @@ def test_an_index_of_a_year_with_no_catch_yet_is_kept(save):
 def test_a_check_reaches_the_terminal_the_notes_and_the_top_of_the_report(save, tmp_path):
     target, out = tmp_path / "a.toml", tmp_path / "out"
     command("init", save(table("year,catch", "{y},{c}") + "2020,0"), "-o", target)
+    target.write_text(target.read_text("utf-8") + "\n[review]\nscenarios = []\n", "utf-8")
     doubt = "Check: table.csv: the catch is exactly 0 for 2020"
     assert doubt in " ".join(command("run", target, "-o", out).output.split())
     assert pd.read_csv(out / "notes.csv")["note"].str.startswith(doubt).any()
     report = (out / "report.html").read_text("utf-8")
-    assert doubt in report[: report.index("<table")]
+    assert doubt in report[: report.index('<h2 id="section-2"')]
+    assert doubt in (out / "executive_summary.html").read_text("utf-8")
 
 
 @pytest.mark.slow
