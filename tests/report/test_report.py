@@ -189,7 +189,7 @@ def test_characters_that_xml_forbids_break_neither_format():
 def test_old_figures_go_and_the_users_own_stay(assessment, tmp_path, monkeypatch):
     def write(*names):
         monkeypatch.setattr(build, "report_blocks", lambda *_: [Figure(name, "", a_line) for name in names])
-        build.write_reports(assessment, tmp_path)
+        build.write_reports(assessment, tmp_path, review=False)
 
     write("kobe_M1", "kobe_M2")
     (tmp_path / "figures" / "mine.png").touch()
