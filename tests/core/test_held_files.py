@@ -51,7 +51,7 @@ def test_a_file_that_stays_held_is_named_and_kept(hold, tmp_path):
 @on_windows
 def test_a_run_names_the_table_that_is_really_open_and_keeps_both_runs(tmp_path):
     file, out = tmp_path / "stock.toml", tmp_path / "out"
-    text = f"[data]\ncatch = '{DATA / 'simulated_catch.csv'}'\n[scenarios.A]\nmethod = 'ocom'\nresilience = 'low'"
+    text = f"[data]\ncatch = '{DATA / 'simulated_catch.csv'}'\n[scenarios.A]\nmethod = 'ocom'\nm = 0.2"
     file.write_text(text, encoding="utf-8")
     bs.run(file, out, report=False)
     before = {path: path.read_bytes() for path in out.iterdir()}
