@@ -29,7 +29,10 @@ def fit_spict(stocks: Mapping[str, tuple[bs.Stock, Mapping[str, Any]]]) -> pd.Da
         for name, table in tables.items():
             table.droplevel(1).rename_axis("stock").to_csv(Path(folder, f"{name}.csv"))
         subprocess.run(["Rscript", Path(__file__).with_name("spict_peer.R"), folder], check=True)
-        return pd.read_csv(Path(folder, "spict.csv"), index_col="stock")
+        found = pd.read_csv(Path(folder, "spict.csv"), index_col="stock")
+    if found["K"].isna().all():
+        raise RuntimeError("SPiCT gave no estimate for any stock. R's messages above say why; it needs mgcv.")
+    return found
 
 
 def _settings(settings: Mapping[str, Any]) -> pd.DataFrame:
