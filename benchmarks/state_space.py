@@ -19,7 +19,8 @@ from bayes_surplus.model.starts import starting_values
 from benchmarks.measure import COMMAND, SHARED, Row, process, timed
 from benchmarks.peers import RECORDED_JABBA, Peers
 
-SEEDS = range(1, 4)
+# A fit that needs a retry has a third of the usual figure, so a median needs several seeds.
+SEEDS = range(1, 10)
 TIMES_JABBA = 1200
 # Each grows from the first size to the second. The sizes are years, indices and the model's keys.
 GROWTH = {
