@@ -55,7 +55,7 @@ async def _work(scheduler: str, scratch: str) -> NoReturn:
         host=LOOPBACK,
         dashboard=False,
         dashboard_address=HEALTH_PAGES,
-        memory_limit=None,
+        memory_limit=0,  # No limit.
         local_directory=scratch,
         silence_logs=logging.CRITICAL,
     )
