@@ -55,6 +55,7 @@ nav:
       - empirical.md
       - skill.md
       - model.md
+      - sampler.md
       - seasons-and-productivity.md
       - catch-only.md
       - life-history.md

@@ -271,13 +271,18 @@ class Typical(Prior):
 class Gap(Prior):
     """A factor that is usually near 1 and sometimes far from it, ``{ gap = [usual, wide] }``.
 
-    It is lognormal with median 1: with the log sd `wide` one time in five, and otherwise with the `usual` one.
+    It is lognormal: with the log sd `wide` one time in five, and otherwise with the `usual` one. A learnt one has
+    a `median` other than 1, a `wide_median` of its own, and `slopes`,
+    by which its ``centre`` and its log ``spread`` move from draw to draw.
     """
 
     WIDE_SHARE: ClassVar[float] = 0.2
 
     usual: float
     wide: float
+    median: float = 1.0
+    wide_median: float = 1.0
+    slopes: dict[str, dict[str, float]] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -288,10 +293,17 @@ class Gap(Prior):
             )
 
     def _meaning(self) -> str:
-        return f"lognormal, median 1, log sd {number(self.usual)}, or {number(self.wide)} one time in five"
+        usual, wide = (number(math.exp(1.96 * each), 2) for each in (self.usual, self.wide))
+        near, far = number(self.median, 2), number(self.wide_median, 2)
+        return f"usually within a factor of {usual} of {near}; one time in five, within a factor of {wide} of {far}"
 
     def _spec(self) -> Spec:
-        return {"gap": [self.usual, self.wide]}
+        learnt = (
+            {"learnt": {"median": self.median, "wide_median": self.wide_median, "slopes": self.slopes}}
+            if self.slopes
+            else {}
+        )
+        return {"gap": [self.usual, self.wide], **learnt}
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,7 +11,7 @@ from bayes_surplus.advice import control
 from bayes_surplus.advice.experience import beyond_experience, in_another_unit
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
-from bayes_surplus.inputs.source import CAUTION
+from bayes_surplus.inputs.source import must_show
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.plumbing.text import listing, number
 from bayes_surplus.results.rule_advice import RuleAdvice
@@ -185,7 +185,7 @@ def advice_by(rule: str, given: Mapping[str, Any], stock: Any, lengths: Any = No
     suited, suitability = _suitability(keys.get("k"))
     caveats = [
         *(each.note for each in sources if each.note),
-        *(remark for each in sources for remark in each.remarks if remark.startswith(CAUTION)),
+        *(remark for each in sources for remark in must_show(each.remarks)),
         *_doubts(rule, yearly, int(stock.years[-1])),
     ]
     if "k" in keys and rule not in (suited, "rb"):

@@ -211,9 +211,7 @@ class Population:
         for step, share in enumerate(self.season_shares, year * seasons):
             mean += depletion / seasons
             curve = equations.Curve(r * self.production_error[step], self.K / scale, self.shape)
-            grown = equations.depletion_after_step(
-                depletion, 0.0, curve, scale, self.recruitment_limit, seasons
-            )
+            grown = curve.after_step(depletion * scale, 0.0, self.recruitment_limit, seasons) / scale
             catch = np.minimum(share * wanted, MAX_SHARE_TAKEN * np.maximum(grown, MIN_DEPLETION) * self.K)
             taken += catch
             capped |= catch < share * wanted

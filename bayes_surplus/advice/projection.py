@@ -152,9 +152,7 @@ class Projection(Shown, Plottable):
         return pd.Index(self._schedule.all_years, name="year")
 
     def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
-        marked = table.rename_axis(columns=None if self._source.converged else "NOT CONVERGED")
-        marked.attrs["caveats"] = self.caveats
-        return marked
+        return self._source._marked_advice(table, self.caveats)
 
     def _capping(self) -> list[str]:
         worst = self._chances["p_capped"].groupby("strategy", sort=False).max()

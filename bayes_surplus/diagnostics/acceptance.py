@@ -51,13 +51,23 @@ def _judged(point: int, met: bool, finding: str, value: float = np.nan) -> Check
 
 
 def _spans(fit: Fit) -> Mapping[str, float]:
-    limits = fit.summary().dropna().query("lower > 0")
+    """ICES's bounds were made for a model's own error, so they are applied to that, without any model error."""
+    limits = fit.without_model_error.summary().dropna().query("lower > 0")
     return (limits["upper"] / limits["lower"]).to_dict()
+
+
+def _own_error_note(fit: Fit) -> str:
+    return (
+        " This is without model error, since the check was made for a model's own."
+        if fit._has_model_error
+        else ""
+    )
 
 
 def _variances(fit: Fit) -> Check:
     name, span = max(_spans(fit).items(), key=lambda each: each[1])
     finding = f"The widest 95% interval, that of {words(name)}, spans a factor of {ratio(span)}."
+    finding += _own_error_note(fit)
     return _judged(1, span < _UNBOUNDED, finding, span)
 
 
@@ -101,12 +111,13 @@ def _uncertainty(fit: Fit) -> Check:
     spans = {name: span for name, span in _spans(fit).items() if name in _RATIOS}
     each = listing(f"{ratio(span)} for {LABELS[name]}" for name, span in spans.items())
     finding = f"The 95% intervals span a factor of {each} (acceptable: under {_WIDEST})."
+    finding += _own_error_note(fit)
     return _judged(5, max(spans.values()) < _WIDEST, finding, max(spans.values()))
 
 
 def _starts(fit: Fit, rhat: float) -> Check:
     """The chains start apart: half from the smallest stock that could supply the catch, and half from the prior."""
-    if modes.warnings(fit.posterior):
+    if modes.warnings(fit.without_model_error.posterior):
         return _judged(
             6, False, "The posterior has two modes, so a point estimate would depend on its start.", rhat
         )

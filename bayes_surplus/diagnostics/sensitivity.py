@@ -135,11 +135,12 @@ class PriorSensitivity(Shown, Plottable):
         def shown(value: float, form: str) -> str:
             return "–" if np.isnan(value) else format(value, form)
 
+        posterior = "Posterior without model error" if self._fit._has_model_error else "Posterior"
         scaled = JUDGED if self.table[JUDGED].notna().any(axis=None) else []
         rows = {
             words(str(name)) + (" (derived)" if row["origin"] == "derived" else ""): {
                 "Prior": interval(row, "prior"),
-                "Posterior": interval(row, "posterior"),
+                posterior: interval(row, "posterior"),
                 "Shift (sd)": shown(row["shift"], "+z.1f"),
                 "Narrowing": shown(row["narrowing"], "z.0%"),
                 **{LABELS.get(quantity, quantity): shown(row[quantity], ".2f") for quantity in scaled},

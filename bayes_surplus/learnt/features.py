@@ -11,6 +11,8 @@ Group = Literal[
     "gadid", "flatfish", "rockfish", "forage", "tuna_billfish", "shark_ray", "invertebrate", "other"
 ]
 GROUPS: tuple[Group, ...] = get_args(Group)
+# Model error depends on these too, which differ from one draw of a fit to the next.
+DRAW_FEATURES = ("status", "fishing", "log_bmsy_gap", "pivot")
 MEDIUM_R = to_lognormal(Resilience("medium")).median
 
 # As a share of the largest catch. Added before a logarithm, it makes all very small catches alike.

@@ -36,6 +36,13 @@ class Numbers:
             centred[name] = min(max(features[name], low), high) - typical
         return centred
 
+    def slopes(self, prior: str, names: Sequence[str]) -> dict[str, dict[str, float]]:
+        """The coefficients of these features, in each regression of the prior."""
+        return {
+            part: {name: slope for name, slope in regression.items() if name in names}
+            for part, regression in self.priors[prior].items()
+        }
+
     def predict(self, prior: str, features: Mapping[str, float]) -> tuple[float, float]:
         """The centre, and the logarithm of the spread."""
         known = self.centred(features)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayes_surplus.learnt import numbers
-from bayes_surplus.learnt.features import MEDIUM_R, features
+from bayes_surplus.learnt.features import DRAW_FEATURES, MEDIUM_R, features
 from bayes_surplus.priors import Beta, Fixed, Gap, LogNormal, Prior, Range, ResolvedPrior, to_lognormal
 
 # An r above this is nearer to high resilience, which no assessed stock has, than to medium.
@@ -14,7 +14,7 @@ HIGH_R = 0.62
 _LOWEST_R, _HIGHEST_R = 0.03, 1.0
 # A catch-only method takes the middle 90% as its range, and cannot end at K.
 RANGE_SDS, FULLEST = 1.645, 0.98
-_BEFORE_THE_GAPS = "before the gaps"
+_WIDEST_GAP = 3.0
 
 
 def typical_r(r: Prior) -> float:
@@ -37,7 +37,8 @@ def empirical_priors(catch: np.ndarray, r: Prior, group: str) -> dict[str, Resol
     logit, spread = learnt.predict("process_autocorrelation", known)
     mean = 1 / (1 + math.exp(-logit))
     size = math.exp(-spread)
-    biology, pattern = f"for this resilience and the group {group}", f"from the catch, {_BEFORE_THE_GAPS}"
+    biology = f"for this resilience and the group {group}"
+    pattern = "from the catch, before model error"
     # Beyond the assessed stocks, r rises in proportion to the resilience class's.
     beyond = max(resilience / MEDIUM_R, 1.0)
     found: dict[str, tuple[Prior, str]] = {
@@ -50,13 +51,18 @@ def empirical_priors(catch: np.ndarray, r: Prior, group: str) -> dict[str, Resol
         "MSY": (lognormal("MSY", catch.max()), pattern),
         "fishing_pressure": (
             lognormal("fishing_pressure"),
-            f"F/Fmsy over the catch years, {_BEFORE_THE_GAPS}",
+            "F/Fmsy over the catch years, before model error",
         ),
     }
     for name, label in (("bmsy_gap", "Bmsy"), ("msy_gap", "MSY")):
-        usual, wide = (math.exp(learnt.predict(each, known)[1]) for each in (name, f"wide_{name}"))
-        gap = Gap(usual, max(wide, usual))
-        found[name] = gap, f"the stock's {label} over that of the curve which its history followed"
+        centre, spread = learnt.predict(name, known | dict.fromkeys(DRAW_FEATURES, 0.0))
+        usual = min(math.exp(spread), _WIDEST_GAP)
+        wide_shift, wide_spread = learnt.predict(f"wide_{name}", known)
+        wide = min(max(math.exp(wide_spread), usual), _WIDEST_GAP)
+        gap = Gap(
+            usual, wide, math.exp(centre), math.exp(centre + wide_shift), learnt.slopes(name, DRAW_FEATURES)
+        )
+        found[name] = gap, f"model error: the stock's {label} over the fitted curve's"
     return {name: ResolvedPrior(name, prior, "learnt", basis) for name, (prior, basis) in found.items()}
 
 

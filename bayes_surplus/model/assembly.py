@@ -10,7 +10,7 @@ import numpy as np
 from bayes_surplus.model import terms
 from bayes_surplus.model.densities import density_of, log_limits, penalty
 from bayes_surplus.model.equations import SCHAEFER, Curve
-from bayes_surplus.model.piece import HISTORY, STOCK, Dimension, Piece, Positions
+from bayes_surplus.model.piece import Dimension, Positions
 from bayes_surplus.model.spec import ModelSpec, StatusPrior
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Factor, Problem, SoftBounds, Unknown, Values, Variable, filled
@@ -18,8 +18,6 @@ from bayes_surplus.priors import Beta, Fixed, Prior
 
 # Of the penalties on a standard deviation above its cap.
 CAP_PRECISION = 1000.0
-# Where only what the pieces make of a curve matters, and not the curve itself.
-_UNIT_CURVE = Curve(1, 1, 1)
 _FEW = 8
 
 
@@ -46,6 +44,7 @@ class Model:
     def __init__(self, spec: ModelSpec) -> None:
         self.spec = spec
         self.seasons = spec.seasons
+        self.recruitment_limit = spec.recruitment_limit
         self.catch = spec.stock.catch.to_numpy(float)
         self.removals = spec.removals
         self.years = np.arange(len(self.catch))
@@ -128,33 +127,21 @@ class Model:
         return {name: each for piece in self.spec.pieces for name, each in piece.dimensions().items()}
 
     @property
-    def has_own_moves(self) -> bool:
-        return any(type(piece).redrawn is not Piece.redrawn for piece in self.spec.pieces)
-
-    def redrawn(self, values: Values, rng: np.random.Generator) -> Values:
-        """The chains' draws after the pieces' own moves, which make successive ones less alike."""
-        for piece in self.spec.pieces:
-            values = piece.redrawn(self, self.problem.factors, values, rng)
-        return values
-
-    @property
     def curve(self) -> Curve:
         shape = SCHAEFER if self.spec.shape == Fixed(SCHAEFER) else self["shape"][0]
         return Curve(self["r"][0], self["K"][0], shape, _unless_zero(self.spec.fmsy_limit))
 
-    def followed(
-        self, subject: str, years: Positions | None = None, own: Curve | None = None
-    ) -> terms.Followed:
-        """The curve that `subject` is on in these years: what the pieces make of the stock's `own`."""
-        followed: terms.Followed = terms.OwnCurve(own or self.curve)
+    def production(self, years: Positions, constant: Curve | None = None) -> terms.Production:
+        """The curve in these years: what the pieces make of the stock's, or of another `constant` one."""
+        production: terms.Production = terms.Constant(constant or self.curve)
         for piece in self.spec.pieces:
-            followed = piece.curve(self, followed, subject, years)
-        return followed
+            production = piece.production(self, production, years)
+        return production
 
-    def r_factor(self, subject: str, values: Values, years: Positions | None = None) -> Array | None:
-        """The r of that curve over the variable ``r``, or None where the pieces leave it as it is."""
-        followed = self.followed(subject, years, _UNIT_CURVE)
-        return None if isinstance(followed, terms.OwnCurve) else filled(followed, values).curve.r
+    def productivity(self, values: Values) -> Array | None:
+        """What multiplies r in each catch year, or None where it is constant."""
+        production = self.production(self.years, Curve(1, 1, 1))
+        return None if isinstance(production, terms.Constant) else filled(production, values).curve.r
 
     def catches(self, reported: Array, years: Positions) -> terms.Catch:
         """The catch in these years, with its error if it has one."""
@@ -181,12 +168,11 @@ class Model:
             before=self["B_K"][before],
             after=self["B_K"][into],
             catch=self.removed(before),
-            followed=self.followed(HISTORY, self._catch_years(before // self.seasons)),
+            production=self.production(self._catch_years(before // self.seasons)),
             recruitment_limit=_unless_zero(spec.recruitment_limit),
             floor=spec.limits.step_floor,
             first=np.asarray(into == 0, float),
             psi=self["psi"][0],
-            psi_curve=self.followed(spec.psi_name, own=_UNIT_CURVE),
             process_sd=self["process_sd"][0],
             quiet=_unless_zero(into <= (spec.process_start - 1) * self.seasons),
             seasons=self.seasons,
@@ -199,10 +185,8 @@ class Model:
             error = piece.process_error(self, error, into)
         return error
 
-    def measure(
-        self, quantity: str, position: Positions, subject: str = STOCK, timing: Array | float = 0
-    ) -> terms.Measure:
-        """A quantity `timing` of the way through the years at these positions, on the curve of `subject`."""
+    def measure(self, quantity: str, position: Positions, timing: Array | float = 0) -> terms.Measure:
+        """A quantity `timing` of the way through the years at these positions."""
         season = np.minimum(np.floor(timing * self.seasons).astype(int), self.seasons - 1)
         step = position * self.seasons + season
         onwards = timing * self.seasons - season
@@ -211,8 +195,8 @@ class Model:
         )
         years = self._catch_years(position)
         # A prior on MSY, like that on r, is on the curve before any change.
-        followed = self.followed(subject, years if quantity == "F_Fmsy" else None)
-        measure = terms.Measure(quantity, depletion, self.catches(self.catch, years), followed)
+        production = self.production(years) if quantity == "F_Fmsy" else terms.Constant(self.curve)
+        measure = terms.Measure(quantity, depletion, self.catches(self.catch, years), production)
         for piece in self.spec.pieces:
             measure = piece.measure(self, measure, position)
         return measure
@@ -264,9 +248,6 @@ class Model:
                     density = density_of(self.parameters[other][other])
                     inputs[other] = terms.Earlier(self[other][0], density, weights[other])
             yield Factor(name, terms.correlated_prior, inputs)
-        elif name == "r" and not isinstance(self.followed(name), terms.OwnCurve):
-            followed = self.followed(name, own=_UNIT_CURVE._replace(r=value))
-            yield Factor(name, terms.r_prior, {"followed": followed, "density": density_of(prior)})
         else:
             yield Factor(name, terms.parameter_prior, {"value": value, "density": density_of(prior)})
         if value.variable.soft_bounds:
@@ -308,7 +289,7 @@ class Model:
 
     def subject(self, prior: StatusPrior) -> terms.Measure:
         """What a prior on status is on."""
-        return self.measure(prior.quantity, prior.position, prior.name)
+        return self.measure(prior.quantity, prior.position)
 
     @property
     def likelihood(self) -> list[Factor]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayes_surplus.plumbing.algebra import Value, exp, log, log_gamma, minimum, where
+from bayes_surplus.plumbing.algebra import Value, log, log_gamma, minimum, where
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Term
 from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, Beta, Fixed, Gap, InverseGamma, LogNormal, Prior, Range
@@ -42,12 +42,6 @@ def log_limits(low: float, high: float) -> tuple[float, float]:
 
 def lognormal(value: Value, median: Value, log_sd: Value) -> Term:
     return normal(log(value) - log(median), log_sd * log_sd)
-
-
-def gap(value: Value, usual: Value, wide: Value) -> Term:
-    """A mixture of two lognormals with median 1."""
-    far, near = lognormal(value, 1, wide).log_density, lognormal(value, 1, usual).log_density
-    return Term(far + log(Gap.WIDE_SHARE + (1 - Gap.WIDE_SHARE) * exp(near - far)))
 
 
 def inverse_gamma(sd: Value, shape: Value, scale: Value) -> Term:
@@ -86,8 +80,6 @@ def density_of(prior: Prior, *, on_status: bool = False) -> Density:
     match prior:
         case LogNormal():
             return Density(lognormal, prior.median, prior.log_sd)
-        case Gap():
-            return Density(gap, prior.usual, prior.wide)
         case InverseGamma():
             return Density(inverse_gamma, prior.shape, prior.scale)
         case Beta():
@@ -110,7 +102,8 @@ def draws_from(prior: Prior, size: tuple[int, ...], rng: np.random.Generator, ca
             return np.minimum(prior.median * rng.lognormal(0, prior.log_sd, size), cap)
         case Gap():
             is_wide = rng.uniform(size=size) < Gap.WIDE_SHARE
-            return rng.lognormal(0, np.where(is_wide, prior.wide, prior.usual))
+            median = np.where(is_wide, prior.wide_median, prior.median)
+            return median * rng.lognormal(0, np.where(is_wide, prior.wide, prior.usual))
         case Beta():
             return rng.beta(prior.a, prior.b, size)
         case InverseGamma():

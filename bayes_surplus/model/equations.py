@@ -89,15 +89,9 @@ class Curve(NamedTuple):
         """The Fmsy of a stock at this B/K. Status, advice and projections all mean this one."""
         return self.fmsy * recruitment(depletion, self.fmsy_limit)
 
-
-def depletion_after_step(
-    depletion: Value, catch: Value, curve: Curve, scale: Value, recruitment_limit: Value, seasons: int
-) -> Value:
-    """`next_depletion` over one of the year's `seasons`, along a curve on which B/K is `scale` times the stock's."""
-    along = next_depletion(
-        depletion * scale, catch, curve.r / seasons, curve.K, curve.shape, recruitment_limit
-    )
-    return along / scale
+    def after_step(self, depletion: Value, catch: Value, recruitment_limit: Value, seasons: int) -> Value:
+        """`next_depletion` over one of the year's `seasons`, with that season's catch."""
+        return next_depletion(depletion, catch, self.r / seasons, self.K, self.shape, recruitment_limit)
 
 
 def reference_points(r: Value, K: Value, shape: Value) -> dict[str, Value]:

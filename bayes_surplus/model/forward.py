@@ -40,8 +40,6 @@ def variable_draws(model: Model, name: str, given: Values, shape: Shape, rng: np
             draws[..., place] = _on_the_scale_of_its_index(model, place, given) * rng.lognormal(0, 1, shape)
         else:
             draws[..., place] = draws_from(prior, shape, rng, cap)
-    if name == "r" and (factor := model.r_factor(name, given)) is not None:
-        return np.minimum(draws / factor, cap)
     return _correlated(model, name, draws, given)
 
 

@@ -9,20 +9,18 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
+import xarray as xr
 from numpy.typing import ArrayLike
 
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.model.terms import Catch, Followed, Measure, ProcessError, Step
+from bayes_surplus.model.terms import Catch, Measure, ProcessError, Production, Step
 from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.plumbing.factors import Factor, SoftBounds, Values, Variable
+from bayes_surplus.plumbing.factors import Factor, Problem, SoftBounds, Values, Variable
 from bayes_surplus.priors import Prior, ResolvedPrior
 
 Keys = Mapping[str, Any]
 Positions = np.ndarray | int
 """Of years among the catch years, or of steps among the model's states."""
-
-# Who asks for a curve: the steps of the stock's history, or a result or an observation. A prior gives its name.
-HISTORY, STOCK = "the history", "the stock"
 
 
 @dataclass
@@ -44,14 +42,22 @@ class Assembly(Protocol):
     catch: Array
     years: np.ndarray
     seasons: int
+    recruitment_limit: float
 
     def __getitem__(self, name: str) -> Variable: ...
+
+    @property
+    def problem(self) -> Problem: ...
+
+    def productivity(self, values: Values) -> Array | None: ...
+
+    def removed(self, steps: Positions) -> Catch: ...
 
     def catches(self, reported: Array, years: Positions) -> Catch: ...
 
     def steps(self, into: Positions) -> Step: ...
 
-    def measure(self, quantity: str, position: Positions, subject: str = STOCK) -> Measure: ...
+    def measure(self, quantity: str, position: Positions) -> Measure: ...
 
 
 class Dimension(NamedTuple):
@@ -155,9 +161,9 @@ class Piece:
         """Its terms on quantities that follow from the variables, each under the name of its prior."""
         return []
 
-    def curve(self, model: Assembly, followed: Followed, subject: str, years: Positions | None) -> Followed:
-        """The production curve that `subject` is on in these years, or before any change where there are none."""
-        return followed
+    def production(self, model: Assembly, production: Production, years: Positions) -> Production:
+        """The production curve in these years."""
+        return production
 
     def process_error(self, model: Assembly, error: ProcessError, into: Positions) -> ProcessError:
         """The distribution of the error in the steps `into` these states."""
@@ -175,12 +181,6 @@ class Piece:
         """By chain: starting values of its `states`, and of any parameter for which the usual ones will not do."""
         return {}
 
-    def redrawn(
-        self, model: Assembly, factors: Sequence[Factor], values: Values, rng: np.random.Generator
-    ) -> Values:
-        """The chains' draws after a move of its own, which must leave the posterior of `factors` as it is."""
-        return values
-
     def dimensions(self) -> dict[str, Dimension]:
         """Those of its variables that are vectors."""
         return {}
@@ -188,6 +188,16 @@ class Piece:
     def yearly_results(self, model: Assembly, values: Values) -> dict[str, Array]:
         """What it adds to a posterior or corrects in it, by chain, draw and year."""
         return {}
+
+    def after_sampling(
+        self, model: Assembly, values: Values, posterior: xr.Dataset, rng: np.random.Generator
+    ) -> xr.Dataset:
+        """The posterior that is reported, from the one that was sampled and the `values` behind it."""
+        return posterior
+
+    def as_sampled(self, posterior: xr.Dataset) -> xr.Dataset:
+        """The inverse of `after_sampling`."""
+        return posterior
 
     def dynamics(self) -> dict[str, Any]:
         """What a projection needs of it beside the draws, as fields of the fit's `Dynamics`."""

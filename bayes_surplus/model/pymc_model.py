@@ -11,7 +11,6 @@ from pymc.distributions import transforms
 from bayes_surplus.model import forward, terms
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.naming import BY_INDEX, estimated, index_places, observation_coords
-from bayes_surplus.model.piece import STOCK
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Factor, Values, filled, variables_in
 
@@ -122,11 +121,11 @@ def _add_reported_quantities(model: Model, values: Values) -> None:
                 built.add_coord(dimension, labels)
             pm.Deterministic(name, value, dims=dimension)
 
-    followed = model.followed(STOCK, years)
-    curve = filled(followed, values).curve
+    production = model.production(years)
+    curve = filled(production, values).curve
     add("Bmsy", curve.bmsy[0])
     for name, value in (("Fmsy", curve.fmsy), ("MSY", curve.msy)):
-        if isinstance(followed, terms.OwnCurve):
+        if isinstance(production, terms.Constant):
             add(name, value[0])
         else:
             add(name, value, "year")

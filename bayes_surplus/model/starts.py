@@ -11,7 +11,7 @@ from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.equations import next_depletion
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import filled
-from bayes_surplus.priors import Beta, Fixed, Gap, InverseGamma, LogNormal, Prior
+from bayes_surplus.priors import Beta, Fixed, InverseGamma, LogNormal, Prior
 
 _K_STEPS = 1.05 ** np.arange(400)
 _LEAST_DEPLETION, _MOST_HARVEST = 0.1, 0.8
@@ -46,8 +46,6 @@ def _near_the_middle(prior: Prior, count: int, rng: np.random.Generator) -> Arra
             return np.full(count, prior.value)
         case LogNormal():
             return prior.median * np.exp(min(prior.log_sd, 0.5) * shift)
-        case Gap():
-            return np.exp(0.05 * shift)
         case Beta():
             return 1 / (1 + np.clip(prior.b / prior.a, 0.14, 7) * np.exp(0.5 * shift))
         case InverseGamma():

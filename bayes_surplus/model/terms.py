@@ -9,7 +9,6 @@ from bayes_surplus.model.densities import Density, lognormal, normal, penalty, s
 from bayes_surplus.model.equations import (
     QUANTITIES,
     Curve,
-    depletion_after_step,
     harvest_rate,
     next_deviation,
 )
@@ -32,38 +31,33 @@ class Catch(NamedTuple):
         return self.reported * exp(self.log_sd * self.score)
 
 
-class Followed(Protocol):
-    """A production curve as the model's pieces leave it. B/K on it is `scale` times the stock's own."""
+class Production(Protocol):
+    """The production curve of some years, as the model's pieces leave it."""
 
     @property
     def curve(self) -> Curve: ...
 
-    @property
-    def scale(self) -> Value: ...
 
-
-class OwnCurve(NamedTuple):
+class Constant(NamedTuple):
     """The stock's curve, before any piece has changed it."""
 
     curve: Curve
-    scale: Value = 1
 
 
 class Step(NamedTuple):
     """The step through one year, or one of its `seasons`, from the B/K `before` to the B/K `after`.
 
-    The `first` starts from `psi` instead, which is a share of the K of `psi_curve`.
+    The `first` starts from `psi` instead.
     """
 
     before: Value
     after: Value
     catch: Catch
-    followed: Followed
+    production: Production
     recruitment_limit: Value
     floor: Value
     first: Value
     psi: Value
-    psi_curve: Followed
     process_sd: Value
     quiet: Value
     seasons: int
@@ -71,14 +65,13 @@ class Step(NamedTuple):
     @property
     def supplied(self) -> Value:
         """What production and the catch leave."""
-        curve, scale = self.followed.curve, self.followed.scale
-        return depletion_after_step(
-            self.before, self.catch.true, curve, scale, self.recruitment_limit, self.seasons
+        return self.production.curve.after_step(
+            self.before, self.catch.true, self.recruitment_limit, self.seasons
         )
 
     @property
     def expected(self) -> Value:
-        return where(self.first, self.psi / self.psi_curve.scale, floored(self.supplied, self.floor))
+        return where(self.first, self.psi, floored(self.supplied, self.floor))
 
     @property
     def deviation(self) -> Value:
@@ -154,17 +147,16 @@ class DuringStep(NamedTuple):
 
 
 class Measure(NamedTuple):
-    """One of `QUANTITIES`, on the curve that is `followed`."""
+    """One of `QUANTITIES`."""
 
     quantity: str
     depletion: Depletion
     catch: Catch
-    followed: Followed
+    production: Production
 
     @property
     def value(self) -> Value:
-        depletion = self.depletion.value * self.followed.scale
-        return QUANTITIES[self.quantity](depletion, self.catch.true, self.followed.curve)
+        return QUANTITIES[self.quantity](self.depletion.value, self.catch.true, self.production.curve)
 
 
 class Observation(NamedTuple):
@@ -196,10 +188,6 @@ def index_error(residual: Value, variance: Value, student_t_df: Value) -> Term:
 
 def parameter_prior(value: Value, density: Density) -> Term:
     return density.at(value)
-
-
-def r_prior(followed: Followed, density: Density) -> Term:
-    return density.at(followed.curve.r)
 
 
 class Earlier(NamedTuple):

@@ -74,7 +74,7 @@ class ChecklistPlots(Menu):
 def sampler(fit: Fit, kind: str) -> Figure:
     if fit.convergence is None:
         raise InputError(f"{kind}: {fit.method} runs no Markov chain. Give a state-space fit.")
-    draws = fit.posterior
+    draws = fit.without_model_error.posterior
     names = ("r", "K") if kind == "pair" else ("r", "K", "process_sd")
     shown = {name: draws[name] for name in names if name in draws and np.ptp(draws[name].values)}
     if kind == "pair" and not shown:
@@ -86,7 +86,8 @@ def sampler(fit: Fit, kind: str) -> Figure:
     _shrink_lettering(figure)
     for ax in figure.axes if kind == "pair" else ():
         ax.locator_params(axis="x", nbins=2)
-    figure.suptitle(style.plain(f"{fit.label}: {kind} plot"), x=0.01, ha="left", fontsize=NORMAL + 0.5)
+    which = ", without model error" if fit._has_model_error else ""
+    figure.suptitle(style.plain(f"{fit.label}: {kind} plot{which}"), x=0.01, ha="left", fontsize=NORMAL + 0.5)
     return style.finish(figure, fit)
 
 

@@ -12,13 +12,15 @@ from numpy.typing import ArrayLike
 
 from bayes_surplus.plots import style
 from bayes_surplus.plots.regions import central_stretch, density, on_a_curve
-from bayes_surplus.plots.style import BLACK, GREY, QUADRANT_COLOURS, SMALL
+from bayes_surplus.plots.style import BLACK, BLUE, QUADRANT_COLOURS, SMALL
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.text import percent
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.kobe import QUADRANTS, quadrants
 
-REGIONS = {0.95: "#8A8A8A", 0.8: "#BDBDBD", 0.5: "#F4F1E8"}
+# Each region is a veil of white over the wider ones, so that the quadrants show through. This is its outline.
+REGIONS = {0.95: ":", 0.8: "--", 0.5: "-"}
+_VEIL = 0.3
 SIZE = (5.2, 4.4)
 
 _BOX: dict[str, Any] = {
@@ -41,10 +43,18 @@ def kobe(fit: Fit, year: int | None = None, ax: Axes | None = None) -> Axes:
         fit.draws("B_Bmsy", year),
         fit.draws("F_Fmsy", year),
         track=median_track(fit).loc[:year],
+        inner=inner_draws(fit, year),
         label=f"{fit.label}: status in {year}",
         ax=ax,
     )
     return style.finish(ax, fit)
+
+
+def inner_draws(fit: Fit, year: int | None = None) -> tuple[Array, Array] | None:
+    """B/Bmsy and F/Fmsy without model error, where the fit has any."""
+    if not fit._has_model_error:
+        return None
+    return fit.without_model_error.draws("B_Bmsy", year), fit.without_model_error.draws("F_Fmsy", year)
 
 
 def kobe_draws(
@@ -53,6 +63,7 @@ def kobe_draws(
     *,
     weights: ArrayLike | None = None,
     track: pd.DataFrame | None = None,
+    inner: tuple[Array, Array] | None = None,
     label: str = "",
     ax: Axes | None = None,
     limits: Limits | None = None,
@@ -60,7 +71,8 @@ def kobe_draws(
 ) -> Axes:
     """The Kobe plot of bare draws. The caller stamps it with `style.finish`.
 
-    `track` has the columns B_Bmsy and F_Fmsy by year. A `compact` legend gives only the quadrant shares.
+    `track` has the columns B_Bmsy and F_Fmsy by year, and `inner` is from `inner_draws`. A `compact` legend leaves
+    out the regions.
     """
     ax = style.axes(ax, *SIZE)
     biomass = np.ravel(b_bmsy)
@@ -68,6 +80,8 @@ def kobe_draws(
     mass = np.ones(biomass.size) if weights is None else np.ravel(weights)
     draw_quadrants(ax, limits or kobe_limits(biomass, fishing, track, mass))
     _draw_regions(ax, biomass, fishing, mass)
+    if inner:
+        _draw_outline(ax, *inner, color=BLUE, linestyle="-")
     if track is None:
         ax.plot(_quantile(biomass, 0.5, mass), _quantile(fishing, 0.5, mass), "o", color=BLACK, mfc="white")
     else:
@@ -79,7 +93,14 @@ def kobe_draws(
         for name, colour in zip(QUADRANTS, QUADRANT_COLOURS.values(), strict=True)
     ]
     if not compact:
-        keys += [Patch(fc=REGIONS[s], ec=GREY, lw=0.4, label=f"{s:.0%} region") for s in sorted(REGIONS)]
+        keys += [
+            Line2D([], [], color=BLACK, lw=0.7, ls=REGIONS[s], label=f"{s:.0%} region")
+            for s in sorted(REGIONS)
+        ]
+    if inner:
+        keys.append(
+            Line2D([], [], color=BLUE, lw=1.2, label="Fit alone" if compact else "80%, the fit alone")
+        )
     style.legend(ax, handles=keys, loc="upper right", **(_SMALL_BOX if compact else _BOX))
     style.title(ax, label)
     return ax
@@ -172,13 +193,19 @@ def draw_quadrants(ax: Axes, limits: Limits, alpha: float = 1.0) -> None:
 
 def _draw_regions(ax: Axes, biomass: Array, fishing: Array, mass: Array) -> None:
     if on_a_curve(biomass, fishing):
-        for width, (share, shade) in zip((6, 8, 10), REGIONS.items(), strict=True):
+        for width, share in zip((6, 8, 10), REGIONS, strict=True):
             stretch = central_stretch(biomass, fishing, share, mass)
-            ax.plot(*stretch, color=shade, linewidth=width, solid_capstyle="butt", zorder=1)
+            ax.plot(
+                *stretch, color="white", alpha=2 * _VEIL, linewidth=width, solid_capstyle="butt", zorder=1
+            )
         return
     cloud = density(biomass, fishing, mass)
-    for share, shade in REGIONS.items():
-        ax.contourf(cloud.x, cloud.y, cloud.height, [cloud.level(share), np.inf], colors=[shade], alpha=0.9)
+    for share, outline in REGIONS.items():
+        level = cloud.level(share)
+        ax.contourf(cloud.x, cloud.y, cloud.height, [level, np.inf], colors="white", alpha=_VEIL)
+        ax.contour(
+            cloud.x, cloud.y, cloud.height, [level], colors=BLACK, linewidths=0.6, linestyles=[outline]
+        )
 
 
 def _draw_outline(ax: Axes, biomass: Array, fishing: Array, color: str, linestyle: str) -> None:

@@ -82,7 +82,7 @@ def prior_alone(resolved: ResolvedPrior, unit: str = "") -> Axes | None:
 
 def _pairs(fit: Fit) -> dict[str, _Pair]:
     subjects = prior_subjects(fit) if fit.sampling else {}
-    found = {each.name: _pair(fit, each, subjects.get(each.name)) for each in fit.priors}
+    found = {each.name: _pair(fit.without_model_error, each, subjects.get(each.name)) for each in fit.priors}
     return {name: pair for name, pair in found.items() if pair and np.ptp(pair.draws) > 1e-9 * pair.draws[0]}
 
 
@@ -126,9 +126,7 @@ def _draw(ax: Axes, fit: Fit, name: str, pair: _Pair) -> None:
         ax.plot(x, _density(implied, x, pair.log), "--", color=VERMILION, linewidth=1.2, label=label)
     scale = np.log if pair.log else np.asarray
     height = _smoothed(scale(pair.draws), scale(x))
-    ax.fill_between(
-        x, height, fc=(BLUE, 0.4), ec=BLUE, label="Posterior" if fit.convergence else "Draws kept"
-    )
+    ax.fill_between(x, height, fc=(BLUE, 0.4), ec=BLUE, label=_posterior_label(fit))
 
     ax.set(xlim=(x[0], x[-1]), ylim=(0, None), yticks=[], xlabel=style.plain(pair.label, 28))
     ax.spines["left"].set_visible(False)
@@ -138,6 +136,12 @@ def _draw(ax: Axes, fit: Fit, name: str, pair: _Pair) -> None:
         style.amount_axis(ax, name, fit.stock.unit, "x")
     elif name.startswith("catchability"):
         style.amount_axis(ax, pair.label, axis="x")
+
+
+def _posterior_label(fit: Fit) -> str:
+    if fit._has_model_error:
+        return "Posterior without model error"
+    return "Posterior" if fit.convergence else "Draws kept"
 
 
 def _from_zero(largest: float) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from bayes_surplus.diagnostics.productivity import changes
 from bayes_surplus.diagnostics.residuals import fitted_rows
@@ -24,6 +25,7 @@ from bayes_surplus.results.wording import LABELS
 QUANTITIES = {"B": "Biomass", "F": "Harvest rate F", **LABELS}
 
 _MOST_IN_A_LEGEND = 10
+_UNTOUCHED_BY_MODEL_ERROR = ("B", "F")
 
 
 def trajectory(fit: Fit, quantity: str = "B_Bmsy", ax: Axes | None = None) -> Axes:
@@ -33,6 +35,10 @@ def trajectory(fit: Fit, quantity: str = "B_Bmsy", ax: Axes | None = None) -> Ax
     table = fit.trajectories().loc[quantity]
     style.band(ax, table.index, table["estimate"], table["lower"], table["upper"])
     _label(ax, [fit], quantity)
+    if fit._has_model_error and quantity not in _UNTOUCHED_BY_MODEL_ERROR:
+        inner = fit.without_model_error.trajectories().loc[quantity]
+        _draw_inner_band(ax, inner.index, inner["lower"], inner["upper"])
+        style.legend(ax, labelspacing=0.2)
     style.title(ax, fit.label)
     return style.finish(ax, fit)
 
@@ -67,12 +73,11 @@ def catch(fit: Fit, ax: Axes | None = None) -> Axes:
     ax = style.axes(ax)
     yearly = fit.trajectories()
     years = fit.stock.years
-    msy = (
-        yearly.loc["MSY"].to_numpy()
-        if "MSY" in yearly.index
-        else np.tile(fit.summary().loc["MSY"], (len(years), 1))
-    )
+    msy = _msy_by_year(fit)
     style.band(ax, years, *msy.T, linestyle="--", linewidth=1.2, label="MSY")
+    if fit._has_model_error:
+        _, lower, upper = _msy_by_year(fit.without_model_error).T
+        _draw_inner_band(ax, years, lower, upper)
     missing = list(fit.stock.missing_catch_years)
     ax.plot(years, fit.stock.catch.mask(np.isin(years, missing)), color=BLACK, linewidth=1.4, label="Catch")
     if "catch" in yearly.index:
@@ -114,6 +119,9 @@ def biomass(fit: Fit, ax: Axes | None = None, key: bool = True) -> Axes:
     ax = style.axes(ax)
     table = _depletion_as_far_as_fitted(fit)
     style.band(ax, table.index, table["estimate"], table["lower"], table["upper"])
+    if fit._has_model_error:
+        inner = _depletion_as_far_as_fitted(fit.without_model_error)
+        _draw_inner_band(ax, inner.index, inner["lower"], inner["upper"])
     ax.axhline(np.median(fit.draws("Bmsy") / fit.draws("K")), color=style.GREY, linewidth=0.8, linestyle="--")
     _draw_depletion_ranges(ax, fit)
     if not fit.catch_only:
@@ -136,6 +144,21 @@ def management(fit: Fit) -> Figure:
     label = f"Status in {fit.stock.years[-1]}"
     kobe_draws(*status, track=median_track(fit), label=label, ax=panels[3], compact=True)
     return style.finish(figure, fit)
+
+
+def _msy_by_year(fit: Fit) -> np.ndarray:
+    """The median and the limits, as columns."""
+    yearly = fit.trajectories()
+    if "MSY" in yearly.index:
+        return yearly.loc["MSY"].to_numpy()
+    return np.tile(fit.summary().loc["MSY"], (len(fit.stock.years), 1))
+
+
+def _draw_inner_band(ax: Axes, years: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+    """The fit's own interval, within a band that has model error too. Both get a key."""
+    ax.fill_between([], [], [], color=style.BLUE, alpha=0.2, linewidth=0, label="With model error")
+    ax.fill_between(years, lower, upper, color=style.BLUE, alpha=0.2, linewidth=0)
+    ax.fill_between([], [], [], color=style.BLUE, alpha=0.36, linewidth=0, label="The fit alone")
 
 
 def _check(quantity: str) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import to_rgb
 
 from bayes_surplus.diagnostics import reweighting
 from bayes_surplus.diagnostics.findings import biomass_fit
@@ -17,7 +16,6 @@ from bayes_surplus.diagnostics.reweighting import Pool
 from bayes_surplus.errors import FitError, InputError
 from bayes_surplus.methods.statespace.inspection import held_settings
 from bayes_surplus.model.densities import RANGE_PRECISION
-from bayes_surplus.plots.kobe import REGIONS
 from bayes_surplus.plots.style import QUADRANT_COLOURS
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import NONE, Range
@@ -30,6 +28,8 @@ from bayes_surplus.settings.keys import to_plain
 # The rows of `Fit.management_table` that follow its two of catch.
 _ROWS = ("MSY", "Fmsy", "Bmsy", "F_Fmsy", "B_Bmsy", "B_K", "r", "K", *QUADRANTS)
 _WEIGHTLESS = 50
+# The opacity, out of 255, of the white over each region, from the innermost.
+_VEILS = {0.5: 205, 0.8: 150, 0.95: 85}
 
 
 def depletion_slider(fit: Fit) -> "DepletionSlider":
@@ -143,9 +143,7 @@ class DepletionSlider:
             "fitted": [float(np.median(draws)) for draws in status],
             "limits": [_axis_end(self._pool.draws[name]) for name in ("B_Bmsy", "F_Fmsy")],
             "colours": QUADRANT_COLOURS,
-            "regions": [
-                (share, [round(255 * c) for c in to_rgb(REGIONS[share])]) for share in sorted(REGIONS)
-            ],
+            "regions": [(share, [255, 255, 255, opacity]) for share, opacity in _VEILS.items()],
         }
 
     def _refit_line(self, source: str) -> tuple[str, str]:

@@ -11,6 +11,7 @@ import xarray as xr
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.model import equations
+from bayes_surplus.model.pieces import model_error
 from bayes_surplus.plumbing import accessors
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.text import estimate, number, percent, ratio
@@ -96,6 +97,13 @@ class Fit(Result):
         """Whether no index informed this fit, so that its status follows from the priors and the catch."""
         return self.sampling is None or self.sampling.log_likelihood is None
 
+    @cached_property
+    def without_model_error(self) -> "Fit":
+        """For `empirical`, the fit's own draws, before model error widens them. Any other fit is its own."""
+        if not self._has_model_error:
+            return self
+        return replace(self, posterior=model_error.without_model_error(self.posterior))
+
     def draws(self, quantity: str, year: int | None = None) -> Array:
         """All draws of a quantity as one vector: of a yearly one, those in `year` (by default the last).
 
@@ -160,6 +168,11 @@ class Fit(Result):
             f"K{unit}": cell("K"),
             **{f"P({quadrant})": percent(share) for quadrant, share in self.kobe().items()},
         }
+        if self._has_model_error:
+            inner = self.without_model_error.summary(interval)
+            rows[f"MSY without model error{unit}"] = estimate(inner.loc["MSY"], number)
+            for name in ("F_Fmsy", "B_Bmsy"):
+                rows[f"{LABELS[name]} without model error"] = estimate(inner.loc[name], ratio)
         return pd.DataFrame({self.label: rows})
 
     @cached_property
@@ -173,6 +186,10 @@ class Fit(Result):
     def model(self) -> "pm.Model":
         """The PyMC model of a state-space fit, to inspect or to use with PyMC's own functions."""
         return accessors.pymc_model(self)
+
+    @property
+    def _has_model_error(self) -> bool:
+        return model_error.has_model_error(self.posterior)
 
     @property
     def _sampled(self) -> Sampling:

@@ -46,6 +46,8 @@ class Dynamics(Part):
         The log sd of the yearly error on production, which is CMSY's form.
     season_shares
         Where the model has seasons: each one's recent share of the catch.
+    follows_own_curve
+        Where a fit has model error: whether each draw is projected on the curve that it reports. Not in format 2.
     """
 
     recruitment_limit: float = 0.0
@@ -54,6 +56,7 @@ class Dynamics(Part):
     process_autocorrelation: float | None = None
     production_sd: float | None = None
     season_shares: Sequence[float] | None = None
+    follows_own_curve: bool | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

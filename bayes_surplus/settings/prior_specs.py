@@ -124,6 +124,14 @@ def _lognormal(spec: Mapping[str, Any]) -> Prior:
     return priors.LogNormal(spec["median"], cv=spec.get("cv"), log_sd=spec.get("log_sd"), source=source)
 
 
+def _gap(spec: Mapping[str, Any]) -> Prior:
+    usual, wide = _pair("gap", spec["gap"])
+    try:
+        return priors.Gap(usual, wide, **spec.get("learnt", {}))
+    except TypeError:
+        raise InputError("learnt is set by the program, in a saved fit. Remove it.") from None
+
+
 def _beta(spec: Mapping[str, Any]) -> Prior:
     value = spec["beta"]
     if not isinstance(value, Mapping):
@@ -143,7 +151,7 @@ FORMS: dict[str, tuple[tuple[str, ...], Callable[[Mapping[str, Any]], Prior]]] =
     "beta": ((), _beta),
     "typical": ((), lambda spec: priors.Typical(spec["typical"])),
     "inverse_gamma": ((), lambda spec: priors.InverseGamma(*_pair("inverse_gamma", spec["inverse_gamma"]))),
-    "gap": ((), lambda spec: priors.Gap(*_pair("gap", spec["gap"]))),
+    "gap": (("learnt",), _gap),
     "natural_mortality": (("taxon", "cv", "log_sd"), FromMortality.parse),
     "euler_lotka": ((), FromEulerLotka.parse),
     "life_history": ((), FromEstimators.parse),

@@ -10,7 +10,7 @@ from benchmarks.skill.learning import learn, learn_folds
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.skill", description=__doc__)
-    parser.add_argument("what", nargs="+", help="learn, or runs such as cmsy-catch or 'empirical-region-*'")
+    parser.add_argument("what", nargs="+", help="learn, or runs such as cmsy-catch or 'empirical-*'")
     wanted = parser.parse_args().what
     if not SHARED.is_dir():
         parser.error(f"the assessed stocks are not in {SHARED}; name their folder in BAYES_SURPLUS_SHARED")
@@ -21,7 +21,7 @@ def main() -> None:
         elif not runs:
             parser.error(f"there is no run {pattern}; choose from {', '.join(each.name for each in RUNS)}")
         for each in runs:
-            if each.scheme:
+            if each.learnt:
                 learn_folds()
             each.complete()
 

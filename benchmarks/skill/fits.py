@@ -16,7 +16,7 @@ from bayes_surplus.learnt import numbers
 from bayes_surplus.methods.running import quietly
 from benchmarks.measure import ROOT
 from benchmarks.skill.scores import LEVELS
-from benchmarks.skill.stocks import FORECAST_YEARS, SETTINGS, Assessed, assessed, folds
+from benchmarks.skill.stocks import FORECAST_YEARS, SETTINGS, Assessed, every_stock, folds
 
 STORE = Path(os.environ.get("BAYES_SURPLUS_SKILL", ROOT / "results" / "skill"))
 CATCH_ONLY = ("cmsy", "ocom", "sra")
@@ -26,37 +26,36 @@ SHORT = {"chains": 2, "draws": 300, "tune": 100, "retries": 0}
 
 @dataclass(frozen=True)
 class Run:
-    """One method on every stock. A `scheme` says how what it has learnt is cross-validated."""
+    """One method on every stock. Where it has `learnt` priors, they are cross-validated by species."""
 
     method: str
     setting: str
-    scheme: str = ""
+    learnt: bool = False
     short: bool = False
     drift: bool = False
 
     @property
     def name(self) -> str:
-        return "-".join(
-            filter(None, [self.method, self.scheme, "drift" * self.drift, self.setting, "short" * self.short])
-        )
+        marks = {"learnt": self.learnt, "drift": self.drift, "short": self.short}
+        return "-".join([self.method, self.setting, *(mark for mark, applies in marks.items() if applies)])
 
     @property
     def stocks(self) -> list[Assessed]:
-        return [each for each in assessed() if self.setting == "catch" or len(each.index(self.setting))]
+        return [each for each in every_stock() if each.is_in(self.setting)]
 
     def keys(self, stock: Assessed) -> dict[str, Any]:
         keys: dict[str, Any] = {"r": bs.Resilience(stock.resilience), **(SHORT if self.short else {})}
         keys |= {"productivity_drift": True} if self.drift else {}
         if self.method == "empirical":
             return keys | {"group": stock.group}
-        return keys | ({"final_depletion": "learnt"} if self.scheme else {})
+        return keys | ({"final_depletion": "learnt"} if self.learnt else {})
 
     def numbers_file(self, stock: Assessed) -> Path:
-        return fold_file(self.scheme, folds(self.scheme)[stock.name])
+        return fold_file(folds()[stock.name])
 
     def key(self, stock: Assessed) -> str:
         """It changes with the learnt numbers, so that no answer outlives them."""
-        learnt = self.numbers_file(stock).read_bytes() if self.scheme else b""
+        learnt = self.numbers_file(stock).read_bytes() if self.learnt else b""
         return f"{stock.name} {hashlib.sha256(learnt).hexdigest()[:8]}"
 
     def kept(self) -> dict[str, dict[str, Any]]:
@@ -82,7 +81,7 @@ class Run:
     def _answer(self, stock: Assessed) -> dict[str, Any]:
         shown = stock.shown(self.setting)
         with (
-            numbers.using(numbers.read(self.numbers_file(stock))) if self.scheme else nullcontext(),
+            numbers.using(numbers.read(self.numbers_file(stock))) if self.learnt else nullcontext(),
             quietly(),
         ):
             start = time.process_time()
@@ -93,12 +92,12 @@ class Run:
         return {"seconds": time.process_time() - start, "converged": fit.converged, **answer(fit)}
 
 
-def fold_file(scheme: str, fold: int) -> Path:
-    return STORE / f"{scheme}-{fold}.toml"
+def fold_file(fold: int) -> Path:
+    return STORE / f"fold-{fold}.toml"
 
 
 def answer(fit: bs.Fit) -> dict[str, Any]:
-    """The quantiles of each logarithm, and the chance that the stock is overfished."""
+    """The quantiles of each logarithm, the advice by ICES's rule, and the chance that the stock is overfished."""
     draws = {name: fit.draws(name) for name in ("B_Bmsy", "F_Fmsy", "MSY")}
     draws["change"] = fit.draws("B_K") / fit.draws("B_K", fit.stock.years[-1 - FORECAST_YEARS])
     quantiles = {name: np.quantile(values, LEVELS) for name, values in draws.items()}
@@ -106,23 +105,23 @@ def answer(fit: bs.Fit) -> dict[str, Any]:
         # The limits that CMSY prints for MSY are not its draws'.
         quantiles["MSY"][[0, -1]] = fit.summary().loc["MSY", ["lower", "upper"]]
     logs = {name: np.log(np.maximum(values, 1e-300)).round(4).tolist() for name, values in quantiles.items()}
-    return {**logs, "p_overfished": float(np.mean(draws["B_Bmsy"] < 1))}
+    advice = bs.catch_advice(fit, current_catch=1).catch
+    return {**logs, "advice": advice, "p_overfished": float(np.mean(draws["B_Bmsy"] < 1))}
 
 
 # These have the default chains, so they also show how often a method converges, and how long it takes.
 DEFAULT = Run("state_space", "recent")
-EMPIRICAL = {setting: Run("empirical", setting, "species") for setting in SETTINGS}
+EMPIRICAL = {each: Run("empirical", each, learnt=True, short=each in ("catch", "whole")) for each in SETTINGS}
+FORECAST = Run("empirical", "forecast", learnt=True, short=True)
 
 RUNS = [
     *EMPIRICAL.values(),
-    Run("empirical", "forecast", "species", short=True),
-    Run("empirical", "real", "species"),
-    *(Run("empirical", setting, "region", short=True) for setting in (*SETTINGS, "real")),
+    FORECAST,
+    Run("empirical", "absolute", learnt=True, short=True),
     DEFAULT,
-    *(Run("state_space", setting, short=True) for setting in ("catch", "whole", "forecast", "real")),
-    *(Run("state_space", setting, short=True, drift=True) for setting in ("recent", "forecast")),
-    *(Run(method, setting, short=True) for method in ("bsm", "jabba") for setting in (*SETTINGS, "real")),
+    *(Run("state_space", setting, short=True) for setting in ("real", "catch", "whole", "forecast")),
+    Run("state_space", "forecast", short=True, drift=True),
+    *(Run(method, setting, short=True) for method in ("bsm", "jabba") for setting in SETTINGS),
     *(Run(method, "catch") for method in CATCH_ONLY),
-    Run("cmsy", "catch", "species"),
-    Run("bsm", "recent", "species", short=True),
+    Run("cmsy", "catch", learnt=True),
 ]

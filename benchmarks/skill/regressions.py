@@ -21,7 +21,7 @@ STATUS = ["catch_of_5_years", "catch_trend", "catch_variability"]
 # Each slope is drawn towards zero as if by this many stocks, so a small group stays near the others.
 SHRINKAGE = 5
 FEWEST_YEARS = 15
-# These spreads are set, and are narrower than the assessed stocks'. The gaps supply the rest of r's. The others'
+# These spreads are set, and are narrower than the assessed stocks'. Model error supplies the rest of r's. The others'
 # would reach errors so small and lasting that only a smoothed assessment shows them, and no chain could follow.
 R_LOG_SD, PROCESS_LOG_SD, AUTOCORRELATION_SIZE = 0.5, 0.35, 20
 

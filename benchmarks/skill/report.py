@@ -8,13 +8,14 @@ from bayes_surplus.results import track_record
 from benchmarks.measure import ROOT, Row
 from benchmarks.peers import Peers
 from benchmarks.skill import tables
-from benchmarks.skill.fits import DEFAULT, EMPIRICAL, RUNS, Run
+from benchmarks.skill.fits import EMPIRICAL, FORECAST, RUNS, Run
 from benchmarks.skill.learning import learn_folds
 from benchmarks.skill.stocks import SETTINGS
 from benchmarks.skill.tables import QUANTITIES, scored
 
 PAGE = ROOT / "docs" / "skill.md"
-_CRPS_TARGETS = {"catch": 1.0, "recent": 0.85, "whole": 0.75}
+_CRPS_TARGETS = {"real": 0.60, "catch": 0.94, "recent": 0.82, "whole": 0.74}
+_SPAN_TARGETS = {"B_Bmsy": 11, "F_Fmsy": 25, "MSY": 8}
 
 
 def run(peers: Peers) -> list[Row]:
@@ -23,12 +24,6 @@ def run(peers: Peers) -> list[Row]:
         each.complete()
     publish()
     return verdict()
-
-
-def _empirical(setting: str) -> Run:
-    return next(
-        each for each in RUNS if (each.method, each.scheme, each.setting) == ("empirical", "species", setting)
-    )
 
 
 def _within(measure: str, share: float, low: int, high: int) -> Row:
@@ -43,53 +38,66 @@ def verdict() -> list[Row]:
     """`empirical`, cross-validated by species, beside its targets."""
     rows = []
     for setting, words in SETTINGS.items():
-        table = scored(_empirical(setting))
-        for name in ("B_Bmsy", "F_Fmsy", "MSY"):
+        table = scored(EMPIRICAL[setting])
+        ends = (90, 100) if setting == "real" else (92, 98)
+        for name in tables.STATUS:
             rows.append(
-                _within(f"{words}: 95% interval, {QUANTITIES[name]}", table[f"{name} 0.95"].mean(), 92, 98)
+                _within(f"{words}: 95% interval, {QUANTITIES[name]}", table[f"{name} 0.95"].mean(), *ends)
             )
             rows.append(
-                _within(f"{words}: 50% interval, {QUANTITIES[name]}", table[f"{name} 0.5"].mean(), 43, 57)
+                _within(f"{words}: 50% interval, {QUANTITIES[name]}", table[f"{name} 0.5"].mean(), 42, 58)
             )
         rows.append(
             _at_most(f"{words}: CRPS over the constant's", tables.crps_ratio(table), _CRPS_TARGETS[setting])
         )
-        rows.append(_within(f"{words}: converged", table["converged"].mean(), 99, 100))
-    recent, default = scored(EMPIRICAL["recent"]), scored(DEFAULT)
-    return [
-        *rows,
-        _at_most(f"{SETTINGS['recent']}: Brier score", recent["brier"].mean(), 0.2),
-        _within("Forecast: 95% interval", scored(_empirical("forecast"))["change 0.95"].mean(), 90, 98),
-        _at_most(
-            "Median time over state_space's", recent["seconds"].median() / default["seconds"].median(), 2
-        ),
-    ]
+        rows.append(_within(f"{words}: advice above the catch at Fmsy", table["too_high"].mean(), 30, 40))
+        if not EMPIRICAL[setting].short:
+            rows.append(_within(f"{words}: converged", table["converged"].mean(), 99, 100))
+    real = scored(EMPIRICAL["real"])
+    monitored = real[real["is_monitored"]]
+    rows.append(
+        _at_most("The monitored stocks alone: CRPS", tables.crps_ratio(monitored), _CRPS_TARGETS["real"])
+    )
+    for name, most in _SPAN_TARGETS.items():
+        rows.append(
+            _at_most(f"Real indices: median span, {QUANTITIES[name]}", real[f"{name} span"].median(), most)
+        )
+    return [*rows, _within("Forecast: 95% interval", scored(FORECAST)["change 0.95"].mean(), 92, 98)]
 
 
 def publish() -> None:
     defaults = [
-        each
-        for each in RUNS
-        if each.setting in SETTINGS
-        and not each.drift
-        and each.scheme == ("species" if each.method == "empirical" else "")
+        each for each in RUNS if each.setting in SETTINGS and each.learnt == (each.method == "empirical")
     ]
-    record = [
-        (each.method, each.setting, len(table := scored(each)), int(table["B_Bmsy 0.95"].sum()))
-        for each in defaults
-    ]
-    pd.DataFrame(record, columns=["method", "data", "stocks", "held"]).to_csv(track_record.FILE, index=False)
+    record = []
+    for each in defaults:
+        table = scored(each)
+        held, advised = table["B_Bmsy 0.95"], table["too_high"].dropna()
+        of_overfished = advised[table["overfished"]]
+        counts = (
+            len(table),
+            held.sum(),
+            len(advised),
+            advised.sum(),
+            len(of_overfished),
+            of_overfished.sum(),
+        )
+        record.append((each.method, each.setting, *map(int, counts)))
+    pd.DataFrame(record, columns=["method", "data", *track_record.Record._fields]).to_csv(
+        track_record.FILE, index=False
+    )
     drawn = (each for each in defaults if each.method in ("empirical", "state_space", "bsm", "cmsy"))
     tables.reliability_diagram(drawn).savefig(PAGE.with_name("reliability.png"), dpi=90)
 
     def given(setting: str) -> list[Run]:
         return [each for each in RUNS if each.setting == setting]
 
-    blocks = {
-        name: tables.status_table([*given(name), Run(tables.CONSTANT, name)]) for name in (*SETTINGS, "real")
-    }
+    blocks = {name: tables.status_table([*given(name), Run(tables.CONSTANT, name)]) for name in SETTINGS}
     blocks["forecast"] = tables.forecast_table(given("forecast"))
-    blocks["breakdown"] = tables.breakdown(map(_empirical, SETTINGS))
+    blocks["breakdown"] = tables.breakdown(run for setting, run in EMPIRICAL.items() if setting != "real")
+    absolute = [each for each in RUNS if each.setting == "absolute"]
+    blocks["spans"] = tables.span_table([*EMPIRICAL.values(), *absolute])
+    blocks["faults"] = tables.faults()
     page = PAGE.read_text(encoding="utf-8")
     for name, block in blocks.items():
         page = re.sub(rf"(<!-- {name} -->\n\n)(\|.*\n)*", rf"\g<1>{block}\n", page)

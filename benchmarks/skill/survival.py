@@ -6,6 +6,7 @@ median and spread are moved to where each method scores best.
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from scipy.optimize import minimize
@@ -14,7 +15,8 @@ from scipy.special import softmax
 import bayes_surplus as bs
 from bayes_surplus.learnt.numbers import CONSTANT, Numbers
 from bayes_surplus.learnt.priors import FULLEST, RANGE_SDS
-from benchmarks.skill.fits import SHORT
+from bayes_surplus.methods.running import quietly
+from benchmarks.skill.fits import SHORT, STORE
 from benchmarks.skill.regressions import features_of
 from benchmarks.skill.stocks import Assessed
 
@@ -28,8 +30,18 @@ DRAWS = 400
 _BOUNDS = [(-1.0, 0.5), (0.4, 1.2)]
 
 
+@cache
 def first_fit(stock: Assessed, method: str) -> np.ndarray:
-    """Sorted draws of log B/Bmsy; NaN if the fit fails."""
+    """Sorted draws of log B/Bmsy, kept on disk; NaN if the fit fails."""
+    path = STORE / "survival" / f"{stock.name}-{method}.npy"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with quietly():
+            np.save(path, _sorted_draws(stock, method))
+    return np.load(path)
+
+
+def _sorted_draws(stock: Assessed, method: str) -> np.ndarray:
     setting, keys = METHODS[method]
     try:
         fit = getattr(bs, method)(stock.shown(setting), r=bs.Resilience(stock.resilience), **keys)
@@ -38,8 +50,9 @@ def first_fit(stock: Assessed, method: str) -> np.ndarray:
     return np.log(np.quantile(fit.draws("B_Bmsy"), (np.arange(DRAWS) + 0.5) / DRAWS))
 
 
-def correct(stocks: Sequence[Assessed], fitted: Sequence[np.ndarray], method: str, measured: Numbers) -> dict:
+def correct(stocks: Sequence[Assessed], method: str, measured: Numbers) -> dict:
     """The regressions of `status`, moved to where the reweighted draws have the lowest CRPS."""
+    fitted = [first_fit(each, method) for each in stocks]
     known = np.isfinite(fitted).all(axis=1)
     draws = np.array(fitted)[known]
     centres = np.array([[measured.predict("status", features_of(each))[0]] for each in stocks])[known]

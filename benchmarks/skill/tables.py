@@ -9,17 +9,18 @@ from matplotlib.figure import Figure
 
 from benchmarks.skill import scores
 from benchmarks.skill.fits import Run
-from benchmarks.skill.stocks import SETTINGS, Assessed, folds, training
+from benchmarks.skill.stocks import SETTINGS, Assessed, every_stock, folds, training
 
 QUANTITIES = {"B_Bmsy": "B/Bmsy", "F_Fmsy": "F/Fmsy", "MSY": "MSY", "change": "Change"}
+STATUS = ("B_Bmsy", "F_Fmsy", "MSY")
 SHARES = (0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95)
 CONSTANT = "constant guess"
 
 
 @cache
-def _constant_guess(scheme: str, fold: int) -> dict:
-    """The training stocks' own distribution of B/Bmsy."""
-    status = np.array([each.truth["B_Bmsy"] for each in training(scheme, fold)])
+def _constant_guess(fold: int) -> dict:
+    """The distribution of B/Bmsy among the training stocks of the RAM Legacy database."""
+    status = np.array([each.truth["B_Bmsy"] for each in training(fold) if not each.is_monitored])
     return {
         "B_Bmsy": np.quantile(status, scores.LEVELS),
         "p_overfished": np.mean(status < 0),
@@ -35,6 +36,7 @@ def _scores(stock: Assessed, answer: dict, guess: dict) -> dict:
         "resilience": stock.resilience,
         "group": stock.group,
         "status": ["under 0.5", "0.5 to 1", "1 to 2", "over 2"][np.searchsorted([0.5, 1, 2], np.exp(status))],
+        "is_monitored": stock.is_monitored,
         "failed": failed,
         "converged": answer.get("converged", False),
         "seconds": answer.get("seconds", np.nan),
@@ -45,19 +47,23 @@ def _scores(stock: Assessed, answer: dict, guess: dict) -> dict:
         "crps": scores.crps(np.array(said["B_Bmsy"]), status),
         "constant_crps": scores.crps(guess["B_Bmsy"], status),
     }
-    for name, truth in stock.truth.items():
-        if np.isfinite(truth) and (failed or name in answer):
+    for name in QUANTITIES:
+        if np.isfinite(truth := stock.truth[name]) and (failed or name in answer):
             row |= {f"{name} {s}": float(not failed and scores.holds(answer[name], truth, s)) for s in SHARES}
+        if name in answer:
+            row[f"{name} span"] = np.exp(answer[name][-1] - answer[name][0])
+    if "advice" in answer and np.isfinite(stock.truth["advice"]):
+        row["too_high"] = float(answer["advice"] > np.exp(stock.truth["advice"]))
     return row
 
 
 @cache
 def scored(run: Run) -> pd.DataFrame:
     """A row for each stock that has an answer."""
-    scheme, kept = run.scheme or "species", None if run.method == CONSTANT else run.kept()
+    kept = None if run.method == CONSTANT else run.kept()
     rows = {}
     for stock in run.stocks:
-        guess = _constant_guess(scheme, folds(scheme)[stock.name])
+        guess = _constant_guess(folds()[stock.name])
         if answer := guess if kept is None else kept.get(stock.name):
             rows[stock.name] = _scores(stock, answer, guess)
     return pd.DataFrame.from_dict(rows, orient="index")
@@ -77,8 +83,18 @@ def coverage(table: pd.DataFrame, name: str) -> str:
 def label(run: Run) -> str:
     if run.method == CONSTANT:
         return "The constant guess"
-    more = ", learnt final depletion" if run.scheme else ", drifting productivity" * run.drift
-    return f"`{run.method}`" + (f", by {run.scheme}" if run.method == "empirical" else more)
+    if run.drift:
+        return f"`{run.method}`, drifting productivity"
+    if run.learnt and run.method != "empirical":
+        return f"`{run.method}`, learnt final depletion"
+    return f"`{run.method}`"
+
+
+def too_high(table: pd.DataFrame) -> str:
+    """The share of stocks whose advice is above the catch at the assessed Fmsy, and that of those below Bmsy."""
+    if "too_high" not in table:
+        return ""
+    return f"{table['too_high'].mean():.0%} ({table.loc[table['overfished'], 'too_high'].mean():.0%})"
 
 
 def _markdown(rows: list[dict[str, str]]) -> str:
@@ -91,16 +107,36 @@ def status_table(runs: Iterable[Run]) -> str:
         [
             {
                 "Method": label(run),
-                **{QUANTITIES[name]: coverage(table, name) for name in ("B_Bmsy", "F_Fmsy", "MSY")},
+                **{QUANTITIES[name]: coverage(table, name) for name in STATUS},
                 "CRPS ratio": f"{crps_ratio(table):.2f}",
                 "Brier": f"{table['brier'].mean():.2f}",
                 "Error": f"{table['error'].median():.2f}",
+                "Advice too high": too_high(table),
                 "Failed": f"{table['failed'].sum()} of {len(table)}",
             }
             for run in runs
             if len(table := scored(run))
         ]
     )
+
+
+def span_table(runs: Iterable[Run]) -> str:
+    """The median of the upper 95% limit over the lower."""
+    rows = []
+    for run in runs:
+        spans = {QUANTITIES[name]: f"{scored(run)[f'{name} span'].median():.1f}" for name in STATUS}
+        data = SETTINGS.get(run.setting, "20 years of a perfect survey of absolute biomass")
+        rows.append({"Data": data, **spans, "B/Bmsy held": coverage(scored(run), "B_Bmsy")})
+    return _markdown(rows)
+
+
+def faults() -> str:
+    rows = [
+        {"Stock": each.name, "Why": each.msy_fault.capitalize()[0] + each.msy_fault[1:]}
+        for each in every_stock()
+        if each.msy_fault
+    ]
+    return _markdown(rows)
 
 
 def forecast_table(runs: Iterable[Run]) -> str:
@@ -127,8 +163,8 @@ def breakdown(runs: Iterable[Run]) -> str:
 
 def reliability_diagram(runs: Iterable[Run]) -> Figure:
     """Above, intervals of B/Bmsy against how often they held; below, the chance of being overfished."""
-    figure = Figure((10, 6.8), layout="constrained")
-    axes = dict(zip(SETTINGS, figure.subplots(2, 3, sharex=True, sharey=True).T, strict=True))
+    figure = Figure((12, 6.4), layout="constrained")
+    axes = dict(zip(SETTINGS, figure.subplots(2, len(SETTINGS), sharex=True, sharey=True).T, strict=True))
     colours = {"empirical": "#0072B2", "state_space": "#E69F00", "bsm": "#009E73", "cmsy": "#CC79A7"}
     for run in runs:
         table, (above, below) = scored(run), axes[run.setting]
@@ -140,17 +176,15 @@ def reliability_diagram(runs: Iterable[Run]) -> Figure:
         means = bins.mean()[bins.size() >= 10]
         below.plot(means["p_overfished"], means["overfished"], "o-", ms=4, **style)
     for setting, (above, below) in axes.items():
-        above.set(
-            title=SETTINGS[setting], xlabel="Stated probability of the interval", xlim=(0, 1), ylim=(0, 1)
-        )
+        above.set(title=SETTINGS[setting], xlabel="Stated level of the interval", xlim=(0, 1), ylim=(0, 1))
         below.set_xlabel("Stated chance that B < Bmsy")
         for ax in (above, below):
             ax.axline((0, 0), (1, 1), color="0.5", ls=":", zorder=0)
             ax.xaxis.set_major_formatter("{x:.0%}")
             ax.yaxis.set_major_formatter("{x:.0%}")
             ax.tick_params(labelbottom=True)
-    above, below = axes["catch"]
+    above, below = axes["real"]
     above.set_ylabel("Intervals that held the assessed B/Bmsy")
     below.set_ylabel("Stocks assessed as below Bmsy")
-    above.legend(frameon=False)
+    axes["catch"][0].legend(frameon=False)
     return figure

@@ -1,8 +1,8 @@
-"""The priors that only make sense together with the model, chosen so that its answers score best.
+"""The priors of the fit that only make sense together with the model, chosen so that its answers score best.
 
 That a stock survived its catch is already a prior on its size and status, so these cannot be read off the
-assessments. Instead every stock is fitted once under `START`. Other priors only change the weight of each draw,
-and the gaps blur each draw by a known amount, so any candidate's log score follows without another fit.
+assessments. Instead every stock is fitted once under `START`, and other priors only change the weight of each draw.
+A plain blur of each draw stands in for the model error, which is learnt afterwards.
 """
 
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,7 @@ GAPS = ("bmsy_gap", "msy_gap")
 # The form of each regression, with the round numbers that the search starts from and is drawn towards.
 START = {
     "shape": {"centre": {CONSTANT: 0.0}, "spread": {CONSTANT: -1.8}},
-    "initial_depletion": {"centre": {CONSTANT: 0.2}, "spread": {CONSTANT: -0.5, "first_catch": 0.2}},
+    "initial_depletion": {"centre": {CONSTANT: 0.1}, "spread": {CONSTANT: -0.5, "first_catch": 0.3}},
     "final_depletion": {
         "centre": {CONSTANT: -1.0, **dict.fromkeys(STATUS, 0.5)},
         "spread": {CONSTANT: -0.5, "catch_of_5_years": 0.0},
@@ -44,24 +44,24 @@ SCORED = {"B_Bmsy": (1.0, ("bmsy_gap",)), "MSY": (0.6, ("msy_gap",)), "F_Fmsy": 
 # Of the answers that no gap explains, such as an MSY in another unit than the catch: the density that they have.
 _STRAY = 0.003
 _BOUNDS = {
-    # A wider shape meets a high r and a full stock in steps that overshoot, and the gap in Bmsy does its work.
+    # The score would gladly start a stock far above K, which no one would believe.
+    ("initial_depletion", "centre"): (None, 0.0),
+    # A wider shape meets a high r and a full stock in steps that overshoot, and model error does its work.
     ("shape", "spread"): (None, -1.8),
-    # The log score cares little for the far tails, which the 95% interval is made of.
-    ("wide_bmsy_gap", "spread"): (0.26, None),
-    ("wide_msy_gap", "spread"): (0.2, None),
 }
 _SLOTS = [(prior, part, name) for prior, parts in START.items() for part in parts for name in parts[part]]
 
 
 @dataclass(frozen=True)
 class Draws:
-    """Logarithms by fit and draw, of the curve that the history followed: that is, before the gaps.
+    """Logarithms by fit and draw, without model error.
 
     `values` and `squares` hold what each prior is on; for the prior that covers all years, their means over those.
-    `log_weights` take the draws to a model without the priors of `START`.
+    `log_weights` take the draws to a model without the priors of `START`. `worth` is how much each fit counts.
     """
 
     stocks: Sequence[Assessed]
+    worth: np.ndarray
     values: Mapping[str, np.ndarray]
     squares: Mapping[str, np.ndarray]
     answers: Mapping[str, np.ndarray]
@@ -130,7 +130,7 @@ def log_loss(draws: Draws, predicted: Mapping[str, np.ndarray]) -> tuple[float, 
             part = weights * np.exp(squares * (-0.5 / variance)) * (chance / np.sqrt(2 * np.pi * variance))
             parts[names] = part, variance[:, 0]
         total = sum(part for part, _ in parts.values())
-        counts, density = worth * np.isfinite(truth[:, 0]), total.sum(axis=1)
+        counts, density = worth * draws.worth * np.isfinite(truth[:, 0]), total.sum(axis=1)
         loss -= counts @ np.log(density + _STRAY)
         rate = counts / (density + _STRAY)
         by_draw += rate[:, None] * (weights * density[:, None] - total)

@@ -68,7 +68,7 @@ def test_regions_hold_their_share_of_fresh_draws(correlation):
     covariance = 0.09 * np.array([[1, correlation], [correlation, 1]])
     drawn, fresh = np.exp(np.random.default_rng(1).multivariate_normal([0, 0], covariance, (2, 5000)))
     ax = kobe.kobe_draws(*drawn.T)
-    for share, region in zip(kobe.REGIONS, ax.collections, strict=True):
+    for share, region in zip(kobe.REGIONS, ax.collections[::2], strict=True):
         inside = sum(Path(ring).contains_points(fresh) for ring in region.get_paths()[0].to_polygons())
         assert np.mean(inside % 2) == pytest.approx(share, abs=0.025)
 

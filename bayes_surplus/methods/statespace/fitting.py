@@ -23,6 +23,9 @@ from bayes_surplus.results.result import SAMPLE
 if TYPE_CHECKING:
     from bayes_surplus.inference.sampling import Outcome
 
+# The stream of random numbers for what is drawn after sampling.
+_AFTER_SAMPLING = 403
+
 
 def fit(stock: Stock, method: str, keys: Mapping[str, Any]) -> Fit:
     if isinstance(earlier := followed.get(), Fit):
@@ -38,6 +41,7 @@ def fit(stock: Stock, method: str, keys: Mapping[str, Any]) -> Fit:
     cause = [] if outcome.convergence.converged or two_modes else [conflicts.likely_cause(model, values)]
     with located("extend"):
         draws = posterior.with_added(draws, added)
+    draws = posterior.reported(model, values, draws, np.random.default_rng([keys["seed"], _AFTER_SAMPLING]))
     return Fit(
         data=stock,
         priors=model.spec.priors,
@@ -80,15 +84,11 @@ def sampled(model: Model, keys: Mapping[str, Any]) -> tuple[dict[str, Array], xr
         draws = posterior.describe(model, layout.values(points))
         return posterior.series(draws) | (posterior.series(extended.draws(points)) if extended else {})
 
-    def own_moves(points: Array) -> Array:
-        return layout.points(model.redrawn(layout.values(points), rng))
-
-    refresh = own_moves if model.has_own_moves and not extended else None
     effort = Effort(settings["draws"], settings["tune"], settings["target_accept"])
     parents = None if extended else warm_start.parents_values(model)
     similar = None if parents is None else layout.points(parents)
     outcome = sample(
-        compiled, layout.points(starts), rng, effort, settings["retries"], watched, refresh, similar
+        compiled, layout.points(starts), rng, effort, settings["retries"], watched, similar=similar
     )
     points = outcome.chains.points
     return layout.values(points), extended.draws(points) if extended else xr.Dataset(), outcome

@@ -24,7 +24,9 @@ def migrated(spec: Written, catch_years: list[int]) -> Written:
         pieces.append(_piece("FishingPressure", {"fishing_pressure": prior}))
     if gaps := fields.pop("gaps"):
         priors = {"bmsy_gap": gaps[1]["bmsy"], "msy_gap": gaps[1]["msy"]}
-        pieces.append(_piece("Gaps", priors, before=gaps[1]["before"]))
+        learnt = gaps[1]["before"]
+        psi_is_own = "initial_depletion" not in learnt[1]
+        pieces.append(_piece("ModelError", priors, learnt=learnt, psi_is_own=psi_is_own))
     return [kind, {**fields, "pieces": ["tuple", pieces]}]
 
 

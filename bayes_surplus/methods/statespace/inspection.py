@@ -17,8 +17,8 @@ from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.densities import density_of
 from bayes_surplus.model.equations import POWER_OF_K, RATES
 from bayes_surplus.model.naming import estimated, observation_coords
+from bayes_surplus.model.pieces.model_error import ModelError
 from bayes_surplus.model.spec import ModelSpec
-from bayes_surplus.model.terms import OwnCurve
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Values, filled
 from bayes_surplus.priors import NONE, UNIFORM, Fixed, Keyword, LogNormal, Prior
@@ -80,7 +80,7 @@ def predictions(fit: Fit) -> dict[str, xr.Dataset]:
         return xr.Dataset({"log_index": ((*SAMPLE, "observation"), draws)}, sample | observation_coords(rows))
 
     groups = {
-        "posterior": completed(fit.posterior, values),
+        "posterior": completed(fit.posterior, posterior.values_described(model, fit.posterior)),
         "prior": completed(posterior.describe(model, drawn), drawn),
     }
     if len(rows):
@@ -105,6 +105,8 @@ def predict_index(fit: Fit) -> xr.Dataset:
         expected[..., places], variance[..., places] = own.expected, own.variance
         if own.measure.quantity not in RATES:
             per_depletion[..., places] = own.expected - np.log(own.measure._replace(quantity="B_K").value)
+    # The B/K that a fit reports is of the K that it reports.
+    per_depletion += np.log(fit.posterior["K"].values[..., None] / values["K"])
     return xr.Dataset(
         {
             "observed": ("observation", rows["log_value"].to_numpy()),
@@ -178,13 +180,14 @@ def last_errors(fit: Fit) -> tuple[Array, Array]:
 
 
 def prior_subjects(fit: Fit) -> dict[str, Array]:
-    """By each prior's name, the draws of what it is on. For `empirical` that may be before the gaps."""
+    """By each prior's name, the draws of what it is on. For `empirical` they are without model error."""
     return {name: draws.ravel() for name, _, draws in posterior.subjects(*model_and_values(fit))}
 
 
 def final_depletion_is_the_stocks_own(fit: Fit) -> bool:
-    """Whether the prior on final depletion is on the B/K that the fit reports. The learnt one of `empirical` is not."""
-    return isinstance(Model(spec_of(fit)).followed("final_depletion"), OwnCurve)
+    """Whether the prior on final depletion is on the B/K that the fit reports. A learnt one is on the fitted one."""
+    pieces = spec_of(fit).pieces
+    return not any(isinstance(each, ModelError) and "final_depletion" in each.learnt for each in pieces)
 
 
 def held_settings(fit: Fit) -> dict[str, Any]:

@@ -10,10 +10,10 @@ from bayes_surplus.learnt.priors import HIGH_R, empirical_priors, typical_r, typ
 from bayes_surplus.methods import cmsy_priors
 from bayes_surplus.methods.statespace import curves, presets
 from bayes_surplus.model import equations
-from bayes_surplus.model.pieces.gaps import Gaps
+from bayes_surplus.model.pieces.model_error import ModelError
 from bayes_surplus.model.spec import ModelSpec
 from bayes_surplus.plumbing.text import number
-from bayes_surplus.priors import LEARNT, LogNormal, Prior, Resilience, ResolvedPrior, to_lognormal
+from bayes_surplus.priors import LEARNT, Fixed, LogNormal, Prior, Resilience, ResolvedPrior, to_lognormal
 
 Keys = Mapping[str, Any]
 Resolve = Callable[[Keys], ModelSpec]
@@ -60,9 +60,21 @@ def empirical(stock: Stock, keys: Keys, resolve: Resolve, carries_r: bool) -> Mo
         used["r"] = _for_the_given_curve(used["r"], shape.median, curves.shape_prior(filled).prior)
         filled["r"] = used["r"].prior
     spec = _relabelled(resolve(filled), used)
-    # What was learnt is about the curve that the history followed.
-    pieces = (replace(each, before=tuple(used)) if isinstance(each, Gaps) else each for each in spec.pieces)
+    own = {"learnt": tuple(used), "obeyed": _obeyed(spec, given)}
+    pieces = (replace(each, **own) if isinstance(each, ModelError) else each for each in spec.pieces)
     return replace(spec, pieces=tuple(pieces), warnings=(*spec.warnings, *_warnings(keys)))
+
+
+def _obeyed(spec: ModelSpec, given: Keys) -> tuple[str, ...]:
+    """The factors that hold what the user knows of the stock's own curve, and so bind the model error too."""
+    chosen = {each.name for each in spec.priors if each.origin in ("given", "derived")}
+    on_the_curve = ["r", "K", spec.psi_name, *(each.name for each in spec.status_priors)]
+    found = [name for name in on_the_curve if name in chosen and not isinstance(given.get(name), Fixed)]
+    if given.get("depletion_bounds", "none") != "none":
+        found.append("depletion_bounds")
+    if spec.observations.used["quantity"].isin(["B_K", "B_Bmsy", "F_Fmsy"]).any():
+        found.append("log_index")
+    return tuple(found)
 
 
 def _for_the_given_curve(r: ResolvedPrior, learnt_shape: float, shape: Prior) -> ResolvedPrior:

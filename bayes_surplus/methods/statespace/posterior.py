@@ -12,7 +12,6 @@ from bayes_surplus.errors import InputError
 from bayes_surplus.model import terms
 from bayes_surplus.model.assembly import Model
 from bayes_surplus.model.naming import BY_INDEX, estimated, index_places, observation_coords
-from bayes_surplus.model.piece import STOCK
 from bayes_surplus.model.spec import ModelSpec
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Values, filled
@@ -40,7 +39,7 @@ def describe(model: Model, values: Values) -> xr.Dataset:
         shape=values["shape"][..., 0],
         catch=catch,
         fmsy_limit=spec.fmsy_limit,
-        productivity=model.r_factor(STOCK, values, model.years),
+        productivity=model.productivity(values),
     )
     vectors = list(model.dimensions)
     found: dict[str, Any] = {}
@@ -67,7 +66,21 @@ def describe(model: Model, values: Values) -> xr.Dataset:
     return posterior.assign(found)
 
 
+def reported(model: Model, values: Values, sampled: xr.Dataset, rng: np.random.Generator) -> xr.Dataset:
+    """The posterior of a fit: the one that was `sampled`, after any piece has added to it."""
+    for piece in model.spec.pieces:
+        sampled = piece.after_sampling(model, values, sampled, rng)
+    return sampled
+
+
 def values_in(model: Model, posterior: xr.Dataset) -> dict[str, Array]:
+    """The values that were sampled, from the posterior that was `reported`."""
+    for piece in reversed(model.spec.pieces):
+        posterior = piece.as_sampled(posterior)
+    return values_described(model, posterior)
+
+
+def values_described(model: Model, posterior: xr.Dataset) -> dict[str, Array]:
     """The inverse of `describe`."""
     shape = posterior["r"].shape
     values = {name: np.tile(each.fixed, (*shape, 1)) for name, each in model.variables.items()}
@@ -102,10 +115,7 @@ def subjects(model: Model, values: Values) -> Iterator[tuple[str, Prior, Array]]
     """Each prior's name, the prior, and the draws of what it is on."""
     for variable, priors in model.parameters.items():
         for place, (name, prior) in enumerate(priors.items()):
-            draws = values[variable][..., place]
-            if variable == "r" and (factor := model.r_factor(name, values)) is not None:
-                draws = draws * factor[..., 0]
-            yield name, prior, draws
+            yield name, prior, values[variable][..., place]
     for each in model.spec.status_priors:
         yield each.name, each.prior, filled(model.subject(each), values).value[..., 0]
 

@@ -75,7 +75,6 @@ EMPIRICAL = replace(
     limits=Limits(step_floor=1e-6, depletion_bounds=(0.0, math.inf), precision=1000.0),
     index_variance=InverseGamma(2, 0.05),
     learnt=True,
-    target_accept=0.95,
 )
 
 PRESETS = {"state_space": STATE_SPACE, "jabba": JABBA, "bsm": BSM, "empirical": EMPIRICAL}

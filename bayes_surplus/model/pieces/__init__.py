@@ -6,18 +6,18 @@ A module has its keys, its terms, its effect on the future and its words. `model
 from bayes_surplus.model.piece import Piece
 from bayes_surplus.model.pieces.autocorrelation import Autocorrelation, AutocorrelationKeys
 from bayes_surplus.model.pieces.fishing_pressure import FishingPressure, FishingPressureKeys
-from bayes_surplus.model.pieces.gaps import GapKeys, Gaps
+from bayes_surplus.model.pieces.model_error import ModelError, ModelErrorKeys
 from bayes_surplus.model.pieces.productivity import Productivity, ProductivityKeys
 from bayes_surplus.model.pieces.seasons import SeasonKeys, Seasons
 
-PIECES: tuple[type[Piece], ...] = (Autocorrelation, Seasons, Productivity, FishingPressure, Gaps)
+PIECES: tuple[type[Piece], ...] = (Autocorrelation, Seasons, Productivity, FishingPressure, ModelError)
 
 
 class PieceKeys(AutocorrelationKeys, SeasonKeys, ProductivityKeys, total=False):
     """The keys of the pieces that every state-space method has."""
 
 
-class EmpiricalPieceKeys(FishingPressureKeys, GapKeys, total=False):
+class EmpiricalPieceKeys(FishingPressureKeys, ModelErrorKeys, total=False):
     """The keys of the pieces that only `empirical` has."""
 
 

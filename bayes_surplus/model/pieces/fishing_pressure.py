@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.model.densities import density_of
-from bayes_surplus.model.piece import HISTORY, Assembly, Keys, Piece, Resolution
+from bayes_surplus.model.piece import Assembly, Keys, Piece, Resolution
 from bayes_surplus.model.terms import status_prior
 from bayes_surplus.plumbing.factors import Factor
 from bayes_surplus.priors import LEARNT, NONE, LogNormal, Prior, as_given
@@ -36,7 +36,7 @@ class FishingPressure(Piece):
     def status_priors(self, model: Assembly) -> list[Factor]:
         # A year with no catch has next to no weight.
         catch = np.maximum(model.catch, 1e-9 * model.catch.max())
-        measure = model.measure("F_Fmsy", model.years, HISTORY)
+        measure = model.measure("F_Fmsy", model.years)
         measure = measure._replace(catch=model.catches(catch, model.years))
         density = density_of(self.priors[NAME])
         weighted = density._replace(b=density.b * np.sqrt(catch.sum() / catch))

@@ -14,7 +14,7 @@ from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.model.densities import normal
 from bayes_surplus.model.equations import Curve
 from bayes_surplus.model.piece import Assembly, Dimension, Fitted, Future, Keys, Piece, Positions, Resolution
-from bayes_surplus.model.terms import Followed
+from bayes_surplus.model.terms import Production
 from bayes_surplus.plumbing.algebra import Value, exp, log, where
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Factor, Term, Values, Variable
@@ -53,7 +53,7 @@ class ProductivityKeys(TypedDict, total=False):
 class ChangedCurve(NamedTuple):
     """A curve whose r is multiplied by its period's `ratio`, a random `walk`, and a covariate's `effect`."""
 
-    constant: Followed
+    constant: Production
     ratio: Value = 1
     walk: Value = 1
     effect: Value = None
@@ -66,10 +66,6 @@ class ChangedCurve(NamedTuple):
             factor = factor * exp(self.covariate * log(self.effect))
         curve = self.constant.curve
         return curve._replace(r=curve.r * factor)
-
-    @property
-    def scale(self) -> Value:
-        return self.constant.scale
 
 
 def drift(walk: Value, before: Value, first: Value, sd: Value) -> Term:
@@ -149,10 +145,8 @@ class Productivity(Piece):
         }
         return [Factor(WALK, drift, inputs)]
 
-    def curve(self, model: Assembly, followed: Followed, subject: str, years: Positions | None) -> Followed:
-        if years is None:
-            return followed
-        changed = ChangedCurve(followed)
+    def production(self, model: Assembly, production: Production, years: Positions) -> Production:
+        changed = ChangedCurve(production)
         if self.changes:
             period = np.searchsorted(self.changes, np.array(self.catch_years)[years], side="right")
             changed = changed._replace(ratio=model[RATIO][period])

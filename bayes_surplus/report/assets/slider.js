@@ -137,7 +137,7 @@
     [image.width, image.height] = [PLOT.width * scale, PLOT.height * scale];
     const pixels = new ImageData(image.width, image.height);
     const cloud = density(pool.logs.B_Bmsy, pool.logs.F_Fmsy, weights);
-    const shades = pool.regions.map(([share, rgb]) => ({ level: cloud.level(share), rgba: [...rgb, 235] }));
+    const shades = pool.regions.map(([share, rgba]) => ({ level: cloud.level(share), rgba }));
     const xs = Array.from({ length: image.width }, (_, i) => Math.log((pool.limits[0] * (i + 0.5)) / image.width));
     for (let j = 0; j < image.height; j++) {
       const y = Math.log(pool.limits[1] * (1 - (j + 0.5) / image.height));

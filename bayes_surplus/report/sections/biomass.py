@@ -65,6 +65,8 @@ def prior_posterior_blocks(assessment: Assessment) -> Iterator[Block]:
         yield Heading("Priors against posteriors")
     for fit in sampled:
         caption = f"{fit.label}: each prior that is neither fixed nor flat, and its posterior."
+        if fit._has_model_error:
+            caption += " These are the fit's own posteriors. The tables add model error, and so are wider."
         yield Figure(f"priors_{fit.name}", caption, partial(prior_posterior.priors_posteriors, fit))
 
 

@@ -15,7 +15,7 @@ from bayes_surplus.advice.risks import risk_cells
 from bayes_surplus.diagnostics.checklist import failed_checks
 from bayes_surplus.diagnostics.plan import Review, review_of
 from bayes_surplus.plots import style
-from bayes_surplus.plots.kobe import kobe_draws, median_track
+from bayes_surplus.plots.kobe import inner_draws, kobe_draws, median_track
 from bayes_surplus.plumbing.text import counted, estimate, number, percent, ratio, shortened
 from bayes_surplus.report import one_page
 from bayes_surplus.report.document import (
@@ -170,8 +170,17 @@ def _key_table(conclusion: Conclusion, base: Fit | Ensemble) -> Table:
     caption = f"Medians with {100 * conclusion.interval:g}% intervals, and the chance of each Kobe quadrant."
     if isinstance(base, Fit) and base.method == "cmsy":
         caption += " MSY is CMSY's most probable value."
+    if isinstance(base, Fit) and base._has_model_error:
+        caption += f" {_without_model_error(base, conclusion.interval)}"
     heading = "Value" if base.converged else "NOT CONVERGED"
     return Table(caption, pd.DataFrame({heading: rows}), pd.DataFrame(shades))
+
+
+def _without_model_error(fit: Fit, interval: float) -> str:
+    limits = fit.without_model_error.summary(interval)[["lower", "upper"]]
+    msy = "–".join(map(number, limits.loc["MSY"]))
+    biomass, fishing = ("–".join(map(ratio, limits.loc[name])) for name in ("B_Bmsy", "F_Fmsy"))
+    return f"They include model error. The fit alone gives MSY {msy}, B/Bmsy {biomass} and F/Fmsy {fishing}."
 
 
 def _kobe(base: Fit | Ensemble) -> Axes:
@@ -181,6 +190,7 @@ def _kobe(base: Fit | Ensemble) -> Axes:
         pool._draws("F_Fmsy"),
         weights=pool._draw_weights,
         track=median_track(base) if isinstance(base, Fit) else None,
+        inner=inner_draws(base) if isinstance(base, Fit) else None,
         ax=style.axes(None, *one_page.KOBE_INCHES),
         compact=True,
     )
