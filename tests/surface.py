@@ -7,10 +7,10 @@ import typer
 import bayes_surplus as bs
 from bayes_surplus.assessment.file import FileKeys
 from bayes_surplus.cli import app
+from bayes_surplus.keys.validation import key_names
 from bayes_surplus.plots.accessor import ComparisonPlots, FitPlots
 from bayes_surplus.settings.advice_table import AdviceKeys
 from bayes_surplus.settings.data import DataKeys
-from bayes_surplus.settings.keys import key_names
 from bayes_surplus.settings.review import ReviewKeys
 from bayes_surplus.settings.state_space import IndexKeys
 

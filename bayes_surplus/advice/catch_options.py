@@ -16,13 +16,13 @@ from bayes_surplus.advice.projection import Projection, projection_of
 from bayes_surplus.diagnostics.findings import Shown
 from bayes_surplus.errors import located
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.plumbing.accessors import Plottable
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import Catches, SeededCatchAdviceKeys, check_catch_advice
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.rules import LIMIT, PERCENTILE, TRIGGER
 
 

@@ -17,13 +17,13 @@ from bayes_surplus.diagnostics.checklist import failed_checks, in_words
 from bayes_surplus.diagnostics.findings import remembered
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.inputs.source import SUM
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.plumbing.text import amount, compared, counted, listing, recorded_catch, shortened
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.length_fit import LengthFit
 from bayes_surplus.results.rule_advice import RuleAdvice
 from bayes_surplus.settings.advice_table import keys_of
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.summary import DEFAULT_INTERVAL, SummaryKeys
 
 _LONGEST_NAME = 50

@@ -13,9 +13,9 @@ from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.source import must_show
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.plumbing.text import listing, number
 from bayes_surplus.results.rule_advice import RuleAdvice
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.rules import ChrKeys, RbKeys, RfbKeys
 
 FEWEST_VALUES = control.RECENT_VALUES + control.EARLIER_VALUES

@@ -15,12 +15,12 @@ from bayes_surplus.advice.population import Fishing
 from bayes_surplus.advice.projection import Projection, events, projection_of, reference_points
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
 from bayes_surplus.errors import located
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.plumbing.accessors import Plottable
 from bayes_surplus.plumbing.text import number, percent
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import DEFAULT_HORIZONS, DEFAULT_PROBABILITY, MatrixKeys, SeededMatrixKeys
-from bayes_surplus.settings.keys import validate_keys
 
 CAPPED = "Catch capped"
 CONDITIONS = {"B_Bmsy": "B ≥ {:g} Bmsy", "B_K": "B ≥ {:g} K", "F_Fmsy": "F ≤ {:g} Fmsy"}

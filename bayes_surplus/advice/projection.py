@@ -15,6 +15,7 @@ from bayes_surplus.advice.population import MAX_SHARE_TAKEN, PROJECTION_STREAM, 
 from bayes_surplus.advice.strategies import Schedule, Strategy, strategies
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
 from bayes_surplus.errors import located
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.plumbing.accessors import Plottable
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.text import listing, number, percent, ratio
@@ -30,7 +31,6 @@ from bayes_surplus.settings.advice import (
     check_projection,
     interim_catches,
 )
-from bayes_surplus.settings.keys import validate_keys
 
 QUANTITIES = ("B", "catch", "F", "B_K", "B_Bmsy", "F_Fmsy")
 # Rarer capping is in the tables, but gets no sentence.

@@ -5,11 +5,11 @@ import pandas as pd
 from bayes_surplus.advice.conclusion import Conclusion, hockey_stick_keys
 from bayes_surplus.advice.ensembles import Ensemble
 from bayes_surplus.advice.matrix import strategy_matrix
+from bayes_surplus.keys.validation import key_names
 from bayes_surplus.plumbing.text import number, recorded_catch
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.verdict import chance
 from bayes_surplus.settings.advice import DEFAULT_HORIZONS, FutureKeys
-from bayes_surplus.settings.keys import key_names
 
 _SHARES_OF_CURRENT = {"No catch": 0.0, "80% of current": 0.8, "Current": 1.0, "120% of current": 1.2}
 

@@ -12,12 +12,12 @@ from bayes_surplus.advice.ensembles import Ensemble, ensemble
 from bayes_surplus.advice.matrix import StrategyMatrix, strategy_matrix
 from bayes_surplus.diagnostics.findings import remembered, stacked
 from bayes_surplus.errors import AssessmentWarning, InputError, located
+from bayes_surplus.keys.validation import key_names, validate_keys
 from bayes_surplus.plumbing.text import listing
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import MatrixKeys
 from bayes_surplus.settings.advice_table import AdviceKeys, keys_of
-from bayes_surplus.settings.keys import key_names, validate_keys
 
 
 @dataclass(frozen=True)

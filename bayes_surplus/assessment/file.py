@@ -15,6 +15,7 @@ from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.inputs.text import read_toml
+from bayes_surplus.keys.validation import DEFAULT_SEED, Seed, Whole, closed, key_names, validate_keys
 from bayes_surplus.methods.catalogue import method_named
 from bayes_surplus.plumbing.files import PathLike
 from bayes_surplus.plumbing.text import listing
@@ -22,7 +23,6 @@ from bayes_surplus.priors import Deferred, ResolvedPrior
 from bayes_surplus.results.rule_advice import RuleAdvice
 from bayes_surplus.settings.advice_table import RULE_TABLES, AdviceKeys, check_advice
 from bayes_surplus.settings.data import DataKeys, read_data
-from bayes_surplus.settings.keys import DEFAULT_SEED, Seed, Whole, closed, key_names, validate_keys
 from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.settings.review import ReviewKeys, check_review
 from bayes_surplus.settings.summary import SummaryKeys, check_summary

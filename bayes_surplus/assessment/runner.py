@@ -11,6 +11,7 @@ from bayes_surplus.assessment.draft import Draft
 from bayes_surplus.assessment.file import AssessmentFile, Scenario, read_assessment
 from bayes_surplus.assessment.writing import write_results
 from bayes_surplus.errors import AssessmentWarning, FitError, InputError
+from bayes_surplus.keys.validation import MethodKeys, to_plain, validate_keys
 from bayes_surplus.methods.catalogue import method_named, turn_to_fit
 from bayes_surplus.methods.running import quietly, resolve_deferred
 from bayes_surplus.plumbing.compiling import in_threads
@@ -22,7 +23,6 @@ from bayes_surplus.plumbing.versions import package_versions
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.folder import fit_files, load_listed, read_manifest
 from bayes_surplus.results.result import Result
-from bayes_surplus.settings.keys import MethodKeys, to_plain, validate_keys
 
 
 def default_output(file: PathLike) -> Path:

@@ -14,6 +14,7 @@ import pandas as pd
 from bayes_surplus.assessment.outputs import COLUMNS, result_tables
 from bayes_surplus.batch.stocks import BSM, CMSY, EMPIRICAL, WHOLE_STOCK, BatchStock
 from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.keys.validation import to_plain
 from bayes_surplus.methods.catalogue import method_named
 from bayes_surplus.methods.running import quietly
 from bayes_surplus.plumbing.files import read_bytes
@@ -22,7 +23,6 @@ from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.folder import fit_files, write_manifest, write_tables
 from bayes_surplus.results.kobe import QUADRANTS
-from bayes_surplus.settings.keys import to_plain
 
 _STATUS = ["MSY", "B_Bmsy", "F_Fmsy", *(f"p_{quadrant}" for quadrant in QUADRANTS)]
 TABLES = {

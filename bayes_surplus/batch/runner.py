@@ -15,10 +15,10 @@ from bayes_surplus.batch.overview import tally, write_overview
 from bayes_surplus.batch.stocks import BatchStock, read_batch
 from bayes_surplus.batch.store import Store
 from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.keys.validation import DEFAULT_SEED, MethodKeys, Whole, closed, validate_keys
 from bayes_surplus.plumbing.files import PathLike
 from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.plumbing.text import listing
-from bayes_surplus.settings.keys import DEFAULT_SEED, MethodKeys, Whole, closed, validate_keys
 
 _MOST_LISTED = 10
 

@@ -7,13 +7,13 @@ from typing import Any
 from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.cmsy_files import IdRow, StockRows, read_cmsy_catch, read_cmsy_ids
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.learnt.features import GROUPS
 from bayes_surplus.learnt.priors import typical_shape
 from bayes_surplus.methods.cmsy_priors import check_year
 from bayes_surplus.plumbing.files import PathLike
 from bayes_surplus.priors import AUTO, InverseGamma, Prior, Range, Resilience
 from bayes_surplus.settings.catch_only import CmsyKeys
-from bayes_surplus.settings.keys import validate_keys
 
 CMSY, BSM, EMPIRICAL = "CMSY", "BSM", "Empirical"
 WHOLE_STOCK = "all"

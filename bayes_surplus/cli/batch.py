@@ -37,7 +37,7 @@ def batch(
     """Assess many stocks from CMSY's two input files. Run it again to finish or update a batch."""
     from bayes_surplus.batch.runner import run_batch
     from bayes_surplus.batch.store import OVERVIEW
-    from bayes_surplus.settings.keys import DEFAULT_SEED
+    from bayes_surplus.keys.validation import DEFAULT_SEED
 
     done = run_batch(
         catch,

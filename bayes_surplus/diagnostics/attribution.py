@@ -19,6 +19,8 @@ from bayes_surplus.diagnostics.refits import (
 from bayes_surplus.diagnostics.reweighting import COMPANIONS
 from bayes_surplus.diagnostics.statistics import shapley_values
 from bayes_surplus.errors import InputError, located
+from bayes_surplus.keys.prior_specs import parse_prior
+from bayes_surplus.keys.validation import to_plain
 from bayes_surplus.methods.statespace.inspection import held_settings
 from bayes_surplus.plumbing.accessors import Plottable
 from bayes_surplus.plumbing.side_by_side import side_by_side
@@ -27,8 +29,6 @@ from bayes_surplus.results.comparison import Comparison
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.wording import LABELS, prior_words
-from bayes_surplus.settings.keys import to_plain
-from bayes_surplus.settings.prior_specs import parse_prior
 from bayes_surplus.settings.review import same_data
 
 Place = tuple[str, ...]

@@ -21,10 +21,10 @@ from bayes_surplus.diagnostics.reweighting import depletion_pool
 from bayes_surplus.diagnostics.sensitivity import PriorSensitivity, prior_sensitivity
 from bayes_surplus.diagnostics.sweep import DepletionSweep, sweep_beside
 from bayes_surplus.errors import located
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.plumbing.side_by_side import side_by_side
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.review import DEFAULT_RANGES, ReviewKeys, default_scenarios
 
 NOT_NAMED = "This scenario is not among those that the review refits."

@@ -21,6 +21,7 @@ from bayes_surplus.diagnostics.refits import (
 )
 from bayes_surplus.diagnostics.residuals import index_table, index_years
 from bayes_surplus.errors import InputError, located
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.plumbing.accessors import Plottable
 from bayes_surplus.plumbing.side_by_side import side_by_side
 from bayes_surplus.plumbing.text import listing
@@ -28,7 +29,6 @@ from bayes_surplus.priors import NONE
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.wording import LABELS
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.review import DEFAULT_PEELS, MIN_PEEL_YEARS, ReviewKeys
 
 RETROSPECTIVE = "Retrospective pattern"

@@ -21,6 +21,7 @@ from bayes_surplus.diagnostics.refits import (
 )
 from bayes_surplus.diagnostics.reweighting import FEWEST_DRAWS, depletion_pool, pool_with
 from bayes_surplus.errors import FitError, InputError, located
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.methods.catalogue import method_named
 from bayes_surplus.methods.statespace.inspection import held_settings
 from bayes_surplus.plumbing.accessors import Plottable
@@ -30,7 +31,6 @@ from bayes_surplus.priors import Prior, Range
 from bayes_surplus.results.display import View
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.wording import prior_words
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.settings.review import DEFAULT_RANGES, ReviewKeys
 

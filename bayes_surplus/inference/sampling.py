@@ -64,7 +64,6 @@ def sample(
     effort: Effort,
     retries: int,
     watched: Callable[[Array], Mapping[str, Array]],
-    refresh: Callable[[Array], Array] | None = None,
     similar: Array | None = None,
 ) -> Outcome:
     """Sample the posterior.
@@ -75,8 +74,6 @@ def sample(
         (chain, place).
     watched
         From points (chain, draw, place) to the series that must converge, each (chain, draw).
-    refresh
-        Any further move of each draw that leaves the posterior as it is.
     similar
         Draws (draw, place) of a posterior that may be much like this one.
     """
@@ -90,8 +87,6 @@ def sample(
     description = "Sampling"
     while True:
         chains = _run(target, chains.points[:, -1], effort, rng, description)
-        if refresh:
-            chains = replace(chains, points=refresh(chains.points))
         seconds = time.perf_counter() - began
         verdict = assess(watched(chains.points), chains.divergences, chains.transitions)
         if verdict.converged or len(actions) == retries:

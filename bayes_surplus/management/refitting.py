@@ -13,6 +13,7 @@ from bayes_surplus.advice.control import HockeyStick
 from bayes_surplus.advice.population import Fishing, Population
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.management.data import Observed, extended
 from bayes_surplus.methods.catalogue import method_named
 from bayes_surplus.methods.statespace.inspection import held_settings
@@ -24,7 +25,6 @@ from bayes_surplus.model.spec import ModelSpec
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import LEARNT, NONE, Fixed, LogNormal, Prior, ResolvedPrior, Source, to_lognormal
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import STATE_SPACE_METHODS
 from bayes_surplus.settings.state_space import EmpiricalKeys
 

@@ -19,6 +19,7 @@ from bayes_surplus.advice.strategies import Schedule
 from bayes_surplus.diagnostics.findings import Shown, ordered_index
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import key_names
 from bayes_surplus.management.loop import Candidate, Run
 from bayes_surplus.management.performance import GOAL_WORDS, statistics
 from bayes_surplus.management.surveys import MADE_UP, MADE_UP_YEARS
@@ -28,7 +29,6 @@ from bayes_surplus.plumbing.text import listing, number, percent, ratio
 from bayes_surplus.results.display import View
 from bayes_surplus.results.result import QUANTILES, STATISTICS
 from bayes_surplus.settings.advice import FutureKeys
-from bayes_surplus.settings.keys import key_names
 from bayes_surplus.settings.management import BASE
 
 QUANTITIES = ("B", "B_K", "B_Bmsy", "F_Fmsy", "catch", "advice")

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from bayes_surplus.advice.ensembles import Ensemble, as_ensemble
 from bayes_surplus.advice.strategies import Schedule
 from bayes_surplus.errors import located
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.management.loop import KEPT, Candidate, Trial, run
 from bayes_surplus.management.refitting import ManagementModel
 from bayes_surplus.management.result import ManagementSimulation
@@ -17,7 +18,6 @@ from bayes_surplus.plumbing.memory import check_memory
 from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.advice import Catches, interim_catches
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.management import (
     BASE,
     DEFAULT_GOAL,

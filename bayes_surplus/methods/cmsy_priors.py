@@ -8,6 +8,7 @@ import numpy as np
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import Rule
 from bayes_surplus.learnt import priors as learnt
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import (
@@ -21,7 +22,6 @@ from bayes_surplus.priors import (
     as_given,
     to_range,
 )
-from bayes_surplus.settings.keys import Rule
 
 RECRUITMENT_LIMIT = 0.25
 CMSY_RULE = Rule("CMSY's rule")

@@ -14,11 +14,11 @@ from bayes_surplus.errors import AssessmentWarning, ConvergenceWarning, InputErr
 from bayes_surplus.inputs.checks import year_spans
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import DEFAULT_SEED, Rule, to_plain, validate_keys
 from bayes_surplus.methods.slips import slips
 from bayes_surplus.plumbing.versions import package_versions
 from bayes_surplus.priors import NONE, Deferred, LogNormal, Lookup
 from bayes_surplus.results.result import Result
-from bayes_surplus.settings.keys import DEFAULT_SEED, Rule, to_plain, validate_keys
 from bayes_surplus.settings.methods import METHODS
 
 Function = TypeVar("Function", bound=Callable[..., Result])

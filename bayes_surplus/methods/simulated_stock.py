@@ -11,10 +11,7 @@ from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.model import equations
-from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.priors import cv_to_log_sd
-from bayes_surplus.settings.keys import (
+from bayes_surplus.keys.validation import (
     DEFAULT_SEED,
     NonNegative,
     Positive,
@@ -23,6 +20,9 @@ from bayes_surplus.settings.keys import (
     closed,
     validate_keys,
 )
+from bayes_surplus.model import equations
+from bayes_surplus.plumbing.arrays import Array
+from bayes_surplus.priors import cv_to_log_sd
 
 # No year's catch takes more than this share of what is there.
 _MOST_HARVEST = 0.9

@@ -14,6 +14,7 @@ from bayes_surplus.diagnostics.findings import biomass_fit
 from bayes_surplus.diagnostics.refits import is_state_space, own_prior
 from bayes_surplus.diagnostics.reweighting import Pool
 from bayes_surplus.errors import FitError, InputError
+from bayes_surplus.keys.validation import to_plain
 from bayes_surplus.methods.statespace.inspection import held_settings
 from bayes_surplus.model.densities import RANGE_PRECISION
 from bayes_surplus.plots.style import QUADRANT_COLOURS
@@ -23,7 +24,6 @@ from bayes_surplus.report.html import template
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.kobe import QUADRANTS
 from bayes_surplus.results.wording import prior_words
-from bayes_surplus.settings.keys import to_plain
 
 # The rows of `Fit.management_table` that follow its two of catch.
 _ROWS = ("MSY", "Fmsy", "Bmsy", "F_Fmsy", "B_Bmsy", "B_K", "r", "K", *QUADRANTS)

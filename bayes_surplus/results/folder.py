@@ -12,6 +12,7 @@ import pandas as pd
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import to_plain
 from bayes_surplus.plumbing.files import (
     PathLike,
     checksum,
@@ -28,7 +29,6 @@ from bayes_surplus.results.netcdf import FORMAT_VERSION
 from bayes_surplus.results.result import Result
 from bayes_surplus.results.rule_advice import RuleAdvice
 from bayes_surplus.results.storage import load
-from bayes_surplus.settings.keys import to_plain
 
 MANIFEST = "assessment.json"
 _DESCRIPTION = ("stock", "note", "failures", "review", "advice")

@@ -12,12 +12,12 @@ import xarray as xr
 
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
+from bayes_surplus.keys.prior_specs import JointSource
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import Fixed, LogNormal, Prior, Source
 from bayes_surplus.results import length_text
 from bayes_surplus.results.parts import GrowthAnalysis, SprAnalysis
 from bayes_surplus.results.result import QUANTILES, SAMPLE, STATISTICS, Result
-from bayes_surplus.settings.prior_specs import JointSource
 
 # The keys that an ELEFAN fit gives priors for, with its own name for each.
 _GROWTH_KEYS = {"linf": "Linf", "k": "k", "m": "M", "m_k": "M_k"}

@@ -16,13 +16,13 @@ from bayes_surplus.errors import InputError, located, nearest
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.source import CAUTION
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import to_plain
 from bayes_surplus.plumbing.accessors import Plottable
 from bayes_surplus.plumbing.files import PathLike
 from bayes_surplus.priors import NONE, Fixed, LogNormal, Prior, ResolvedPrior, Source
 from bayes_surplus.results import arviz_compat, display, netcdf
 from bayes_surplus.results.convergence import Convergence
 from bayes_surplus.results.parts import Part
-from bayes_surplus.settings.keys import to_plain
 from bayes_surplus.settings.summary import check_interval
 
 SAMPLE = ("chain", "draw")

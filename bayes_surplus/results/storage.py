@@ -6,6 +6,7 @@ from typing import Any
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.prior_specs import parse_prior
 from bayes_surplus.plumbing.files import PathLike
 from bayes_surplus.priors import ResolvedPrior
 from bayes_surplus.results import netcdf, parts
@@ -14,7 +15,6 @@ from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.length_fit import LengthFit
 from bayes_surplus.results.netcdf import DATA_GROUP, Contents
 from bayes_surplus.results.result import Result
-from bayes_surplus.settings.prior_specs import parse_prior
 
 
 def load(path: PathLike) -> Any:

@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.settings.keys import NonNegative, Number, Positive, Seed, Share, Whole, as_list, closed
+from bayes_surplus.keys.validation import NonNegative, Number, Positive, Seed, Share, Whole, as_list, closed
 from bayes_surplus.settings.rules import Change, HockeyStickKeys, check_hockey_stick
 
 DEFAULT_CATCH_PERCENT = (60, 70, 80, 90, 100, 110, 120, 130, 140)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from bayes_surplus.errors import InputError, located
+from bayes_surplus.keys.validation import closed, key_names
 from bayes_surplus.settings.advice import (
     DEFAULT_HORIZONS,
     CatchAdviceKeys,
@@ -16,7 +17,6 @@ from bayes_surplus.settings.advice import (
     check_projection,
     check_weights,
 )
-from bayes_surplus.settings.keys import closed, key_names
 from bayes_surplus.settings.management import ManagementKeys, check_management
 from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.settings.review import Scenarios, check_biomass_scenarios, default_scenarios

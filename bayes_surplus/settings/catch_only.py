@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from bayes_surplus.keys.validation import MethodKeys, NonNegative, Number, PriorLike, Whole, closed, prior_of
 from bayes_surplus.priors import (
     AUTO,
     LEARNT,
@@ -16,7 +17,6 @@ from bayes_surplus.priors import (
     Range,
     Resilience,
 )
-from bayes_surplus.settings.keys import MethodKeys, NonNegative, Number, PriorLike, Whole, closed, prior_of
 from bayes_surplus.settings.life_history import Mortality
 
 _R = (Range, LogNormal, Resilience, Deferred)

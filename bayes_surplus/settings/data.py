@@ -15,7 +15,7 @@ from bayes_surplus.inputs.lengths import read_lengths
 from bayes_surplus.inputs.series import read_stock
 from bayes_surplus.inputs.source import LENGTH_KEYS, IndexKind
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.settings.keys import Positive, Whole, closed
+from bayes_surplus.keys.validation import Positive, Whole, closed
 
 
 def _as_list(value: Any) -> Any:

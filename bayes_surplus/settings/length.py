@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, Required
 from pydantic import AfterValidator, Field, PlainValidator
 
 from bayes_surplus.errors import InputError
+from bayes_surplus.keys.prior_specs import parse_prior
+from bayes_surplus.keys.validation import Flag, MethodKeys, Number, Positive, PriorLike, Share, Whole, closed
 from bayes_surplus.priors import Fixed, Prior, Range
-from bayes_surplus.settings.keys import Flag, MethodKeys, Number, Positive, PriorLike, Share, Whole, closed
 from bayes_surplus.settings.life_history import (
     MAX_AGE,
     Growth,
@@ -17,7 +18,6 @@ from bayes_surplus.settings.life_history import (
     TraitKeys,
     WeightExponent,
 )
-from bayes_surplus.settings.prior_specs import parse_prior
 
 MIN_DRAWS, MAX_DRAWS = 20, 100_000
 

@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field, PlainValidator
 from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError
+from bayes_surplus.keys.prior_specs import FromLifeHistory
+from bayes_surplus.keys.validation import NonNegative, Number, Positive, PriorLike, Whole, closed, prior_of
 from bayes_surplus.priors import Beta, Deferred, Fixed, FromScenario, LogNormal, Prior, Range
-from bayes_surplus.settings.keys import NonNegative, Number, Positive, PriorLike, Whole, closed, prior_of
-from bayes_surplus.settings.prior_specs import FromLifeHistory
 
 Estimator = Literal["hoenig", "fishbase", "jensen", "gislason", "charnov", "then"]
 Taxon = Literal["teleost", "elasmobranch"]

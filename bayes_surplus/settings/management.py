@@ -9,15 +9,7 @@ from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.stock import Stock
-from bayes_surplus.settings.advice import (
-    FutureKeys,
-    Horizon,
-    Points,
-    check_current_catch,
-    check_productivity_years,
-    interim_catches,
-)
-from bayes_surplus.settings.keys import (
+from bayes_surplus.keys.validation import (
     NonNegative,
     Number,
     Positive,
@@ -27,6 +19,14 @@ from bayes_surplus.settings.keys import (
     closed,
     key_names,
     validate_keys,
+)
+from bayes_surplus.settings.advice import (
+    FutureKeys,
+    Horizon,
+    Points,
+    check_current_catch,
+    check_productivity_years,
+    interim_catches,
 )
 from bayes_surplus.settings.rules import Change, HockeyStickKeys, Multiplier, check_hockey_stick
 from bayes_surplus.settings.state_space import Names, StateSpaceKeys

@@ -2,8 +2,8 @@
 
 from typing import Any, Literal, NamedTuple
 
+from bayes_surplus.keys.validation import key_names
 from bayes_surplus.settings.catch_only import CmsyKeys, OcomKeys, SraKeys
-from bayes_surplus.settings.keys import key_names
 from bayes_surplus.settings.length import ElefanKeys, LbsprKeys
 from bayes_surplus.settings.state_space import EmpiricalKeys, StateSpaceKeys
 

@@ -7,10 +7,10 @@ from pydantic import AfterValidator, Field, PlainValidator
 from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError, located, nearest
+from bayes_surplus.keys.prior_specs import parse_prior
+from bayes_surplus.keys.validation import Whole, closed
 from bayes_surplus.priors import Range
-from bayes_surplus.settings.keys import Whole, closed
 from bayes_surplus.settings.methods import METHODS, STATE_SPACE_METHODS
-from bayes_surplus.settings.prior_specs import parse_prior
 from bayes_surplus.settings.state_space import Groups, Names
 
 Scenarios = Mapping[str, tuple[str, Any]]

@@ -6,7 +6,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError
-from bayes_surplus.settings.keys import NonNegative, Number, Positive, closed
+from bayes_surplus.keys.validation import NonNegative, Number, Positive, closed
 
 # ICES's hockey stick for production models.
 TRIGGER, LIMIT, PERCENTILE = 0.5, 0.3, 35.0

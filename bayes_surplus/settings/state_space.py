@@ -11,10 +11,7 @@ from typing_extensions import TypedDict
 from bayes_surplus import priors
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.source import IndexKind
-from bayes_surplus.learnt.features import Group
-from bayes_surplus.model.pieces import EmpiricalPieceKeys, PieceKeys
-from bayes_surplus.priors import Beta, Fixed, FromScenario, InverseGamma, LogNormal, Range, Typical
-from bayes_surplus.settings.keys import (
+from bayes_surplus.keys.validation import (
     Flag,
     MethodKeys,
     NonNegative,
@@ -28,6 +25,9 @@ from bayes_surplus.settings.keys import (
     closed,
     prior_of,
 )
+from bayes_surplus.learnt.features import Group
+from bayes_surplus.model.pieces import EmpiricalPieceKeys, PieceKeys
+from bayes_surplus.priors import Beta, Fixed, FromScenario, InverseGamma, LogNormal, Range, Typical
 
 
 class Extension(str):

@@ -7,7 +7,7 @@ from pydantic import AfterValidator
 from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError, located
-from bayes_surplus.settings.keys import Number, closed
+from bayes_surplus.keys.validation import Number, closed
 from bayes_surplus.settings.review import Scenarios, check_biomass_scenarios
 
 # That of the tuna commissions' status reports.

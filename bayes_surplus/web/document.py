@@ -7,7 +7,7 @@ from typing import Any
 
 from bayes_surplus.assessment.file import FileKeys, defaults_for
 from bayes_surplus.errors import InputError
-from bayes_surplus.settings.keys import validate_keys
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.settings.methods import METHODS
 
 Document = dict[str, Any]

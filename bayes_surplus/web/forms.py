@@ -7,6 +7,7 @@ from typing import Any
 from htmltools import Tag, TagList, tags
 from shiny import ui
 
+from bayes_surplus.keys.validation import key_names
 from bayes_surplus.learnt.features import GROUPS
 from bayes_surplus.plots.data import data as data_figure
 from bayes_surplus.plots.prior_posterior import prior_alone
@@ -15,7 +16,6 @@ from bayes_surplus.plumbing.text import number
 from bayes_surplus.priors import Range, ResolvedPrior
 from bayes_surplus.results.wording import without_keys
 from bayes_surplus.settings import rules
-from bayes_surplus.settings.keys import key_names
 from bayes_surplus.settings.methods import METHODS
 from bayes_surplus.web import columns, priors
 from bayes_surplus.web.controls import action, button, field, picture, row, select

@@ -9,6 +9,7 @@ from bayes_surplus.advice.catch_options import catch_advice
 from bayes_surplus.advice.conclusion import conclusion_of
 from bayes_surplus.advice.matrix import strategy_matrix
 from bayes_surplus.diagnostics.checklist import Checklist, diagnose
+from bayes_surplus.keys.validation import key_names
 from bayes_surplus.plots.diagnostics import VERDICT_COLOURS
 from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.comparison import Comparison
@@ -16,7 +17,6 @@ from bayes_surplus.results.fit import Fit
 from bayes_surplus.results.result import Result
 from bayes_surplus.settings.advice import MatrixKeys
 from bayes_surplus.settings.advice_table import keys_of
-from bayes_surplus.settings.keys import key_names
 from bayes_surplus.web.controls import picture, shown
 
 NOT_FITTED = "There is no result for these settings yet. Press Fit."

@@ -24,6 +24,7 @@ from bayes_surplus.errors import FitError, InputError, located
 from bayes_surplus.inputs import limits
 from bayes_surplus.inputs.stock import Stock
 from bayes_surplus.inputs.text import read_bytes, read_toml
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.plumbing.files import move, write_text
 from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.plumbing.spreadsheets import WORKBOOK
@@ -31,7 +32,6 @@ from bayes_surplus.results.assessment import Assessment
 from bayes_surplus.results.folder import fit_files
 from bayes_surplus.results.result import Result
 from bayes_surplus.settings.data import DataKeys, in_folder, read_data
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.web import columns
 from bayes_surplus.web import document as edits
 from bayes_surplus.web.columns import Sheet

@@ -6,8 +6,8 @@ import bayes_surplus as bs
 from bayes_surplus.advice.ensembles import ensemble
 from bayes_surplus.advice.matrix import strategy_matrix
 from bayes_surplus.advice.tables import advice_tables
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.settings.advice_table import AdviceKeys, check_advice
-from bayes_surplus.settings.keys import validate_keys
 
 
 def test_the_default_matrix_is_60_to_140_percent_at_3_and_10_years(screen):

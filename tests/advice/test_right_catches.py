@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayes_surplus as bs
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.methods.slips import slips
 from bayes_surplus.methods.statespace.plan import resolve
 from bayes_surplus.model import forward
 from bayes_surplus.model.assembly import Model
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.state_space import StateSpaceKeys
 
 SURVEY = pd.Series(

@@ -9,8 +9,8 @@ from scipy import stats
 
 import bayes_surplus as bs
 from bayes_surplus import priors
+from bayes_surplus.keys.prior_specs import parse_prior
 from bayes_surplus.model import equations
-from bayes_surplus.settings.prior_specs import parse_prior
 
 positive = st.floats(0.01, 10)
 any_prior = st.one_of(

@@ -9,10 +9,10 @@ from bayes_surplus.diagnostics import refits
 from bayes_surplus.diagnostics.plan import review_of
 from bayes_surplus.diagnostics.sweep import sweep_beside
 from bayes_surplus.diagnostics.tables import review_tables
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.plots.style import offscreen
 from bayes_surplus.report.document import Caveat, Figure
 from bayes_surplus.report.sections import advice, diagnostics, sensitivity, summary
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.review import ReviewKeys, check_review
 
 

@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 import bayes_surplus as bs
 from bayes_surplus.assessment.file import read_assessment
 from bayes_surplus.cli import app
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.settings.data import DataKeys, read_data
-from bayes_surplus.settings.keys import validate_keys
 
 CATCH, INDEX = DATA / "kawakawa_2018_catch.csv", DATA / "kawakawa_illustrative_index.csv"
 LENGTHS = "length,2016-01-15,2016-02-15\n31.5,2,0\n34.5,5,1\n37.5,0,7\n"

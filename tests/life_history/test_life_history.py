@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from bayes_surplus import Fixed, InputError, LogNormal, Range
+from bayes_surplus.keys.prior_specs import parse_prior
 from bayes_surplus.methods.life_history.demography import euler_lotka
 from bayes_surplus.methods.life_history.mortality import natural_mortality
 from bayes_surplus.methods.life_history.mortality_rule import r_from_m
-from bayes_surplus.settings.prior_specs import parse_prior
 
 KAWAKAWA = {"m": 0.81, "k": 0.7, "t_mat": 2, "steepness": 0.8, "t_max": 8, "weight_exponent": 3.1}
 

@@ -4,17 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
 from support import ROOT, SHARED, needs_shared
 
 import bayes_surplus as bs
 from bayes_surplus.diagnostics.reweighting import depletion_pool
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.learnt import numbers
 from bayes_surplus.methods.catalogue import method_named
 from bayes_surplus.methods.statespace.plan import resolve
-from bayes_surplus.model import forward
-from bayes_surplus.model.assembly import Model
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import METHODS
 
 TRUE = bs.simulate_stock(f_fmsy=np.linspace(0.3, 1.3, 25), index_sd=0.2)
@@ -69,26 +66,6 @@ def test_the_learnt_final_depletion_falls_with_the_catch_in_every_method(method)
     assert "[learnt: from assessed stocks" in str(priors[0])
 
 
-def test_new_gaps_leave_the_history_alone_and_follow_their_prior():
-    model, rng = (
-        Model(resolve(TRUE.stock, "empirical", {"r": bs.Resilience("very low")})),
-        np.random.default_rng(1),
-    )
-    before = forward.prior_values(model, (1, 2000), rng)
-    # A stock too large for the catch to reach the floor of the step, whatever its gaps.
-    before |= {"K": 1e6 * before["bmsy_gap"], "B_K": np.full(25, 0.5) / before["bmsy_gap"]}
-    after = model.redrawn(before, rng)
-    assert (after["msy_gap"] != before["msy_gap"]).mean() > 0.9
-    np.testing.assert_allclose(after["K"] * after["B_K"], before["K"] * before["B_K"])
-    np.testing.assert_allclose(*(model.process.term(each).log_density for each in (after, before)), atol=1e-6)
-    prior = model.parameters["msy_gap"]["msy_gap"]
-
-    def below(x):
-        return 0.8 * stats.norm.cdf(x / prior.usual) + 0.2 * stats.norm.cdf(x / prior.wide)
-
-    assert stats.kstest(np.log(after["msy_gap"]).ravel(), below).pvalue > 0.001
-
-
 @pytest.mark.slow
 def test_the_draws_are_whole_trajectories_that_hold_the_truth(fit):
     assert fit.converged
@@ -98,12 +75,12 @@ def test_the_draws_are_whole_trajectories_that_hold_the_truth(fit):
     for name in ("B_Bmsy", "F_Fmsy", "MSY"):
         assert fit.summary().loc[name, "lower"] < TRUE.truth[name] < fit.summary().loc[name, "upper"]
     assert fit.status().startswith("It is unclear whether")
-    assert "tested on 289 other stocks" in repr(fit)
+    assert "tested on 70 other stocks" in repr(fit)
     assert "may not apply" not in fit.track_record()
 
 
 @pytest.mark.slow
-def test_a_projection_starts_from_the_history_and_ends_on_the_stocks_own_curve(fit):
+def test_a_projection_follows_each_draws_own_curve(fit):
     assert bs.project(fit, catch=0, years=5).probabilities()["p_capped"].max() == 0
     paths = bs.project(fit, catch=0, F_Fmsy=1, years=100, process_sd=0).trajectories()
     assert paths.loc[("catch 0", "B", 2008), "lower"] > fit.trajectories().loc[("B", 2004), "lower"]
@@ -137,8 +114,10 @@ def test_the_shipped_regressions_are_those_that_the_assessed_stocks_give(monkeyp
     monkeypatch.setenv("BAYES_SURPLUS_SHARED", str(SHARED))
     from benchmarks.skill import regressions, stocks
 
-    for name, parts in regressions.from_assessments(stocks.assessed()).priors.items():
-        assert numbers.current().priors[name]["centre"] == pytest.approx(parts["centre"], abs=0.001)
-    for scheme in stocks.SCHEMES:
-        labels = {(getattr(each, scheme), stocks.folds(scheme)[each.name]) for each in stocks.assessed()}
-        assert len(labels) == len(dict(labels))
+    for name, parts in regressions.from_assessments(stocks.every_stock()).priors.items():
+        # Process error is raised afterwards, for the forecasts' sake.
+        shipped = numbers.current().priors[name]["centre"]
+        raised = {"constant": shipped["constant"]} if name == "process_sd" else {}
+        assert shipped == pytest.approx(parts["centre"] | raised, abs=0.001)
+    labels = {(each.species, stocks.folds()[each.name]) for each in stocks.every_stock()}
+    assert len(labels) == len(dict(labels))

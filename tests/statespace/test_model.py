@@ -16,6 +16,7 @@ from scipy import linalg, stats
 import bayes_surplus as bs
 from bayes_surplus.inference.compiled import Compiled
 from bayes_surplus.inference.transport_fit import fitted_target, plain_target
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.methods.statespace import posterior, saved
 from bayes_surplus.methods.statespace.plan import resolve
 from bayes_surplus.methods.statespace.presets import PRESETS
@@ -28,7 +29,6 @@ from bayes_surplus.model.starts import starting_values
 from bayes_surplus.plumbing.factors import filled
 from bayes_surplus.priors import Source
 from bayes_surplus.results.parts import SavedModel
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.state_space import StateSpaceKeys
 
 SIMULATED = bs.simulate_stock(f_fmsy=np.linspace(0.3, 2.6, 14), indices=8, first_year=2000, seed=2).stock

@@ -7,6 +7,7 @@ import numpy as np
 
 from bayes_surplus.errors import located
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import Rule
 from bayes_surplus.methods import cmsy_priors
 from bayes_surplus.methods.catch_only.ranges import check_catch, draws_bytes, r_prior, r_warnings
 from bayes_surplus.methods.catch_only.reduction import fixed_priors, reduce_stock, reduction_fit
@@ -17,7 +18,6 @@ from bayes_surplus.plumbing.memory import check_memory
 from bayes_surplus.priors import Beta, Deferred, Fixed, LogNormal, Prior, ResolvedPrior, as_given, to_range
 from bayes_surplus.results.fit import Fit
 from bayes_surplus.settings.catch_only import OcomKeys
-from bayes_surplus.settings.keys import Rule
 
 DRAWS = 10_000
 

@@ -9,6 +9,7 @@ import xarray as xr
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
+from bayes_surplus.keys.validation import Rule
 from bayes_surplus.methods.length import checks
 from bayes_surplus.methods.length.elefan_plan import DEFAULTS, ends
 from bayes_surplus.methods.length.elefan_plan import plan as plan
@@ -23,7 +24,6 @@ from bayes_surplus.plumbing.progress import progress
 from bayes_surplus.plumbing.text import number
 from bayes_surplus.results.length_fit import LengthFit, bootstrap_draws, intervals
 from bayes_surplus.results.parts import GrowthAnalysis
-from bayes_surplus.settings.keys import Rule
 from bayes_surplus.settings.length import ElefanKeys
 
 # The estimate is the best of this many searches; each bootstrap fit is one.

@@ -9,9 +9,7 @@ from pydantic import Field
 
 from bayes_surplus.errors import InputError, located
 from bayes_surplus.inputs.length_frequencies import LengthFrequencies
-from bayes_surplus.methods.length.growth import Growth, year_fraction
-from bayes_surplus.plumbing.arrays import Array
-from bayes_surplus.settings.keys import (
+from bayes_surplus.keys.validation import (
     DEFAULT_SEED,
     MethodKeys,
     NonNegative,
@@ -21,6 +19,8 @@ from bayes_surplus.settings.keys import (
     closed,
     validate_keys,
 )
+from bayes_surplus.methods.length.growth import Growth, year_fraction
+from bayes_surplus.plumbing.arrays import Array
 
 NOTE = "These lengths are simulated."
 _GROWTH_TYPES, _AGES = 41, 1500

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from bayes_surplus.errors import InputError, located
+from bayes_surplus.keys.validation import DEFAULT_SEED, MethodKeys, PriorLike, validate_keys
 from bayes_surplus.methods.life_history import uncertain
 from bayes_surplus.model.equations import SCHAEFER
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import Beta, Fixed, LogNormal, Prior, Range, cv_to_log_sd
-from bayes_surplus.settings.keys import DEFAULT_SEED, MethodKeys, PriorLike, validate_keys
 from bayes_surplus.settings.life_history import MAX_AGE, EulerLotkaKeys
 
 DEFAULT_CV = 0.2

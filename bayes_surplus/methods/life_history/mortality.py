@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.errors import InputError, located
+from bayes_surplus.keys.validation import DEFAULT_SEED, MethodKeys, PriorLike, validate_keys
 from bayes_surplus.methods.life_history import uncertain
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.text import listing, number
 from bayes_surplus.priors import Prior, cv_to_log_sd
 from bayes_surplus.results.display import View
-from bayes_surplus.settings.keys import DEFAULT_SEED, MethodKeys, PriorLike, validate_keys
 from bayes_surplus.settings.life_history import Estimator, MortalityKeys
 
 # Each estimator's paper and formula. Lengths are in centimetres, ages in years and temperature in °C.

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from bayes_surplus.errors import InputError, located
+from bayes_surplus.keys.prior_specs import JointSource
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.text import listing
 from bayes_surplus.priors import Deferred, Fixed, LogNormal, Prior, Source, to_lognormal
-from bayes_surplus.settings.prior_specs import JointSource
 
 DRAWS = 4000
 

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from bayes_surplus.keys.validation import Rule
 from bayes_surplus.methods.cmsy_priors import CMSY_RULE, DEFAULT_RESILIENCE, RECRUITMENT_LIMIT
 from bayes_surplus.model import pieces
 from bayes_surplus.model.spec import Limits
 from bayes_surplus.priors import LOG_UNIFORM, UNIFORM, InverseGamma, Keyword, LogNormal, Typical
-from bayes_surplus.settings.keys import Rule
 
 DEFAULT_R = LogNormal(0.2, log_sd=0.5)
 DEFAULT_K_PER_CATCH = 8

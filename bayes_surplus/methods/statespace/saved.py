@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from bayes_surplus.errors import InputError
+from bayes_surplus.keys.prior_specs import parse_prior
+from bayes_surplus.keys.validation import validate_keys
 from bayes_surplus.methods.statespace import format_2
 from bayes_surplus.methods.statespace.plan import resolve
 from bayes_surplus.methods.statespace.presets import PRESETS, Preset
@@ -15,9 +17,7 @@ from bayes_surplus.model.pieces import PIECES
 from bayes_surplus.model.spec import Limits, ModelSpec, Observations, StatusPrior
 from bayes_surplus.priors import LOG_UNIFORM, NONE, UNIFORM, InverseGamma, Prior, ResolvedPrior, Typical
 from bayes_surplus.results.fit import Fit
-from bayes_surplus.settings.keys import validate_keys
 from bayes_surplus.settings.methods import METHODS
-from bayes_surplus.settings.prior_specs import parse_prior
 
 # Format 1 saved the priors but not the rest of the model. These were its other defaults, and must never change.
 _JABBA_1 = Preset(

@@ -15,14 +15,14 @@ from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.prior_specs import parse_prior
+from bayes_surplus.keys.validation import PriorLike
 from bayes_surplus.model.equations import next_deviation, persisting, shock_sd
 from bayes_surplus.model.piece import Assembly, Fitted, Future, Keys, Piece, Positions, Resolution
 from bayes_surplus.model.terms import ProcessError, Step
 from bayes_surplus.plumbing.algebra import Value, where
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.priors import Beta, Fixed, Prior, Range, as_given
-from bayes_surplus.settings.keys import PriorLike
-from bayes_surplus.settings.prior_specs import parse_prior
 
 NAME = "process_autocorrelation"
 

@@ -7,12 +7,12 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import PriorLike, prior_of
 from bayes_surplus.model.densities import density_of
 from bayes_surplus.model.piece import Assembly, Keys, Piece, Resolution
 from bayes_surplus.model.terms import status_prior
 from bayes_surplus.plumbing.factors import Factor
 from bayes_surplus.priors import LEARNT, NONE, LogNormal, Prior, as_given
-from bayes_surplus.settings.keys import PriorLike, prior_of
 
 NAME = "fishing_pressure"
 

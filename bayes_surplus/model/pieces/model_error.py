@@ -19,6 +19,7 @@ import xarray as xr
 from typing_extensions import TypedDict
 
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import PriorLike, prior_of
 from bayes_surplus.model import possible_curves
 from bayes_surplus.model.densities import draws_from, log_limits
 from bayes_surplus.model.equations import Curve, bmsy_k
@@ -27,7 +28,6 @@ from bayes_surplus.model.possible_curves import History
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import SoftBounds, Values, filled
 from bayes_surplus.priors import LEARNT, NONE, Fixed, Gap, LogNormal, Prior, as_given
-from bayes_surplus.settings.keys import PriorLike, prior_of
 
 BMSY, MSY, SHAPE = "bmsy_gap", "msy_gap", "shape_gap"
 

@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 from bayes_surplus.errors import InputError, nearest
 from bayes_surplus.inputs.checks import year_spans
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import PriorLike, Rule, Years, prior_of
 from bayes_surplus.model.densities import normal
 from bayes_surplus.model.equations import Curve
 from bayes_surplus.model.piece import Assembly, Dimension, Fitted, Future, Keys, Piece, Positions, Resolution
@@ -19,7 +20,6 @@ from bayes_surplus.plumbing.algebra import Value, exp, log, where
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Factor, Term, Values, Variable
 from bayes_surplus.priors import Fixed, LogNormal, Prior, Range, ResolvedPrior, as_given, to_lognormal
-from bayes_surplus.settings.keys import PriorLike, Rule, Years, prior_of
 
 RATIO, DRIFT, WALK, EFFECT = (
     "productivity_ratio",

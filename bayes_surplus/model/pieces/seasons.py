@@ -14,13 +14,13 @@ from typing_extensions import TypedDict
 
 from bayes_surplus.errors import InputError
 from bayes_surplus.inputs.stock import Stock
+from bayes_surplus.keys.validation import Whole
 from bayes_surplus.model.equations import RATES
 from bayes_surplus.model.piece import Assembly, Fitted, Future, Keys, Piece, Positions, Resolution
 from bayes_surplus.model.terms import Measure
 from bayes_surplus.plumbing.algebra import Value
 from bayes_surplus.plumbing.arrays import Array
 from bayes_surplus.plumbing.factors import Values, filled
-from bayes_surplus.settings.keys import Whole
 
 # A year with only a total takes the pattern of so many of the nearest years that have one. The future takes
 # that of so many of the last.

@@ -23,9 +23,9 @@ from typing_extensions import TypedDict, is_typeddict
 
 from bayes_surplus import priors
 from bayes_surplus.errors import InputError, nearest
+from bayes_surplus.keys.prior_specs import parse_prior
 from bayes_surplus.plumbing.text import listing
 from bayes_surplus.priors import Keyword, Prior
-from bayes_surplus.settings.prior_specs import parse_prior
 
 DEFAULT_SEED = 1
 
