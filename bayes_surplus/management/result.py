@@ -210,6 +210,11 @@ class ManagementSimulation(Shown, Plottable):
             notes.append(
                 f"There is no index of biomass, so one was simulated, starting {MADE_UP_YEARS} years back."
             )
+        if names := [name for name, each in self._candidates.items() if each.model and each.model.learnt]:
+            notes.append(
+                f"{listing(names)}: the refits leave out empirical's model error, so they tend to advise more than "
+                "catch_advice does."
+            )
         notes += [
             self._tuning_sentence(n) for n in self._tuned if not (self._reached(n) and self._confirmed(n))
         ]

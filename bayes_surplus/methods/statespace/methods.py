@@ -15,7 +15,7 @@ def empirical(stock: Stock, **keys: Unpack[EmpiricalKeys]) -> Fit:
     """Fit the state-space model with priors learnt from fully assessed stocks. This is the recommended method.
 
     Its intervals are wider than the other methods', and hold on real stocks. They allow for large and
-    lasting process error, and for a gap between the reference points that a history suggests and the real ones.
+    lasting process error, and for model error: the real reference points are not quite those of the fitted curve.
 
     Parameters
     ----------
