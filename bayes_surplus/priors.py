@@ -294,7 +294,9 @@ class Gap(Prior):
 
     def _meaning(self) -> str:
         if not self.slopes:
-            return f"lognormal, median 1, log sd {number(self.usual)}, or {number(self.wide)} one time in five"
+            return (
+                f"lognormal, median 1, log sd {number(self.usual)}, or {number(self.wide)} one time in five"
+            )
         usual, wide = (number(math.exp(1.96 * each), 2) for each in (self.usual, self.wide))
         near, far = number(self.median, 2), number(self.wide_median, 2)
         return f"usually within a factor of {usual} of {near}; one time in five, within a factor of {wide} of {far}"

@@ -109,19 +109,22 @@ def answer(fit: bs.Fit) -> dict[str, Any]:
     return {**logs, "advice": advice, "p_overfished": float(np.mean(draws["B_Bmsy"] < 1))}
 
 
-# These have the default chains, so they also show how often a method converges, and how long it takes.
+# A run with the default chains also shows how often a method converges, and how long it takes.
 DEFAULT = Run("state_space", "recent")
-EMPIRICAL = {each: Run("empirical", each, learnt=True, short=each in ("catch", "whole")) for each in SETTINGS}
+EMPIRICAL = {each: Run("empirical", each, learnt=True, short=each != "real") for each in SETTINGS}
 FORECAST = Run("empirical", "forecast", learnt=True, short=True)
 
 RUNS = [
     *EMPIRICAL.values(),
     FORECAST,
     Run("empirical", "absolute", learnt=True, short=True),
-    DEFAULT,
-    *(Run("state_space", setting, short=True) for setting in ("real", "catch", "whole", "forecast")),
+    *(Run("state_space", setting, short=True) for setting in (*SETTINGS, "forecast")),
     Run("state_space", "forecast", short=True, drift=True),
-    *(Run(method, setting, short=True) for method in ("bsm", "jabba") for setting in SETTINGS),
+    *(
+        Run(method, setting, short=True)
+        for method in ("bsm", "jabba")
+        for setting in ("real", "catch", "recent")
+    ),
     *(Run(method, "catch") for method in CATCH_ONLY),
     Run("cmsy", "catch", learnt=True),
 ]

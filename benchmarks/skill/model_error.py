@@ -37,35 +37,21 @@ def _zeros(*names: str) -> dict[str, float]:
 # of a wide gap is its distance from the usual one's.
 START = {
     "bmsy_gap": {
-        "centre": _zeros(
-            *(
-                CONSTANT,
-                "status",
-                "fishing",
-                "catch_trend",
-                "flatfish",
-                "rockfish",
-                "gadid",
-                "forage",
-                "tuna_billfish",
-            )
-        ),
-        "spread": {CONSTANT: -1.0, **_zeros("status", "first_catch", "catch_variability")},
+        "centre": _zeros(CONSTANT, "status", "flatfish", "rockfish"),
+        "spread": {CONSTANT: -1.0, **_zeros("first_catch", "status")},
     },
-    "wide_bmsy_gap": {"centre": _zeros(CONSTANT), "spread": {CONSTANT: 0.0, "first_catch": 0.0}},
+    "wide_bmsy_gap": {"centre": _zeros(CONSTANT), "spread": _zeros(CONSTANT, "first_catch")},
     "msy_gap": {
-        "centre": {
-            "pivot": 0.5,
-            **_zeros(CONSTANT, "log_bmsy_gap", "status", "fishing", "resilience"),
-        },
-        "spread": {CONSTANT: -1.7, **_zeros("status", "first_catch")},
+        "centre": {"pivot": 0.5, **_zeros(CONSTANT, "log_bmsy_gap", "status", "fishing", "resilience")},
+        "spread": {CONSTANT: -1.5, "catch_of_20_years": 0.0},
     },
-    "wide_msy_gap": {"centre": _zeros(CONSTANT), "spread": {CONSTANT: -0.3, "first_catch": 0.0}},
+    "wide_msy_gap": {"centre": _zeros(CONSTANT), "spread": {CONSTANT: 0.3}},
 }
-RIDGE = 5.0
+# With more coefficients, or a weaker pull on them, the charges below fit the few stocks in the tails by chance.
+RIDGE = 50.0
 # Of the log score of each quantity, and of the CRPS of B/Bmsy.
 WORTH = {"B_Bmsy": 0.5, "MSY": 0.6, "F_Fmsy": 0.6}
-CRPS_WORTH = 16.0
+CRPS_WORTH = 30.0
 
 
 class Aim(NamedTuple):
@@ -77,8 +63,8 @@ class Aim(NamedTuple):
 
 # The scores care little for the far tails, which the 95% interval is made of, or for the advice. So these are charged
 # for too, on each kind of data: each interval's coverage, by its level; and advice above the assessed catch at Fmsy.
-INTERVALS = {0.95: Aim(0.95, 120.0), 0.5: Aim(0.5, 12.0)}
-ADVICE = Aim(0.35, 30.0)
+INTERVALS = {0.95: Aim(0.955, 180.0), 0.5: Aim(0.5, 15.0)}
+ADVICE = Aim(0.35, 45.0)
 
 _DRAWS, _CANDIDATES = 28, 56
 # Of the logistic distributions of the candidates' log gaps; and the share of the pivot that those in MSY centre on.
@@ -86,7 +72,7 @@ _CANDIDATE_SCALES, _CANDIDATE_PIVOT = (0.42, 0.32), 0.5
 # Of the kernel that turns candidates into a density; and the density of an answer that nothing explains.
 _BANDWIDTH, _STRAY = 0.12, 0.003
 # A stock counts as on either side of a limit over about this distance in log odds, so that the count has a slope.
-_SOFTNESS = 0.25
+_SOFTNESS = 0.4
 # Of the bins of log misses, for the CRPS.
 _EDGES = np.arange(-5.95, 6, 0.1)
 _SLOTS = [(prior, part, name) for prior, parts in START.items() for part in parts for name in parts[part]]
