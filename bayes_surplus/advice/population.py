@@ -100,7 +100,7 @@ class Population:
         # An index may have told of the steps after the start of the last catch year. That year then has its
         # fitted states, and any later step its fitted error.
         states = states_in(fit.posterior).reshape(size, -1)[kept, (len(fit.stock.years) - 1) * seasons :].T
-        known = fitted.later_errors() if len(states) > seasons + 1 else np.zeros((len(states) - 1, kept.size))
+        known = fitted.later_errors() if len(states) > seasons + 1 else np.zeros_like(states[1:])
         drawn = future.errors(np.broadcast_to(biomass_sd, size)[kept], seasons, shocks[len(known) :])
 
         catch = fit.draws("catch") if "catch" in fit.posterior else np.full(size, fit.stock.catch.iloc[-1])

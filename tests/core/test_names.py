@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -64,7 +65,8 @@ def test_a_run_with_awkward_names_writes_every_output(tmp_path):
         ["=M1/$\\q$ 鰹", "index"],
     )
     table = pd.read_csv(RELEASED / "index.csv", index_col=0).iloc[:, 0]
-    pd.DataFrame({name: table ** (1 + at / 9) for at, name in enumerate(indices)}).to_csv(
+    rng = np.random.default_rng(1)
+    pd.DataFrame({name: table * rng.lognormal(0, 0.2, len(table)) for name in indices}).to_csv(
         tmp_path / "index.csv"
     )
     lines = [

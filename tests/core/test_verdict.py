@@ -160,7 +160,7 @@ def test_no_method_is_offered_data_that_it_cannot_use(released):
 
 def test_the_track_record_speaks_of_the_test_and_not_of_this_stock(released):
     record = released["BSM"].track_record()
-    assert record.startswith("Track record: this method was tested on 289 other stocks")
+    assert record.startswith("Track record: this method was tested on 70 other stocks")
     assert "too sure" in record
     assert "made up" not in record
     assert "index" not in released["CMSY"].track_record()

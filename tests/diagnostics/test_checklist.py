@@ -10,6 +10,7 @@ from bayes_surplus.diagnostics import loo, process, refits
 from bayes_surplus.diagnostics.refits import SHORT_CHAINS, SHORT_DRAWS
 from bayes_surplus.diagnostics.residuals import check_runs
 from bayes_surplus.methods.statespace.inspection import predict_index
+from bayes_surplus.methods.statespace.warm_start import starting_from
 from bayes_surplus.results.convergence import Convergence
 
 SEEDS = (1, 2, 3)
@@ -53,7 +54,8 @@ def test_rho_and_mase_agree_with_peels_made_by_hand(simulated):
     logs, full = np.log(fit.stock.index), fit.trajectories().loc["B", "estimate"]
     changes, errors, naive = [], [], []
     for last in (2008, 2007):
-        peel = bs.refit(fit, exclude_years=range(last + 1, 2010), draws=SHORT_DRAWS, chains=SHORT_CHAINS)
+        with starting_from(fit):  # As the peels do, so that the draws are the same.
+            peel = bs.refit(fit, exclude_years=range(last + 1, 2010), draws=SHORT_DRAWS, chains=SHORT_CHAINS)
         changes.append(peel.trajectories().loc[("B", last), "estimate"] / full[last] - 1)
         biomass = peel.posterior["B_K"].sel(year=last + 1) * peel.posterior["K"]
         forecast = np.log(biomass * peel.posterior["catchability"]).median(["chain", "draw"]).values
