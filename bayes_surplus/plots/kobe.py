@@ -88,7 +88,7 @@ def kobe_draws(
         _draw_track(ax, track)
 
     inside = quadrants(biomass, fishing)
-    keys = [
+    keys: list[Patch | Line2D] = [
         Patch(color=colour, label=f"{name.capitalize()} {percent(mass[inside[name]].sum() / mass.sum())}")
         for name, colour in zip(QUADRANTS, QUADRANT_COLOURS.values(), strict=True)
     ]

@@ -60,8 +60,12 @@ def empirical(stock: Stock, keys: Keys, resolve: Resolve, carries_r: bool) -> Mo
         used["r"] = _for_the_given_curve(used["r"], shape.median, curves.shape_prior(filled).prior)
         filled["r"] = used["r"].prior
     spec = _relabelled(resolve(filled), used)
-    own = {"learnt": tuple(used), "obeyed": _obeyed(spec, given)}
-    pieces = (replace(each, **own) if isinstance(each, ModelError) else each for each in spec.pieces)
+    pieces = (
+        replace(each, learnt=tuple(used), obeyed=_obeyed(spec, given))
+        if isinstance(each, ModelError)
+        else each
+        for each in spec.pieces
+    )
     return replace(spec, pieces=tuple(pieces), warnings=(*spec.warnings, *_warnings(keys)))
 
 
