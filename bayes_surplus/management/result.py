@@ -222,10 +222,10 @@ class ManagementSimulation(Shown, Plottable):
         for name, failed, decisions in totals[totals["failed"] > 0].itertuples():
             what = "refits" if self._candidates[name].model else "decisions"
             late = sum((self._runs[name, trial].failures < COLLAPSED).sum() for trial in self._trials)
-            notes.append(
-                f"{name}: {failed:,} of {decisions:,} {what} failed, and kept the last advice."
-                + f" In {late:,} of them the stock was already below {COLLAPSED:g} K." * bool(late)
-            )
+            note = f"{name}: {failed:,} of {decisions:,} {what} failed, and kept the last advice."
+            if late:
+                note += f" In {late:,} of them the stock was already below {COLLAPSED:g} K."
+            notes.append(note)
         return notes
 
     @cached_property
@@ -301,7 +301,7 @@ class ManagementSimulation(Shown, Plottable):
             **({"p_goal": f"P({self._goal_words})"} if "p_goal" in self._table else {}),
             "p_limit": f"P({self._limit_words})",
             "p_limit_always": "In every year",
-            "mean_catch": "Mean catch" + f" ({unit})" * bool(unit),
+            "mean_catch": f"Mean catch ({unit})" if unit else "Mean catch",
             "catch_change": "Yearly change",
             "lowest_B_Bmsy": "Lowest B/Bmsy",
         }

@@ -101,7 +101,29 @@ def simulate_management(
     >>> list(loop.table.index)
     ['ICES', 'index']
     """
-    given = {key: value for key, value in locals().items() if key != "fit" and value is not None}
+    arguments = {
+        "procedures": procedures,
+        "years": years,
+        "replicates": replicates,
+        "interval": interval,
+        "data_lag": data_lag,
+        "max_change": max_change,
+        "indices": indices,
+        "index_sd": index_sd,
+        "index_autocorrelation": index_autocorrelation,
+        "implementation_sd": implementation_sd,
+        "trials": trials,
+        "goal": goal,
+        "limit": limit,
+        "interim_catch": interim_catch,
+        "current_catch": current_catch,
+        "process_sd": process_sd,
+        "productivity_years": productivity_years,
+        "seed": seed,
+        "scheduler": scheduler,
+        "workers": workers,
+    }
+    given = {key: value for key, value in arguments.items() if value is not None}
     source = as_ensemble(fit, "simulate_management")
     with located("simulate_management"):
         valid = validate_keys(SeededManagementKeys, given)

@@ -95,7 +95,20 @@ def simulate_stock(
     >>> float(simulated.truth["MSY"])
     75.0
     """
-    given = {name: value for name, value in locals().items() if name in _Numbers.__annotations__}
+    given = {
+        "r": r,
+        "K": K,
+        "initial_depletion": initial_depletion,
+        "production": production,
+        "bmsy_k": bmsy_k,
+        "process_sd": process_sd,
+        "process_autocorrelation": process_autocorrelation,
+        "index_sd": index_sd,
+        "catch_cv": catch_cv,
+        "indices": indices,
+        "first_year": first_year,
+        "seed": seed,
+    }
     with located("simulate_stock"):
         validate_keys(_Numbers, given)
         fishing = _fishing(f_fmsy, catch)

@@ -98,7 +98,24 @@ def simulate_lengths(
     >>> lengths.counts.sum().tolist()
     [1000.0, 1000.0, 1000.0]
     """
-    given = {name: value for name, value in locals().items() if name != "samples"}
+    given = {
+        "linf": linf,
+        "k": k,
+        "m": m,
+        "f": f,
+        "sl50": sl50,
+        "sl95": sl95,
+        "dome_sd": dome_sd,
+        "length_cv": length_cv,
+        "t_anchor": t_anchor,
+        "spawning_sd": spawning_sd,
+        "amplitude": amplitude,
+        "summer_point": summer_point,
+        "fish": fish,
+        "hauls": hauls,
+        "class_width": class_width,
+        "seed": seed,
+    }
     with located("simulate_lengths"):
         columns = _columns(samples)
         given |= {name: _per_sample(name, given[name], len(columns)) for name in ("f", "sl50", "sl95")}
