@@ -27,10 +27,10 @@ def test_nutpie_samples_a_density_that_it_is_given_by_address():
     asked, draws = [], []
 
     @DENSITY
-    def half_normal(size, z, gradient, log_density, user_data):
+    def cut_normal(size, z, gradient, log_density, user_data):
         asked.append((z[0], user_data))
         gradient[0], log_density[0] = -z[0], -(z[0] ** 2) / 2
-        return int(z[0] < 0)
+        return int(z[0] < -2)
 
     @ON_DRAW
     def keep(size, expanded_size, z, expanded, user_data):
@@ -39,7 +39,7 @@ def test_nutpie_samples_a_density_that_it_is_given_by_address():
 
     options = {"num_tune": 100, "num_draws": 3000, "target_accept": 0.8, "maxdepth": 3}
     chain = nutpie_core.RunningChain(
-        callback(half_normal, 11), callback(keep, 22), np.array([0.7]), 1, options
+        callback(cut_normal, 11), callback(keep, 22), np.array([0.7]), 1, options
     )
     assert chain.ends_within(120)
     chain.stop()
@@ -48,8 +48,9 @@ def test_nutpie_samples_a_density_that_it_is_given_by_address():
 
     assert asked[0] == (0.7, 11)
     assert [user_data for _, user_data in draws] == [22] * 3100
-    assert values.min() >= 0
-    assert values.mean() == pytest.approx(np.sqrt(2 / np.pi), abs=0.15)
+    assert values.min() >= -2
+    # The mean and sd of a standard normal that is cut off at -2.
+    assert (values.mean(), values.std()) == pytest.approx((0.055, 0.942), abs=0.15)
     np.testing.assert_allclose(statistics["lp"], -(values**2) / 2)
     assert statistics["diverging"].any()
     assert statistics["tree_depth"].max() <= 3
