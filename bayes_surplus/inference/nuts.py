@@ -128,9 +128,12 @@ def _run_chain(
             advance(made - reported)
             reported = made
     finally:
-        chain.stop()
-        if errors:
-            raise errors[0]
+        try:
+            chain.stop()
+        finally:
+            # nutpie panics on stopping a chain that the error has just ended. The error is what matters.
+            if errors:
+                raise errors[0] from None
     return record.kept, chain.statistics()
 
 

@@ -14,6 +14,7 @@ def test_movement_is_measured_on_the_log_scale():
 
 
 def test_derived_priors_are_listed_and_the_sensitivity_is_arvizs(m1):
+    pytest.importorskip("arviz_base", reason="ArviZ 0 has no psense for a DataTree")
     from arviz_stats import psense
     from xarray import DataTree
 
